@@ -1,0 +1,7 @@
+/** Squares of coordinates, summed over all columns, must stay finite. */
+export const MAX_COORDINATE = 1e150;
+/** Weights times distances, summed over a stream, must stay finite. */
+export const MAX_WEIGHT = 1e100;
+export const MAX_REALIZATIONS = 1_000_000;
+export const MAX_K = 10_000;
+export const MAX_SUMMARY_SIZE = 10_000_000;
