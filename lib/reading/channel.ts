@@ -1,0 +1,230 @@
+import { foreignFormat, type Encoding } from './encoding.js';
+import { isBlank, isComment } from './fields.js';
+import { JsonReader, type JsonReaderState } from './json/jsonReader.js';
+import { startsLikeJson } from './json/splitter.js';
+import { MAX_LINE_BYTES, MAX_LINE_TEXT } from './limits.js';
+import { afterLineEnd, CR, LF, lineEndFrom, type LineHandler } from './lineSplitter.js';
+import type { Line, Rows } from './rows.js';
+import { FastRows, type LineCursor } from './table/fastRows.js';
+import type { Patience } from './table/settling.js';
+import type { Table } from './table/table.js';
+import { TableReader, type TableReaderState } from './table/tableReader.js';
+
+export interface ChannelKind {
+  readonly source?: string;
+  readonly patience: Patience;
+  /** Whether JSON and rows of any dialect may alternate. */
+  readonly isMixed: boolean;
+}
+
+export interface ChannelState {
+  kind: ChannelKind;
+  line: number;
+  hasJson: boolean;
+  overflowsJson: boolean;
+  tables: TableReaderState;
+  json: JsonReaderState;
+}
+
+const LINE_END = /\r\n?|\n/;
+const TOO_LONG = `the line is longer than ${MAX_LINE_TEXT}`;
+
+/** Counts the lines of one source, or of all messages, and sends each to the reader for its format. */
+export class Channel implements LineHandler, LineCursor {
+  line = 0;
+  source: string | undefined;
+  private topic: string | undefined;
+  private inMessage = false;
+  private hasJson: boolean;
+  private overflowsJson = false;
+  private readonly tables: TableReader;
+  private readonly json: JsonReader;
+  private fast: FastRows | undefined;
+
+  constructor(
+    private readonly kind: ChannelKind,
+    private readonly rows: Rows,
+    private readonly encoding: Encoding,
+  ) {
+    this.source = kind.source;
+    this.hasJson = rows.options.format === 'json';
+    this.tables = new TableReader(rows, kind.patience, kind.isMixed);
+    this.json = new JsonReader(rows, kind.patience, kind.isMixed);
+  }
+
+  get closed(): boolean {
+    return this.rows.sink.closed;
+  }
+
+  get scannable(): Table | undefined {
+    return this.tables.isInQuotes || this.json.splitter.state.open ? undefined : this.tables.table;
+  }
+
+  block(bytes: Uint8Array): void {
+    let mayBeJson = true;
+    for (let start = 0; start < bytes.length && !this.closed;) {
+      const table = this.scannable;
+      if (table && FastRows.canRead(table)) {
+        if (this.fast?.table !== table) this.fast = new FastRows(table, this.rows, this.encoding);
+        const length = this.fast.read(bytes.subarray(start), this);
+        start += length;
+        if (length > 0) continue;
+      } else if (this.hasJson && mayBeJson) {
+        const text = this.encoding.lines(bytes.subarray(start));
+        if (text !== undefined) return this.text(text);
+        mayBeJson = false;
+      }
+      const next = afterLineEnd(bytes, lineEndFrom(bytes, start));
+      this.slowLine(bytes.subarray(start, next));
+      start = next;
+    }
+  }
+
+  slowLine(bytes: Uint8Array): void {
+    let end = bytes.length;
+    while (bytes[end - 1] === LF || bytes[end - 1] === CR) end--;
+    this.push(this.encoding.line(bytes.subarray(0, end)));
+  }
+
+  /** One or more whole lines. The last needs no line end. */
+  text(text: string): void {
+    const hasReturn = text.includes('\r');
+    if (!hasReturn && !text.includes('\n')) return this.push(text);
+    const lines = text.split(hasReturn ? LINE_END : '\n');
+    if (lines.at(-1) === '') lines.pop();
+    for (let index = 0; index < lines.length && !this.closed; index++) this.push(lines[index]);
+  }
+
+  message(text: string, source: string, topic: string | undefined): void {
+    this.line = 0;
+    this.source = source;
+    this.topic = topic;
+    this.inMessage = true;
+    this.text(text);
+    this.json.splitter.finish();
+    this.tables.endMessage();
+    this.releaseHeld();
+  }
+
+  overflow(bytes: Uint8Array, isFirst: boolean, isLast: boolean): void {
+    if (isFirst || this.overflowsJson) this.longPiece(this.encoding.line(bytes), isFirst, isLast);
+  }
+
+  finish(): void {
+    this.json.finish();
+    this.releaseHeld();
+    this.tables.finish();
+  }
+
+  save(): ChannelState {
+    const { kind, line, hasJson, overflowsJson } = this;
+    return {
+      kind,
+      line,
+      hasJson,
+      overflowsJson,
+      tables: this.tables.save(),
+      json: this.json.save(),
+    };
+  }
+
+  restore({ line, hasJson, overflowsJson, tables, json }: ChannelState): this {
+    Object.assign(this, { line, hasJson, overflowsJson });
+    this.tables.restore(tables);
+    this.json.restore(json);
+    return this;
+  }
+
+  private lineOf(text: string): Line {
+    const unmarked = text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+    return { text: unmarked, line: this.line, source: this.source, topic: this.topic };
+  }
+
+  private push(text: string): void {
+    if (text.length > MAX_LINE_BYTES) return this.longPiece(text, true, true);
+    const { options, selection } = this.rows;
+    if (++this.line <= (options.skipLines ?? 0)) return;
+    const line = this.lineOf(text);
+    if (this.isJson(line)) return this.pushJson(line);
+    const foreign = this.line === 1 && !this.kind.isMixed ? foreignFormat(text) : undefined;
+    if (foreign)
+      throw this.rows.unusable(`found no text: this is ${foreign}`, { source: this.source });
+    if (this.hasJson && selection.choice) return this.tables.pushStray(line);
+    this.tables.push(line, this.inMessage);
+    if (this.hasJson && !this.inMessage) this.releaseHeld();
+  }
+
+  private isJson({ text }: Line): boolean {
+    const { format, skipBad } = this.rows.options;
+    const { isMixed } = this.kind;
+    if (format) return format === 'json';
+    if (this.hasJson && !isMixed) return true;
+    if (this.tables.isInQuotes) return false;
+    const { splitter } = this.json;
+    if (splitter.state.open) {
+      if (this.inMessage || /^[\s"[\]{}]|^$/.test(text)) return true;
+      splitter.abandon();
+    }
+    if (isMixed)
+      return (
+        text.startsWith('{"') ||
+        startsLikeJson(text) ||
+        (splitter.state.list !== null && /^\s*[\],]/.test(text))
+      );
+    if (this.tables.table || !startsLikeJson(text)) return false;
+    // Below a header, brackets are part of a cell. Only a cut first line may precede JSON.
+    const content = this.tables.held.filter((held) => !this.isEmpty(held.text));
+    return (
+      content.length === 0 ||
+      (skipBad === true && content.length === 1) ||
+      (/^\{".*\}$/.test(text) &&
+        content.length < 4 &&
+        !content.some((held) => /[,;\t]/.test(held.text)))
+    );
+  }
+
+  private isEmpty(text: string): boolean {
+    return isBlank(text) || isComment(text, this.rows.options.comment);
+  }
+
+  private pushJson(line: Line): void {
+    const { splitter } = this.json;
+    const isFirst = !this.hasJson;
+    this.hasJson = true;
+    if (isFirst && !this.kind.isMixed) {
+      for (const held of this.tables.release()) {
+        if (!this.isEmpty(held.text)) this.rows.reject('it is not JSON; see --skip-lines', held);
+      }
+    }
+    const first = line.text.charCodeAt(0);
+    if (first !== 123 && first !== 91 && this.isEmpty(line.text)) return;
+    splitter.push(line);
+    if (!this.kind.isMixed || this.inMessage) return;
+    // A feed cannot wait for the rest of a cut line. Indented JSON starts with a lone bracket.
+    if (splitter.state.open?.line === line.line && line.text.trim().length > 1) splitter.abandon();
+    if (this.tables.held.length > 0) this.releaseHeld();
+  }
+
+  /** Once one format has chosen the columns, the other has nothing to wait for. */
+  private releaseHeld(): void {
+    if (!this.hasJson || !this.kind.isMixed || !this.rows.selection.choice) return;
+    this.json.settle();
+    if (this.tables.held.length > 0)
+      for (const line of this.tables.release()) this.tables.pushStray(line);
+  }
+
+  /** Only an array of JSON records may be longer than a line may be. */
+  private longPiece(text: string, isFirst: boolean, isLast: boolean): void {
+    const { splitter } = this.json;
+    if (isFirst) this.line++;
+    const piece = this.lineOf(text);
+    if (isFirst) {
+      this.overflowsJson =
+        this.isJson(piece) && (splitter.state.list !== null || /^\s*\[\s*[[{]/.test(piece.text));
+      if (!this.overflowsJson) return this.rows.reject(TOO_LONG, piece);
+      this.hasJson = true;
+    }
+    splitter.pushPiece(piece);
+    if (isLast) splitter.endLine();
+  }
+}

@@ -1,0 +1,195 @@
+import { MAX_COLUMNS } from '../limits.js';
+import { styleOf, type NumberStyle } from '../numbers.js';
+import { Fault, type Line, type RowForm, type Rows } from '../rows.js';
+import { ColumnFinder, headerNames, type Schema } from '../schema.js';
+import { byRole, ROLES, type ByRole } from '../selection.js';
+import {
+  arraySchema,
+  enclosedRecords,
+  objectSchema,
+  PathGetter,
+  type JsonObject,
+} from './paths.js';
+import { isWholeNode, wholeNode } from './wholeNode.js';
+
+export interface RecordsState {
+  style: NumberStyle;
+  /** For arrays, once their length is known. */
+  arrays?: Omit<RowForm, 'style'>;
+  /** The names in an array of strings above the arrays of numbers. */
+  arrayHeader?: string[];
+  /** The paths in the first objects, while none has had the columns asked for. */
+  unmatched?: { names: string[]; at: Line };
+}
+
+interface ObjectForm extends RowForm {
+  readonly getters: PathGetter[];
+}
+
+const MAX_LISTED_PATHS = 1000;
+
+/** Turns JSON objects and arrays into readings. */
+export class JsonRecords {
+  state: RecordsState;
+  private objects: ObjectForm | undefined;
+  private nodes: ObjectForm | undefined;
+  private readonly values: unknown[] = [];
+
+  constructor(
+    private readonly rows: Rows,
+    private readonly isMixed: boolean,
+  ) {
+    this.state = { style: styleOf([], rows.options.decimal) };
+  }
+
+  read(record: unknown, at: Line): void {
+    if (Array.isArray(record)) this.readArray(record, at);
+    else if (isWholeNode(record as JsonObject, this.rows)) this.readNode(record as JsonObject, at);
+    else this.readObject(record as JsonObject, at);
+  }
+
+  /** Settles the stream's columns on a schema, or says why not. */
+  adopt(schema: Schema): string | undefined {
+    if (schema.names.length > MAX_COLUMNS) return `a record has at most ${MAX_COLUMNS} columns`;
+    const binding = this.rows.selection.match(schema);
+    if (typeof binding === 'string') return binding;
+    this.rows.selection.adopt(schema, binding);
+    return undefined;
+  }
+
+  schemaOfArrays(arrays: readonly unknown[][]): Schema {
+    const schema = arraySchema(arrays, this.rows.missing);
+    const header = this.state.arrayHeader;
+    const isNamed = header?.length === schema.names.length;
+    return isNamed ? { ...schema, names: headerNames(header, header.length), named: true } : schema;
+  }
+
+  /** Takes a first array of names for a header. */
+  takesHeader(record: unknown): boolean {
+    const { state, rows } = this;
+    if (
+      !Array.isArray(record) ||
+      record.length === 0 ||
+      state.arrays ||
+      state.arrayHeader ||
+      this.isMixed
+    )
+      return false;
+    if (!record.every((cell) => typeof cell === 'string' && rows.missing.kindOf(cell) === 'text'))
+      return false;
+    state.arrayHeader = record as string[];
+    return true;
+  }
+
+  /** Throws if a column that was asked for was in no record. */
+  finish(): void {
+    const { unmatched } = this.state;
+    if (!unmatched || this.isMixed) return;
+    const { names, at } = unmatched;
+    const reason = this.rows.selection.match({
+      names,
+      named: true,
+      kinds: names.map(() => 'text'),
+    });
+    if (typeof reason === 'string') throw this.rows.unusable(reason, at);
+  }
+
+  private readArray(array: unknown[], at: Line): void {
+    const { rows, state } = this;
+    if (array.length === 0) return;
+    let form = state.arrays;
+    if (form?.names.length !== array.length) {
+      if (form && !this.isMixed) {
+        return rows.reject(
+          `expected ${form.names.length} values as before, found ${array.length}`,
+          at,
+        );
+      }
+      if (array.length > MAX_COLUMNS)
+        return rows.reject(`a record has at most ${MAX_COLUMNS} columns`, at);
+      const schema = this.schemaOfArrays([array]);
+      const binding = rows.selection.match(schema);
+      if (typeof binding === 'string') return rows.reject(binding, at);
+      rows.selection.adopt(schema, binding);
+      form = state.arrays = { names: schema.names, binding };
+    }
+    rows.emit(array, { names: form.names, binding: form.binding, style: state.style }, at);
+  }
+
+  private readObject(record: JsonObject, at: Line): void {
+    const { rows } = this;
+    const { selection } = rows;
+    const unmatched = selection.choice?.named
+      ? undefined
+      : this.adopt(objectSchema([record], rows.missing));
+    if (unmatched === undefined)
+      this.objects ??= this.formOf(selection.choice?.names as ByRole<string>);
+    const form = this.objects;
+    const reading = form
+      ? rows.read(this.valuesOf(record, form), form, at)
+      : new Fault('missing', unmatched ?? '');
+    if (!(reading instanceof Fault)) {
+      this.state.unmatched = undefined;
+      return rows.sink.next(reading);
+    }
+    const lacksPoint =
+      !form || form.binding.coordinates.every((index) => this.values[index] === undefined);
+    const enclosed = lacksPoint ? enclosedRecords(record) : undefined;
+    if (enclosed && this.isReadable(enclosed[0])) {
+      for (const one of enclosed) this.read(one, at);
+      return;
+    }
+    if (Object.keys(record).length === 0) return;
+    if (!form) this.remember(record, at);
+    rows.leaveOut(reading, at);
+  }
+
+  private isReadable(record: unknown): boolean {
+    const { selection, missing } = this.rows;
+    if (Array.isArray(record))
+      return typeof selection.match(this.schemaOfArrays([record])) !== 'string';
+    if (isWholeNode(record as JsonObject, this.rows)) return true;
+    return typeof selection.match(objectSchema([record as JsonObject], missing)) !== 'string';
+  }
+
+  private remember(record: JsonObject, at: Line): void {
+    const unmatched = (this.state.unmatched ??= { names: [], at: { ...at, text: '' } });
+    if (unmatched.names.length >= MAX_LISTED_PATHS) return;
+    const { names } = objectSchema([record], this.rows.missing);
+    unmatched.names = [...new Set([...unmatched.names, ...names])];
+  }
+
+  private readNode(record: JsonObject, at: Line): void {
+    const { rows } = this;
+    const form = (this.nodes ??= this.formOf(
+      byRole((role) =>
+        role === 'coordinates' || role === 'probability'
+          ? []
+          : rows.selection.asked[role].map(String),
+      ),
+    ));
+    const details = rows.details(this.valuesOf(record, form), form, at.topic);
+    const reading = details instanceof Fault ? details : wholeNode(record, details, at, rows);
+    if (reading instanceof Fault) rows.leaveOut(reading, at);
+    else rows.sink.next(reading);
+  }
+
+  private formOf(paths: ByRole<string>): ObjectForm {
+    const names = [...new Set(ROLES.flatMap((role) => paths[role]))];
+    const finder = new ColumnFinder({ names, named: true, kinds: [] });
+    const binding = byRole((role) => finder.allByName(paths[role]) ?? []);
+    return {
+      names,
+      binding,
+      style: this.state.style,
+      getters: names.map((name) => new PathGetter(name)),
+    };
+  }
+
+  private valuesOf(record: JsonObject, { getters }: ObjectForm): unknown[] {
+    const { values } = this;
+    for (let index = 0; index < getters.length; index++)
+      values[index] = getters[index].from(record);
+    return values;
+  }
+}

@@ -1,0 +1,13 @@
+/** Of a line, a quoted record or one JSON value. A JSON array of records may be of any length. */
+export const MAX_LINE_BYTES = 16 * 2 ** 20;
+export const MAX_LINE_TEXT = '16 MiB';
+export const MAX_COLUMNS = 100_000;
+export const MAX_JSON_DEPTH = 1000;
+/** Of a quoted field that runs over several lines. */
+export const MAX_QUOTED_BYTES = 2 ** 20;
+export const MAX_QUOTED_LINES = 1000;
+export const MAX_KEY_LENGTH = 1024;
+/** Keys or node ids with an unfinished node. */
+export const MAX_OPEN_KEYS = 2_000_000;
+/** The coordinates in all unfinished nodes together. */
+export const MAX_OPEN_VALUES = 100_000_000;

@@ -1,0 +1,135 @@
+import { show } from '../../errors.js';
+import { isBlank, isComment } from '../fields.js';
+import { MAX_COLUMNS } from '../limits.js';
+import { timeValue, type Line, type Rows } from '../rows.js';
+import { findLayout, type Layout } from './layout.js';
+import type { SampleRow } from './sample.js';
+import { lacksDecimalMark, tableFor, type Table } from './table.js';
+
+/**
+ * How long lines may be held to find their dialect. A file gives a full sample. A stream is held
+ * only while its first rows leave a doubt. A feed is not held, unless its first row may be bad.
+ */
+export type Patience = 'file' | 'stream' | 'feed';
+
+/** The lines that settle a file, and the most that are held while a doubt remains. */
+export const SAMPLE_LINES = 128;
+export const MAX_SAMPLE_LINES = 2048;
+export const MAX_SAMPLE_CHARACTERS = 2 ** 21;
+
+export type Verdict =
+  | { readonly is: 'open' | 'empty' }
+  | { readonly is: 'unusable'; readonly reason: string; readonly layout?: Layout }
+  | { readonly is: 'table'; readonly table: Table; readonly layout: Layout };
+
+const OPEN: Verdict = { is: 'open' };
+
+/** What the lines held so far amount to. If `isFinal`, no more will be shown. */
+export function judge(
+  lines: readonly Line[],
+  rows: Rows,
+  patience: Patience,
+  isFinal: boolean,
+): Verdict {
+  const layout = findLayout(lines, rows);
+  if (!layout) return isFinal ? withoutNumbers(lines, rows) : OPEN;
+  const { schema, data } = layout;
+  if (data.length === 0) return isFinal ? { is: 'empty' } : OPEN;
+  if (schema.names.length > MAX_COLUMNS) {
+    return { is: 'unusable', reason: `found no table of at most ${MAX_COLUMNS} columns`, layout };
+  }
+  const isSampled = isFinal || data.length >= SAMPLE_LINES / 2;
+  const binding = oneColumnDoubt(layout, rows) ?? rows.selection.match(schema);
+  if (typeof binding === 'string') {
+    // What looks like data may be a remark, with the header still to come.
+    const isSure = isSampled || (patience === 'feed' && data.some(isUnlabeled));
+    return isSure ? { is: 'unusable', reason: binding, layout } : OPEN;
+  }
+  const table = tableFor(layout, binding, rows);
+  const verdict: Verdict = { is: 'table', table, layout };
+  const times =
+    binding.time.length > 0 ? data.map((row) => String(timeValue(row.cells, binding.time))) : [];
+  const datesAreClear = rows.times.preview(times);
+  if (isFinal) return verdict;
+  if (patience === 'feed') return isTrusted(layout, table, rows) ? verdict : OPEN;
+  const isGuessing = rows.selection.isGuessed && !rows.selection.choice;
+  if (!datesAreClear || lacksDecimalMark(table, layout)) return OPEN;
+  if (isGuessing && schema.kinds.includes('missing') && !isSampled) return OPEN;
+  return isSampled || (patience === 'stream' && isEvident(layout, table, rows)) ? verdict : OPEN;
+}
+
+function withoutNumbers(lines: readonly Line[], { options }: Rows): Verdict {
+  const content = lines.filter(({ text }) => !isBlank(text) && !isComment(text, options.comment));
+  if (
+    content.length === 0 ||
+    (content.length === 1 && !/[\d\p{Cc}]/u.test(content[0].text.replace(/\t|[a-z]\d+/gi, '')))
+  ) {
+    return { is: 'empty' };
+  }
+  const example = show(content[Math.min(1, content.length - 1)].text);
+  const reason = `found no column of numbers in lines such as ${example}`;
+  return { is: 'unusable', reason: `${reason}; see --delimiter, --skip-lines and --encoding` };
+}
+
+/** Below a header of one name, "21,5" may be two columns or a decimal comma. */
+function oneColumnDoubt(
+  { dialect, above, data, schema }: Layout,
+  { options }: Rows,
+): string | undefined {
+  const title = above.findLast((row) => !row.isComment);
+  if (options.delimiter || dialect.delimiter !== ',' || title?.cells.length !== 1) return undefined;
+  if (!data.every((row) => /^[+-]?\d+(,\d+)?;?$/.test(row.text.trim()))) return undefined;
+  const example = data.find((row) => row.cells.length === 2);
+  if (!example || data[0].followsBlank || (!schema.named && options.header === false))
+    return undefined;
+  const doubt = `${show(example.text)} is ambiguous: one number with a decimal comma, or two columns`;
+  return `${doubt}; give --decimal comma or --delimiter comma`;
+}
+
+function isUnlabeled(row: SampleRow): boolean {
+  return row.numbers > 0 && row.kinds[0] !== 'text';
+}
+
+function cleanRows({ data }: Layout, { binding, names }: Table): SampleRow[] {
+  return data.filter(
+    (row) =>
+      !row.isOpen &&
+      row.cells.length >= names.length &&
+      row.filled <= names.length &&
+      binding.coordinates.every((column) => row.kinds[column] === 'number'),
+  );
+}
+
+/** Whether a feed may start. Where bad rows are expected, an odd first row needs a second like it. */
+function isTrusted(layout: Layout, table: Table, rows: Rows): boolean {
+  if (layout.isAskedFor) return layout.data.some((row) => row.numbers > 0);
+  const clean = cleanRows(layout, table);
+  if (layout.data.length >= 8) return true;
+  if (clean.length !== 1) return clean.length > 1;
+  if (!rows.options.skipBad || rows.selection.choice) return true;
+  const [row] = clean;
+  const used = new Set(Object.values(table.binding).flat());
+  if (layout.header && table.names.length > 1) {
+    return row.numbers > 1 || row.kinds[0] !== 'number' || used.size === table.names.length;
+  }
+  if (!rows.selection.isGuessed) return true;
+  const isPlain = row.kinds.every((kind, at) => used.has(at) || kind === 'time');
+  return layout.data.length === 1 && row.numbers > 1 && isPlain;
+}
+
+/** Whether the rows so far are surely the table, and no remarks above it. */
+function isEvident(layout: Layout, table: Table, rows: Rows): boolean {
+  const clean = cleanRows(layout, table);
+  if (layout.data.some((row) => row.isOpen) || clean.length === 0) return false;
+  if (layout.isAskedFor) return true;
+  if (rows.options.skipBad && !layout.header && clean.length < 3) return false;
+  const [{ kinds, cells, filled }] = clean;
+  if (filled < cells.length && clean.length < 3) return false;
+  if (kinds[0] !== 'text')
+    return layout.header !== undefined || !kinds.includes('text') || clean.length > 1;
+  const labelRepeats = new Set(clean.map((row) => row.cells[0])).size < clean.length;
+  const isKeyed = table.binding.key.includes(0) || table.binding.nodeId.includes(0);
+  return (
+    isKeyed || labelRepeats || (filled > 2 && (layout.header !== undefined || clean.length > 2))
+  );
+}

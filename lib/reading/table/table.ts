@@ -1,0 +1,89 @@
+import { filledWidth, isComment, type Dialect } from '../fields.js';
+import type { Kind } from '../kinds.js';
+import { MAX_COLUMNS } from '../limits.js';
+import { needsDecimalMark, styleOf } from '../numbers.js';
+import { Fault, type RowForm, type Rows } from '../rows.js';
+import type { Binding } from '../selection.js';
+import type { Layout } from './layout.js';
+
+/** All that is needed to read the rows of one table, as plain data. */
+export interface Table extends RowForm {
+  readonly dialect: Dialect;
+  readonly named: boolean;
+  readonly firstKind: Kind;
+  /** The lines above the data, which come again where files were joined. */
+  readonly preamble: readonly string[];
+  /** Whether "total" is a label like any other here. */
+  readonly hasTotalLabels: boolean;
+}
+
+const TOTAL = /^(?:grand |sub-?)?totals?:?$/i;
+const AGGREGATE = /^(?:sum|summe|gesamt|average|avg|mean|median|min|max|minimum|maximum|count):?$/i;
+const MAX_PREAMBLE_LINES = 100;
+
+export function tableFor(
+  { dialect, schema, above, data }: Layout,
+  binding: Binding,
+  rows: Rows,
+): Table {
+  const { decimal, live } = rows.options;
+  const cellsIn = (columns: readonly number[]): string[] =>
+    data.flatMap((row) => columns.map((column) => row.cells[column] ?? ''));
+  let style = styleOf(cellsIn(numberColumns(binding)), decimal);
+  if (style.mark === null) {
+    style = styleOf(cellsIn(schema.kinds.flatMap((kind, at) => (kind === 'number' ? at : []))));
+  }
+  return {
+    dialect,
+    names: schema.names,
+    named: schema.named,
+    binding,
+    style,
+    firstKind: schema.kinds[0],
+    preamble: above.slice(-MAX_PREAMBLE_LINES).map((row) => row.text.trim()),
+    hasTotalLabels: live === true || data.filter((row) => TOTAL.test(row.cells[0])).length > 1,
+  };
+}
+
+function numberColumns({ coordinates, weight, probability }: Binding): number[] {
+  return [...coordinates, ...weight, ...probability];
+}
+
+/** Whether the rows have numbers like 1,234, and nothing yet that tells what they mean. */
+export function lacksDecimalMark({ style, binding }: Table, { data }: Layout): boolean {
+  const columns = numberColumns(binding);
+  const isOpen = style.mark === null || (style.mark === '.' && !style.grouped);
+  return isOpen && data.some((row) => columns.some((at) => needsDecimalMark(row.cells[at] ?? '')));
+}
+
+export function widthFault(cells: readonly string[], { names, named }: Table): Fault | undefined {
+  if (cells.length > MAX_COLUMNS) {
+    return new Fault('malformed', `a row has at most ${MAX_COLUMNS} columns`);
+  }
+  const filled = filledWidth(cells);
+  if (cells.length >= names.length && filled <= names.length) return undefined;
+  const expected = `expected ${names.length} field${names.length > 1 ? 's' : ''}`;
+  const found = cells.length < names.length ? cells.length : filled;
+  const reason = `${expected} as in the ${named ? 'header' : 'first rows'}, found ${found}`;
+  return new Fault('malformed', reason, names[found] ?? String(names.length + 1));
+}
+
+/** Whether a row sums up those above it, as spreadsheets and reports add one. */
+export function isTotalsRow([label]: readonly string[], table: Table): boolean {
+  if (label.length < 3 || label.charCodeAt(0) < 65) return false;
+  if (table.firstKind === 'text') return !table.hasTotalLabels && TOTAL.test(label);
+  return TOTAL.test(label) || AGGREGATE.test(label);
+}
+
+/** In a column of labels, #1 is a label and starts no comment. */
+export function isCommentIn(
+  table: Table,
+  text: string,
+  cells: readonly string[] | undefined,
+  comment: string | undefined,
+): boolean {
+  if (!isComment(text, comment)) return false;
+  const isLabel =
+    comment === undefined && table.firstKind === 'text' && /^#\w+$/.test(cells?.[0] ?? '');
+  return !(isLabel && cells?.length === table.names.length && table.dialect.delimiter !== ' ');
+}

@@ -1,0 +1,26 @@
+import type { OperatorFunction } from 'rxjs';
+import { checkParseOptions, type ParseOptions } from '../lib/reading/parseOptions.js';
+import { Parser } from '../lib/reading/parser.js';
+import type { ParseInput, Reading } from '../lib/reading/reading.js';
+import { throughStage } from './support/throughStage.js';
+
+export type { ParseOptions };
+
+/**
+ * Turns delimited text or JSON into readings, one for each row. It takes byte chunks cut anywhere,
+ * strings that are whole lines, or messages, and finds the dialect from the first lines.
+ *
+ * A row with a missing value is skipped and reaches `onSkip`. A malformed row is a `DataError`
+ * that names its line and column.
+ *
+ * @example
+ * of('device;temperature', 'a;21,5', 'b;19,0')
+ *   .pipe(parse({ key: 'device' }))
+ *   .subscribe(({ key, point }) => console.log(key, point));
+ *
+ * @see toNodes, which gathers the readings into nodes
+ */
+export function parse(options: ParseOptions = {}): OperatorFunction<ParseInput, Reading> {
+  checkParseOptions(options);
+  return throughStage((sink) => new Parser(options, sink));
+}

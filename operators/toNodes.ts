@@ -1,0 +1,28 @@
+import type { OperatorFunction } from 'rxjs';
+import type { UncertainNode } from '../lib/node.js';
+import { NodeMaker, type ReadingInput } from '../lib/reading/nodeMaker.js';
+import { checkNodeOptions, type ToNodesOptions } from '../lib/reading/nodeOptions.js';
+import { throughStage } from './support/throughStage.js';
+
+export type { ReadingInput, ToNodesOptions };
+
+/**
+ * Gathers readings, or plain arrays of numbers, into nodes that are uniform over their readings.
+ * `size` is a number of readings, or a span of event time such as `'30s'`. Each key has nodes of
+ * its own. Readings that carry a `nodeId` are gathered by that id instead.
+ *
+ * @example
+ * of([0, 0], [0, 2], [9, 9], [9, 7])
+ *   .pipe(toNodes(2))
+ *   .subscribe((node) => console.log(realizations(node)));
+ *
+ * @see parse, which makes readings
+ * @see weiszfeld, which finds each node's 1-median
+ */
+export function toNodes(
+  size: number | string,
+  options: ToNodesOptions = {},
+): OperatorFunction<ReadingInput, UncertainNode> {
+  checkNodeOptions(size, options);
+  return throughStage((sink) => new NodeMaker(size, options, sink));
+}

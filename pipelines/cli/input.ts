@@ -1,0 +1,38 @@
+import { pipe, tap, type OperatorFunction } from 'rxjs';
+import type { UncertainNode } from '../../lib/node.js';
+import type { ParseInput, Reading, Skipped } from '../../lib/reading/reading.js';
+import { parse, type ParseOptions } from '../../operators/parse.js';
+import { toNodes } from '../../operators/toNodes.js';
+import type { InputReport } from './inputReport.js';
+import type { InputSettings } from './inputSettings.js';
+
+export { addInputFlags, type InputFlags } from './inputFlags.js';
+export { InputReport, type InputReportOptions } from './inputReport.js';
+export { inputSettings, type InputSettings } from './inputSettings.js';
+
+/** Input to nodes as the flags ask, with every row counted in `report`. */
+export function readNodes(
+  settings: InputSettings,
+  report: InputReport,
+  extra: Partial<ParseOptions> = {},
+): OperatorFunction<ParseInput, UncertainNode> {
+  const options = { ...settings.parse, ...extra };
+  const { checkpoint, live, skipBad } = options;
+  report.expect({
+    live: Boolean(live),
+    columnsAreGuessed: !options.columns && !options.geo && !options.preferredColumns,
+  });
+  const onSkip = (skipped: Skipped): void => {
+    report.skip(skipped);
+    extra.onSkip?.(skipped);
+  };
+  const onDrop = (skipped: Skipped): void => {
+    report.unuse(skipped.count);
+    onSkip(skipped);
+  };
+  return pipe(
+    parse({ onNote: (text) => report.note(text), ...options, onSkip }),
+    tap((reading: Reading) => report.use(reading)),
+    toNodes(settings.nodeSize, { ...settings.nodes, checkpoint, live, skipBad, onSkip: onDrop }),
+  );
+}

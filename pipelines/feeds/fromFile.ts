@@ -1,0 +1,153 @@
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { Observable, type Subscriber } from 'rxjs';
+import { ArgumentCheck } from '../../lib/arguments.js';
+import { IoError } from '../../lib/errors.js';
+import { startOfSource } from '../../lib/reading/source.js';
+
+/** The options of `fromFile`. */
+export interface FromFileOptions {
+  /**
+   * Called as the files are read, with their bytes as stored. The total is undefined if an input
+   * is a pipe. Default: none.
+   */
+  readonly onProgress?: (bytesRead: number, totalBytes: number | undefined) => void;
+}
+
+type Chunks = AsyncIterable<Uint8Array>;
+
+const CHUNK_BYTES = 256 * 1024;
+const REASONS: Record<string, string> = {
+  ENOENT: 'no such file',
+  ENOTDIR: 'no such file',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission denied',
+  Z_BUF_ERROR: 'the gzip data is cut short',
+  Z_DATA_ERROR: 'the gzip data is corrupt',
+};
+
+/**
+ * The bytes of one file, or of several in turn, unpacked if they are gzip. `-` is standard input.
+ * `parse` sees where each file begins, and matches its columns by name.
+ *
+ * @example
+ * fromFile(['monday.csv', 'tuesday.csv.gz']).pipe(parse(), toNodes(10));
+ *
+ * @see fromLines, for sockets and other streams
+ */
+export function fromFile(
+  path: string | URL | readonly (string | URL)[],
+  options: FromFileOptions = {},
+): Observable<Uint8Array> {
+  const check = new ArgumentCheck('fromFile');
+  const paths = [path].flat().map((one) => (one instanceof URL ? fileURLToPath(one) : one));
+  const arePaths = paths.every((one) => typeof one === 'string' && one !== '');
+  check.rule(arePaths, 'path', 'a path or an array of paths', path);
+  check.options(options, ['onProgress']);
+  check.type('onProgress', options.onProgress, 'function');
+  return new Observable<Uint8Array>((subscriber) => {
+    emitFiles(paths, options, subscriber).then(
+      () => subscriber.complete(),
+      (error: unknown) => subscriber.error(error),
+    );
+  });
+}
+
+async function emitFiles(
+  paths: readonly string[],
+  { onProgress }: FromFileOptions,
+  subscriber: Subscriber<Uint8Array>,
+): Promise<void> {
+  // Looking at all of them first reports a mistyped name before the long work.
+  const sizes = paths.map(sizeOf);
+  const total = sizes.reduce((sum, size) => sum + size, 0);
+  let bytesRead = 0;
+  async function* counted(chunks: Chunks): Chunks {
+    for await (const chunk of chunks) {
+      bytesRead += chunk.length;
+      yield chunk;
+    }
+  }
+  for (const [index, path] of paths.entries()) {
+    const name = path === '-' ? 'standard input' : path;
+    const stored = Number.isNaN(sizes[index]) ? pipeChunks(path, subscriber) : fileChunks(path);
+    let isFirst = true;
+    for await (const chunk of explained(name, unpacked(counted(stored)))) {
+      subscriber.next(isFirst ? startOfSource(chunk, name) : chunk);
+      if (subscriber.closed) return;
+      isFirst = false;
+      onProgress?.(bytesRead, Number.isNaN(total) ? undefined : total);
+    }
+  }
+}
+
+/** NaN for a pipe or a device. */
+function sizeOf(path: string): number {
+  if (path === '-') return NaN;
+  try {
+    const stats = statSync(path);
+    if (stats.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
+    return stats.isFile() ? stats.size : NaN;
+  } catch (error) {
+    throw readError(path, error);
+  }
+}
+
+function readError(name: string, cause: unknown): IoError {
+  const { code = '', message } = cause as NodeJS.ErrnoException;
+  return new IoError(`cannot read ${name}: ${REASONS[code] ?? message}`, { cause });
+}
+
+async function* explained(name: string, chunks: Chunks): Chunks {
+  try {
+    yield* chunks;
+  } catch (error) {
+    throw readError(name, error);
+  }
+}
+
+/** Reads in this thread, which beats a round trip to the pool, and yields to timers in between. */
+async function* fileChunks(path: string): Chunks {
+  const file = openSync(path, 'r');
+  try {
+    for (;;) {
+      const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+      const length = readSync(file, chunk);
+      if (length === 0) return;
+      yield chunk.subarray(0, length);
+      await nextTurn();
+    }
+  } finally {
+    closeSync(file);
+  }
+}
+
+async function* pipeChunks(path: string, subscriber: Subscriber<Uint8Array>): Chunks {
+  const stream = path === '-' ? process.stdin : (await import('node:fs')).createReadStream(path);
+  if (stream.readableEnded) return;
+  subscriber.add(() => stream.destroy());
+  yield* stream;
+}
+
+async function* unpacked(chunks: Chunks): Chunks {
+  const iterator = chunks[Symbol.asyncIterator]();
+  try {
+    let head: Uint8Array = new Uint8Array();
+    while (head.length === 0 || (head.length === 1 && head[0] === 0x1f)) {
+      const next = await iterator.next();
+      if (next.done) break;
+      head = head.length === 0 ? next.value : Buffer.concat([head, next.value]);
+    }
+    const all = (async function* (): Chunks {
+      yield head;
+      yield* { [Symbol.asyncIterator]: () => iterator };
+    })();
+    if (head[0] !== 0x1f || head[1] !== 0x8b) return yield* all;
+    const [zlib, stream] = await Promise.all([import('node:zlib'), import('node:stream')]);
+    // A failure destroys the last stream, and so reaches the loop over it.
+    yield* stream.pipeline(all, zlib.createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined);
+  } finally {
+    void iterator.return?.().catch(() => undefined);
+  }
+}
