@@ -6,7 +6,7 @@ const FLAGS = '-O3 --noAssert --runtime stub --enable simd --importMemory --use 
 
 /** Compiles each AssemblyScript file into a TypeScript module that holds its bytes. */
 export async function embedKernels(): Promise<void> {
-  for (const file of readdirSync(SOURCES)) {
+  for (const file of readdirSync(SOURCES).filter((name) => name.endsWith('.ts'))) {
     let binary: Uint8Array = new Uint8Array();
     const { error, stderr } = await asc.main(
       [`${SOURCES}/${file}`, '--outFile', 'module.wasm', ...FLAGS.split(' ')],

@@ -97,6 +97,14 @@ export function withWeight(node: UncertainNode, weight: number): UncertainNode {
   };
 }
 
+export function withMedian(
+  node: UncertainNode,
+  median: readonly number[],
+  spread: number,
+): UncertainNode {
+  return Object.assign(withWeight(node, node.weight), { median, spread });
+}
+
 export function withMass(node: UncertainNode, mass: number): UncertainNode {
   return mass === massOf(node) ? node : withWeight(node, mass / node.totalProbability);
 }

@@ -1,3 +1,5 @@
+import type { ArgumentCheck } from './arguments.js';
+
 /**
  * Where the stateful stages of one pipeline keep their state. Between two inputs all of them
  * are at rest, so what is saved then is consistent.
@@ -10,4 +12,9 @@ export interface StageStore {
   restore<State>(stage: string): State | undefined;
   /** Tells how to get the stage's current state. */
   track(stage: string, save: () => unknown): void;
+}
+
+export function checkStageStore(check: ArgumentCheck, store: StageStore | undefined): void {
+  const holds = store === undefined || typeof store?.restore === 'function';
+  check.rule(holds, 'checkpoint', 'a value from createCheckpoint', store);
 }

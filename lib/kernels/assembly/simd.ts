@@ -1,0 +1,12 @@
+// AssemblyScript. The contract is in ../kernels.ts, and ../scalar.ts is the twin.
+// Addresses arrive as indices and are kept as bytes.
+export { bindPartition, group, measure, nearest } from './simd/partition';
+export { balance, moments } from './simd/sampling';
+export {
+  bindTable,
+  expectedDistance,
+  pull,
+  straightDistances,
+  takeWork,
+  writeMean,
+} from './simd/table';

@@ -1,0 +1,58 @@
+/** What `nearest` does with the centers that it finds. */
+export const MOVE = 0;
+export const TRY = 1;
+export const TRY_WITHOUT_OWN = 2;
+
+/** Where `pull` leaves its figures, counted from the end of its two vectors. */
+export const PULL = { cost: 0, stiffness: 1, heldMass: 2, heldRow: 3, mass: 4, length: 5 } as const;
+
+/**
+ * The hot loops over one table of nodes. An address is an index into the workspace's `numbers`,
+ * or into its `integers` for starts, labels, flags and lists of nodes or centers.
+ * The SIMD and scalar versions add in the same order, so they give the same bits.
+ */
+export interface Kernels {
+  /** `means` is -1 when every node has one realization. */
+  bindTable(
+    dimension: number,
+    rows: number,
+    shares: number,
+    starts: number,
+    masses: number,
+    means: number,
+  ): void;
+  bindPartition(
+    centers: number,
+    labels: number,
+    distances: number,
+    members: number,
+    offsets: number,
+    costs: number,
+    radii: number,
+    touched: number,
+    nearCenters: number,
+    nearGaps: number,
+  ): void;
+  /** The count of distances computed since the last call. */
+  takeWork(): number;
+  /** Along a straight line, even on the sphere, where it is a lower bound. */
+  straightDistances(from: number, count: number, point: number, out: number): void;
+  /** Given that the node is realized. */
+  expectedDistance(node: number, point: number): number;
+  writeMean(node: number, out: number): void;
+  /**
+   * The sums of a Weiszfeld step. The nearest realization, with its duplicates, is held apart.
+   * Writes the others' pull, the vector to the held one, and the figures in `PULL`.
+   */
+  pull(members: number, count: number, point: number, out: number): void;
+  /** Sorts nodes by label, and finds each cluster's cost and radius. Gives the total cost. */
+  group(count: number, k: number): number;
+  /** Refreshes the distances and the radius of a cluster whose center moved. */
+  measure(cluster: number): void;
+  /** Offers the listed centers to the cluster's nodes. Gives the change in cost. */
+  nearest(cluster: number, candidates: number, count: number, mode: number): number;
+  /** For points: writes each column's mean, then each column's scatter. Gives the mass. */
+  moments(members: number, count: number, out: number): number;
+  /** For points: adds ±mass·(a − b) to a fading error, so as to shrink it. Gives 1 for −, else 0. */
+  balance(a: number, b: number, mass: number, fade: number, error: number): number;
+}

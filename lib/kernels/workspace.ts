@@ -1,0 +1,66 @@
+import type { Kernels } from './kernels.js';
+import { ScalarKernels } from './scalar.js';
+import { moduleBase64 } from './simd.generated.js';
+import { SphereKernels } from './sphere.js';
+import { embeddedModule } from './webAssembly.js';
+
+const instantiate = embeddedModule<Kernels>(moduleBase64);
+
+/** Untouched pages cost nothing, and room to spare lets a growing summary keep its workspace. */
+const MIN_CAPACITY = 2 ** 20;
+const MAX_SIMD_CAPACITY = 2 ** 28;
+const MAX_IDLE_CAPACITY = 2 ** 24;
+const MAX_IDLE = 3;
+
+let idle: Workspace[] = [];
+
+/** One block of memory that the kernels work in, handed out front to back. */
+export class Workspace {
+  readonly numbers: Float64Array;
+  readonly integers: Int32Array;
+  readonly kernels: Kernels;
+  readonly sphereKernels: Kernels;
+  private used = 0;
+
+  constructor(capacity: number, simd = capacity <= MAX_SIMD_CAPACITY) {
+    const instance = simd ? instantiate(capacity * 8) : undefined;
+    const buffer = instance?.buffer ?? new ArrayBuffer(capacity * 8);
+    this.numbers = new Float64Array(buffer);
+    this.integers = new Int32Array(buffer);
+    this.kernels = instance?.exports ?? new ScalarKernels(this.numbers, this.integers);
+    this.sphereKernels = new SphereKernels(this.numbers, this.integers);
+  }
+
+  /** A workspace for this many numbers, reused if one is idle. Its memory is not cleared. */
+  static take(capacity: number): Workspace {
+    const fitting = idle.find(({ numbers }) => numbers.length >= capacity);
+    idle = idle.filter((workspace) => workspace !== fitting);
+    return fitting ?? new Workspace(Math.max(MIN_CAPACITY, Math.ceil(capacity * 1.5)));
+  }
+
+  release(): void {
+    this.used = 0;
+    if (this.numbers.length > MAX_IDLE_CAPACITY) return;
+    idle = [...idle, this].sort((a, b) => a.numbers.length - b.numbers.length).slice(-MAX_IDLE);
+  }
+
+  /** Gives an address in `numbers`. */
+  allotNumbers(count: number): number {
+    const address = this.used;
+    this.used += count;
+    if (this.used > this.numbers.length) throw new RangeError('the workspace is too small');
+    return address;
+  }
+
+  /** Gives an address in `integers`. */
+  allotIntegers(count: number): number {
+    return 2 * this.allotNumbers(Math.ceil(count / 2));
+  }
+}
+
+/** Which kernels run here: WebAssembly SIMD, or their slower twin, which gives the same bits. */
+export function activeKernels(): 'simd' | 'scalar' {
+  const workspace = Workspace.take(0);
+  workspace.release();
+  return workspace.kernels instanceof ScalarKernels ? 'scalar' : 'simd';
+}
