@@ -1,0 +1,61 @@
+import type { ArgumentCheck } from '../arguments.js';
+import { checkSpace, spaceFault } from '../table/space.js';
+import { coordinateFault, isList } from '../uncertainNode.js';
+import type { Centers } from './assigner.js';
+
+/** Centers from a user: a clustering, or just its list of centers. Gives a checked copy. */
+export function checkedCenters(check: ArgumentCheck, value: unknown): Centers {
+  const given = (Array.isArray(value) ? { centers: value } : value) as Centers | undefined;
+  const centers: unknown = given?.centers;
+  check.rule(
+    Array.isArray(centers) && centers.length > 0,
+    'centers',
+    'an array of at least one point',
+    centers,
+  );
+  const { ids, weights, costs, cost, columns, scale, geo } = given as Centers;
+  const points = centers as number[][];
+  checkSpace(check, { scale, geo });
+  points.forEach((center, index) => {
+    const name = `center ${index + 1}`;
+    check.rule(isList(center) && center.length > 0, name, 'an array of numbers', center);
+    check.rule(
+      center.length === points[0].length,
+      name,
+      `as long as the first (${points[0].length})`,
+      center,
+    );
+    for (const coordinate of center) {
+      check.rule(
+        !coordinateFault(coordinate),
+        `each coordinate of ${name}`,
+        'a finite number',
+        coordinate,
+      );
+    }
+    const fault = spaceFault({ scale, geo }, { dimension: center.length, coordinates: center });
+    check.rule(!fault, name, 'in the space of the clustering', fault);
+  });
+  for (const [name, list] of Object.entries({ ids, weights, costs })) {
+    const fits =
+      list === undefined ||
+      (Array.isArray(list) && list.length === points.length && list.every(Number.isFinite));
+    check.rule(fits, name, 'one number for each center', list);
+  }
+  check.rule(cost === undefined || Number.isFinite(cost), 'cost', 'a number', cost);
+  const named =
+    Array.isArray(columns) &&
+    columns.length === points[0].length &&
+    columns.every((name) => typeof name === 'string');
+  const copies = points.map((center) => Array.from(center));
+  return structuredClone({
+    centers: copies,
+    ids,
+    weights,
+    costs,
+    cost,
+    scale,
+    geo,
+    columns: named ? columns : undefined,
+  });
+}

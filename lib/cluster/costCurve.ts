@@ -1,0 +1,50 @@
+import type { Clustering } from './clustering.js';
+import type { Clusterable } from './problem.js';
+import { Solver, type SolveOptions } from './solver.js';
+
+/** The clusterings of one input for a range of k. */
+export interface CostCurve {
+  /** One for each k, rising. */
+  readonly clusterings: (Clustering & { readonly k: number })[];
+  /** The k after which more centers help least, compared with how much it helped itself. */
+  readonly suggested: number;
+}
+
+/** Keeps two flat stretches from making a bend out of noise. */
+const SLOPE_FLOOR = 0.1;
+
+export function traceCostCurve(
+  input: Clusterable,
+  from: number,
+  to: number,
+  options: SolveOptions,
+): CostCurve {
+  // The neighbors outside the range let its ends be judged too.
+  const solved = new Map<number, Clustering>();
+  for (let k = Math.max(1, from - 1); k <= to + 1; k++) {
+    const fewer = solved.get(k - 1);
+    let found = new Solver({ ...options, k }).cluster(input);
+    if (fewer && found.cost > fewer.cost) {
+      const state = { last: fewer, nextId: 0, solved: 0 };
+      found = new Solver({ ...options, k, warmStart: true }, state).cluster(input);
+    }
+    solved.set(k, { ...found, ids: [...found.centers.keys()] });
+  }
+  const clusterings = [...solved]
+    .filter(([k]) => k >= from && k <= to)
+    .map(([k, clustering]) => ({ k, ...clustering }));
+  return { clusterings, suggested: sharpestBend(from, to, (k) => solved.get(k)?.cost ?? NaN) };
+}
+
+/** Without clusters, cost falls as a power of k. So the slopes are taken on logarithmic axes. */
+function sharpestBend(from: number, to: number, cost: (k: number) => number): number {
+  const slopeInto = (k: number): number =>
+    Math.max(0, Math.log(cost(k - 1) / cost(k)) / Math.log(k / (k - 1))) + SLOPE_FLOOR;
+  let best = { k: from, bend: 0 };
+  for (let k = from; k <= to; k++) {
+    if (cost(k) === 0) return k;
+    const bend = k === 1 ? 1 : slopeInto(k) / slopeInto(k + 1);
+    if (bend > best.bend) best = { k, bend };
+  }
+  return best.k;
+}

@@ -1,0 +1,65 @@
+import { Weiszfeld } from '../median/weiszfeld.js';
+import type { Partition } from './partition.js';
+
+/** Longer steps than Weiszfeld's own also carry the borders between clusters along. */
+const RELAXATION = 1.7;
+const POLISH_TOLERANCE = 1e-8;
+
+/** Lloyd's iteration for expected distance. No step raises the cost. */
+export class Lloyd {
+  private readonly weiszfeld: Weiszfeld;
+
+  constructor(readonly partition: Partition) {
+    this.weiszfeld = new Weiszfeld(partition.table);
+  }
+
+  /**
+   * Moves each unsettled center one step toward its median, and reassigns. A center rests if
+   * that would save less than `tolerance` of an average cluster's cost. Tells whether any moved.
+   */
+  step(tolerance: number): boolean {
+    const { partition, weiszfeld } = this;
+    const leastSaving = (tolerance * partition.cost) / partition.k;
+    let moved = false;
+    for (let cluster = 0; cluster < partition.k; cluster++) {
+      if (!partition.unsettled[cluster]) continue;
+      partition.unsettled[cluster] = 0;
+      const members = partition.membersOf(cluster);
+      if (members.count === 0) continue;
+      weiszfeld.plan(members, partition.center(cluster), RELAXATION);
+      // A steep slope with a short step means a crowd of near duplicates, soon left behind.
+      if (weiszfeld.saving <= leastSaving && weiszfeld.slope < 0.25) continue;
+      weiszfeld.move(partition.center(cluster));
+      partition.markMoved(cluster);
+      moved = true;
+    }
+    partition.reassign();
+    return moved;
+  }
+
+  /** Steps until every center rests. */
+  descend(tolerance: number, maxSteps: number): void {
+    this.partition.unsettled.fill(1);
+    for (let steps = 0; steps < maxSteps && this.step(tolerance); steps++);
+  }
+
+  /** Puts each center on its cluster's median, until no node moves or the work is spent. */
+  polish(work: number): void {
+    const { partition, weiszfeld } = this;
+    const { labels, table } = partition;
+    const limit = partition.work + work;
+    const stepWork = 2 * table.shape.rowCount * (table.dimension + 16);
+    const maxSteps = Math.min(500, Math.ceil(work / stepWork));
+    let former: Int32Array;
+    do {
+      former = labels.slice();
+      for (let cluster = 0; cluster < partition.k; cluster++) {
+        const members = partition.membersOf(cluster);
+        if (members.count === 0) continue;
+        weiszfeld.converge(members, partition.center(cluster), POLISH_TOLERANCE, maxSteps);
+        partition.markMoved(cluster);
+      }
+      partition.reassign();
+    } while (partition.work < limit && former.some((label, node) => label !== labels[node]));
+  }
+}

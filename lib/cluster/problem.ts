@@ -1,0 +1,38 @@
+import { DataError, EmptyInputError, show } from '../errors.js';
+import { massOf, type UncertainNode } from '../node.js';
+import { contentOf, isSummary, type Summary } from '../summary/summary.js';
+import { checkNodes } from '../table/checkNodes.js';
+import { isPlain, spaceOf, type Space } from '../table/space.js';
+
+/** What a solver takes: a summary, or the nodes themselves. */
+export type Clusterable = Summary | readonly UncertainNode[];
+
+export interface Problem {
+  /** Checked, of positive mass, and at least one. */
+  readonly nodes: readonly UncertainNode[];
+  readonly space: Space;
+  readonly columns?: readonly string[];
+}
+
+/** A summary brings its own space, which `asked` overrides where it is not plain. */
+export function problemFrom(input: Clusterable, asked: Space, item: number): Problem {
+  const summary = Array.isArray(input) ? undefined : (input as Summary);
+  const all: unknown = isSummary(input) ? contentOf(input).held() : (summary?.nodes ?? input);
+  if (!Array.isArray(all)) {
+    const hint = 'put mergeReduce or toArray before the solver';
+    throw new DataError(`expected a summary or an array of nodes, got ${show(input)}; ${hint}`, {
+      item,
+    });
+  }
+  const space = spaceOf(isPlain(asked) && summary ? summary : asked);
+  checkNodes(all, space);
+  const nodes = (all as UncertainNode[]).filter((node) => massOf(node) > 0);
+  if (nodes.length === 0) throw emptyInput();
+  return { nodes, space, columns: summary?.columns ?? nodes[0].columns };
+}
+
+export function emptyInput(): EmptyInputError {
+  return new EmptyInputError(
+    'there is nothing to cluster: the input is empty, or has no node of positive weight',
+  );
+}

@@ -1,0 +1,107 @@
+import { balancedSample } from '../coreset/balancedSample.js';
+import type { Random } from '../random.js';
+import { NodeTable } from '../table/nodeTable.js';
+import { sketchTable } from '../table/sketch.js';
+import type { Plan } from './effort.js';
+import { Lloyd } from './lloyd.js';
+import { Partition, type SavedPartition } from './partition.js';
+import { fillCenters, seedGreedily } from './seeding.js';
+import { searchSwaps } from './swapSearch.js';
+
+const MAX_DESCENT_STEPS = 100;
+
+/** A point in the coordinates of a table. */
+export type Point = Float64Array;
+
+/**
+ * Our solver. The search for the right basin runs on a sample of sketches, where a swap is cheap.
+ * Its centers then descend on all the sketches, and at last on the nodes themselves.
+ */
+export function searchCenters(
+  table: NodeTable,
+  k: number,
+  plan: Plan,
+  start: readonly Point[],
+  random: Random,
+): Partition {
+  const points = table.isPoints ? table : sketchTable(table);
+  const sample = points.count > 1.5 * plan.sample ? sampleOf(points, plan.sample, random) : points;
+  let lloyd = search(sample, k, plan, start, random);
+  for (const finer of [points, table]) {
+    const coarser = lloyd.partition;
+    if (finer === coarser.table) continue;
+    lloyd = new Lloyd(partitionAt(finer, centersOf(coarser)));
+    coarser.table.release();
+    lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
+  }
+  const { partition } = lloyd;
+  if (fillCenters(partition, k)) lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
+  // Sketches miss the shape of nodes, and a sample the detail: search on, if that is cheap.
+  const passWork = table.shape.rowCount * (table.dimension + 16);
+  if (sample !== table && plan.exactWork > 100 * passWork) {
+    searchSwaps(lloyd, { swaps: plan.swaps / 2, work: plan.exactWork }, random);
+  }
+  const polishWork = Math.max(plan.exactWork, 1e6);
+  if (polishWork > 10 * passWork) {
+    lloyd.polish(polishWork);
+    if (fillCenters(partition, k)) lloyd.polish(polishWork);
+  }
+  return partition;
+}
+
+function search(
+  points: NodeTable,
+  k: number,
+  plan: Plan,
+  start: readonly Point[],
+  random: Random,
+): Lloyd {
+  const partition = partitionAt(points, start);
+  const lloyd = new Lloyd(partition);
+  const budget = { swaps: plan.swaps / plan.starts, work: plan.searchWork / plan.starts };
+  let best: SavedPartition | undefined;
+  for (let attempt = 0; attempt < plan.starts; attempt++) {
+    if (attempt > 0) partition.k = 0;
+    seedGreedily(partition, k, random);
+    lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
+    searchSwaps(lloyd, budget, random);
+    if (!best || partition.cost < best.cost) best = partition.save();
+  }
+  if (best) partition.restore(best);
+  return lloyd;
+}
+
+function centersOf(partition: Partition): Point[] {
+  const { numbers } = partition.table;
+  return Array.from({ length: partition.k }, (_, cluster) =>
+    numbers.slice(partition.center(cluster), partition.center(cluster + 1)),
+  );
+}
+
+/** A deviation column is added or dropped as the table needs. */
+export function partitionAt(table: NodeTable, centers: readonly Point[]): Partition {
+  const partition = new Partition(table);
+  centers.forEach((center, cluster) => {
+    table.numbers.set(center.subarray(0, table.dimension), partition.center(cluster));
+    table.project(partition.center(cluster));
+  });
+  if (centers.length > 0) partition.reset(centers.length);
+  return partition;
+}
+
+function sampleOf(points: NodeTable, size: number, random: Random): NodeTable {
+  const { numbers, dimension } = points;
+  const masses = new Float64Array(points.count);
+  balancedSample(points, size, random).forEach(
+    (pick, node) => (masses[pick] += numbers[points.masses + node]),
+  );
+  const count = masses.reduce((picked, mass) => picked + Math.sign(mass), 0);
+  const sample = new NodeTable({ ...points.shape, count, rowCount: count });
+  for (let node = 0, index = 0; node < points.count; node++) {
+    if (masses[node] === 0) continue;
+    const row = points.meanOf(node);
+    sample.numbers.set(numbers.subarray(row, row + dimension), sample.meanOf(index));
+    sample.numbers[sample.masses + index++] = masses[node];
+  }
+  return sample;
+}

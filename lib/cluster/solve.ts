@@ -1,0 +1,81 @@
+import { massOf, type UncertainNode } from '../node.js';
+import type { Random } from '../random.js';
+import { frameFor, type Frame } from '../table/frame.js';
+import { NodeTable } from '../table/nodeTable.js';
+import { spaceOf, type Space } from '../table/space.js';
+import type { Variant } from '../variant.js';
+import type { Clustering } from './clustering.js';
+import { planFor, type Effort } from './effort.js';
+import { paperLloyd } from './paperLloyd.js';
+import type { Partition } from './partition.js';
+import { searchCenters, type Point } from './search.js';
+
+export interface SolveSettings {
+  readonly space: Space;
+  readonly variant: Variant;
+  readonly effort: Effort;
+  readonly random: Random;
+  /** Centers to go on from, with a short search in place of the full one. */
+  readonly start?: readonly (readonly number[])[];
+}
+
+/** Clusters checked nodes of positive mass, at least one, by expected distance. */
+export function solve(
+  nodes: readonly UncertainNode[],
+  k: number,
+  settings: SolveSettings,
+): Clustering {
+  const { space, variant, effort, random, start = [] } = settings;
+  const content =
+    start.length > 0 ? [...start.map((coordinates) => ({ coordinates })), ...nodes] : nodes;
+  const frame = frameFor(space, nodes[0].dimension, content);
+  const table = NodeTable.of(nodes, frame, k);
+  const plan = planFor(effort, k, start.length > 0);
+  const partition =
+    variant === 'paper'
+      ? paperLloyd(table, k, random)
+      : searchCenters(
+          table,
+          k,
+          plan,
+          start.map((center) => pointIn(frame, center)),
+          random,
+        );
+  const clustering = describe(partition, nodes, frame);
+  table.release();
+  return { ...clustering, ...spaceOf(space) };
+}
+
+export function pointIn(frame: Frame, center: readonly number[]): Point {
+  const point = new Float64Array(frame.dimension);
+  frame.write(center, point, 0);
+  return point;
+}
+
+function describe(partition: Partition, nodes: readonly UncertainNode[], frame: Frame): Clustering {
+  const { labels, distances, table } = partition;
+  const all = Array.from({ length: partition.k }, (_, cluster) => ({
+    center: frame.read(table.numbers, partition.center(cluster)),
+    weight: 0,
+    cost: 0,
+  }));
+  nodes.forEach((node, index) => {
+    all[labels[index]].weight += massOf(node);
+    all[labels[index]].cost += massOf(node) * (distances[index] * frame.unit);
+  });
+  const clusters = all
+    .filter(({ weight }) => weight > 0)
+    .sort((a, b) => compare(a.center, b.center));
+  return {
+    centers: clusters.map(({ center }) => center),
+    ids: [...clusters.keys()],
+    weights: clusters.map(({ weight }) => weight),
+    costs: clusters.map(({ cost }) => cost),
+    cost: clusters.reduce((total, { cost }) => total + cost, 0),
+  };
+}
+
+function compare(a: readonly number[], b: readonly number[]): number {
+  const column = a.findIndex((value, at) => value !== b[at]);
+  return column < 0 ? 0 : a[column] - b[column];
+}

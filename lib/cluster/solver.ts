@@ -1,0 +1,81 @@
+import type { ArgumentCheck } from '../arguments.js';
+import { medianMethod, medianPoints, withMedians } from '../median/nodeMedians.js';
+import { createRandom, DEFAULT_SEED } from '../random.js';
+import { checkSpace, SPACE_OPTIONS, type Space } from '../table/space.js';
+import { VARIANTS, type Variant } from '../variant.js';
+import type { Clustering } from './clustering.js';
+import { EFFORTS, type Effort } from './effort.js';
+import { inheritedIds } from './identity.js';
+import { problemFrom, type Clusterable } from './problem.js';
+import { solve } from './solve.js';
+
+export interface SolveOptions extends Space {
+  /** `'paper'` is plain seeding and ten Lloyd rounds. Default: `'default'`, a swap search. */
+  readonly variant?: Variant;
+  /** Trades time for cost, by counted work. Default: `'default'`. */
+  readonly effort?: Effort;
+  /** Default: 1. */
+  readonly seed?: number;
+}
+
+export const SOLVE_OPTIONS = ['variant', 'effort', 'seed', ...SPACE_OPTIONS];
+
+export function checkSolveOptions(check: ArgumentCheck, options: SolveOptions): void {
+  check.oneOf('variant', options.variant, VARIANTS);
+  check.oneOf('effort', options.effort, EFFORTS);
+  check.seed(options.seed);
+  checkSpace(check, options);
+}
+
+export interface SolverSettings extends SolveOptions {
+  readonly k: number;
+  /** Clusters the nodes' 1-medians in place of the nodes. */
+  readonly onMedians?: boolean;
+  readonly warmStart?: boolean;
+}
+
+export interface SolverState {
+  readonly last?: Clustering;
+  readonly nextId: number;
+  readonly solved: number;
+}
+
+/** Clusters one input after another, and lets each cluster keep its id. */
+export class Solver {
+  constructor(
+    private readonly settings: SolverSettings,
+    private state: SolverState = { nextId: 0, solved: 0 },
+  ) {}
+
+  cluster(input: Clusterable): Clustering {
+    const {
+      k,
+      onMedians,
+      warmStart,
+      variant = 'default',
+      effort = 'default',
+      seed = DEFAULT_SEED,
+    } = this.settings;
+    const { solved } = this.state;
+    const { nodes, space, columns } = problemFrom(input, this.settings, solved + 1);
+    const dimension = this.state.last?.centers[0].length;
+    const last = dimension === nodes[0].dimension ? this.state.last : undefined;
+    const start = warmStart && last && last.centers.length <= k ? last.centers : undefined;
+    // Short searches add up only if each tries other swaps.
+    const random = createRandom(start ? (seed + solved) % 2 ** 32 : seed);
+    const subjects = onMedians
+      ? medianPoints(withMedians(nodes, medianMethod(variant), space, random))
+      : nodes;
+    const found = solve(subjects, k, { space, variant, effort, random, start });
+    let { nextId } = this.state;
+    const inherited = last ? inheritedIds(last, found) : [];
+    const ids = found.centers.map((_, index) => inherited[index] ?? nextId++);
+    const clustering = { ...found, ids, ...(columns && { columns: [...columns] }) };
+    this.state = { last: structuredClone(clustering), nextId, solved: solved + 1 };
+    return clustering;
+  }
+
+  save(): SolverState {
+    return this.state;
+  }
+}

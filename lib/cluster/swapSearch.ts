@@ -1,0 +1,66 @@
+import type { Random } from '../random.js';
+import type { Lloyd } from './lloyd.js';
+import { chooseSpare, drawClusterByCost, drawInCluster } from './seeding.js';
+
+export interface SearchBudget {
+  readonly swaps: number;
+  /** In the units of `Partition.work`. */
+  readonly work: number;
+}
+
+const TRIAL_TOLERANCE = 1e-4;
+const SETTLED_TOLERANCE = 1e-5;
+const MAX_STEPS = 50;
+/** A trial is given up once this many more steps like its last would not pay for it. */
+const PATIENCE = 6;
+const LEAST_RELATIVE_GAIN = 1e-7;
+
+/**
+ * Escapes local optima: moves one center somewhere else, descends a little, and keeps the result
+ * if it is cheaper. It leans toward centers that are missed least and clusters that cost most.
+ */
+export function searchSwaps(lloyd: Lloyd, budget: SearchBudget, random: Random): void {
+  const { partition } = lloyd;
+  const { k, table } = partition;
+  if (k < 2 || budget.swaps < 1) return;
+  const limit = partition.work + budget.work;
+  const ranked = (score: (cluster: number) => number): number[] => {
+    const scores = Array.from({ length: k }, (_, cluster) => score(cluster));
+    return [...scores.keys()].sort((a, b) => scores[a] - scores[b]);
+  };
+  const leaning = (clusters: number[]): number => clusters[Math.floor((k + 1) ** random()) - 1];
+  let best = partition.save();
+  let byLoss: number[] | undefined;
+  let byCost: number[] = [];
+
+  for (let swap = 0; swap < budget.swaps && partition.work < limit && best.cost > 0; swap++) {
+    if (!byLoss) {
+      byLoss = ranked((cluster) => partition.lossWithout(cluster));
+      byCost = ranked((cluster) => -partition.costs[cluster]).filter(
+        (cluster) => partition.costs[cluster] > 0,
+      );
+    }
+    const guided = swap % 2 === 0;
+    const removed = swap === 0 ? byLoss[0] : guided ? leaning(byLoss) : Math.floor(random() * k);
+    chooseSpare(partition, guided ? 3 : 1, () => {
+      const crowded =
+        (guided ? leaning(byCost) : undefined) ?? drawClusterByCost(partition, random);
+      return drawInCluster(partition, crowded, random);
+    });
+    table.place(partition.center(removed), partition.center(k));
+    partition.markMoved(removed);
+    partition.reassign();
+
+    const goal = best.cost * (1 - LEAST_RELATIVE_GAIN);
+    for (let steps = 0; steps < MAX_STEPS && partition.cost >= goal; steps++) {
+      const before = partition.cost;
+      if (!lloyd.step(TRIAL_TOLERANCE)) break;
+      if (partition.cost - PATIENCE * (before - partition.cost) > goal) break;
+    }
+    if (partition.cost < goal) {
+      for (let steps = 0; steps < MAX_STEPS && lloyd.step(SETTLED_TOLERANCE); steps++);
+      best = partition.save(best);
+      byLoss = undefined;
+    } else partition.restore(best);
+  }
+}

@@ -1,0 +1,71 @@
+import { ArgumentCheck } from '../arguments.js';
+import { paperLloyd } from '../cluster/paperLloyd.js';
+import { MAX_K } from '../limits.js';
+import { medianPoints, withMedians } from '../median/nodeMedians.js';
+import { paperMedian } from '../median/paperMedian.js';
+import { massOf, type UncertainNode } from '../node.js';
+import type { Random } from '../random.js';
+import { frameFor } from '../table/frame.js';
+import { NodeTable } from '../table/nodeTable.js';
+import { sketchNodes } from '../table/sketch.js';
+import type { Space } from '../table/space.js';
+import { VARIANTS, type Variant } from '../variant.js';
+import { balancedSample } from './balancedSample.js';
+import { defineReducer, withMasses, type ReduceFn } from './reducer.js';
+import { ringCells, sampleCells } from './rings.js';
+
+export interface ProbiReduceOptions {
+  /** `'paper'` is Algorithm 2 as published. Default: `'default'`, balanced spatial strata. */
+  readonly variant?: Variant;
+}
+
+/**
+ * The reducer for clusterings of up to `k` centers. It groups nodes that cost about the same
+ * under any centers, and lets samples carry each group's mass.
+ *
+ * @example
+ * nodes.pipe(mergeReduce(2000, probiReduce(10)));
+ */
+export function probiReduce(k: number, options: ProbiReduceOptions = {}): ReduceFn {
+  const check = new ArgumentCheck('probiReduce');
+  check.integer('k', k, 1, MAX_K);
+  check.options(options, ['variant']);
+  check.oneOf('variant', options.variant, VARIANTS);
+  const { variant = 'default' } = options;
+  return defineReducer({ k, variant }, (nodes, size, space, random) => {
+    if (nodes.length <= size) return nodes;
+    return variant === 'paper'
+      ? sampleRings(nodes, k, size, space, random)
+      : sampleStrata(nodes, size, space, random);
+  });
+}
+
+export function sampleStrata(
+  nodes: readonly UncertainNode[],
+  size: number,
+  space: Space,
+  random: Random,
+): UncertainNode[] {
+  const sketches = sketchNodes(nodes, frameFor(space, nodes[0].dimension, nodes));
+  const picks = balancedSample(sketches, size, random);
+  sketches.release();
+  const masses = new Float64Array(nodes.length);
+  for (let index = 0; index < nodes.length; index++) masses[picks[index]] += massOf(nodes[index]);
+  return withMasses(nodes, masses);
+}
+
+/** Algorithm 2: 1-medians, bicriteria centers, rings, samples. */
+function sampleRings(
+  nodes: readonly UncertainNode[],
+  k: number,
+  size: number,
+  space: Space,
+  random: Random,
+): UncertainNode[] {
+  const located = withMedians(nodes, paperMedian, space, random);
+  const frame = frameFor(space, nodes[0].dimension, nodes);
+  const medians = NodeTable.of(medianPoints(located), frame, k);
+  const cells = ringCells(located, paperLloyd(medians, k, random), frame.unit);
+  medians.release();
+  return sampleCells(located, cells, size, random);
+}

@@ -1,0 +1,67 @@
+import { ArgumentCheck } from '../arguments.js';
+import { MAX_SUMMARY_SIZE } from '../limits.js';
+import { massOf, withMass, type UncertainNode } from '../node.js';
+import type { Random } from '../random.js';
+import type { Space } from '../table/space.js';
+import { checkNodes } from '../table/checkNodes.js';
+
+export interface ReduceContext {
+  /** The most nodes to give back. */
+  readonly size: number;
+  /** Seeded numbers in [0, 1). Use no other randomness, so that runs repeat. */
+  readonly random: () => number;
+  /** How distance is measured. Default: plain Euclidean. */
+  readonly space?: Space;
+}
+
+/** Shrinks a set of nodes to a coreset of the same total mass. */
+export type ReduceFn = (
+  nodes: readonly UncertainNode[],
+  context: ReduceContext,
+) => readonly UncertainNode[];
+
+/** What a summary records of the reducer that made it. */
+export interface Recipe {
+  readonly k: number;
+  readonly variant: string;
+}
+
+const recipes = new WeakMap<ReduceFn, Recipe>();
+
+/** Undefined for a user's own reducer. */
+export function recipeOf(reduceFn: ReduceFn): Recipe | undefined {
+  return recipes.get(reduceFn);
+}
+
+/** Makes one of our reducers. `shrink` gets checked nodes of positive mass, at least one. */
+export function defineReducer(
+  recipe: Recipe,
+  shrink: (
+    nodes: readonly UncertainNode[],
+    size: number,
+    space: Space,
+    random: Random,
+  ) => readonly UncertainNode[],
+): ReduceFn {
+  const reduceFn: ReduceFn = (nodes, context) => {
+    const check = new ArgumentCheck('reduceFn');
+    check.rule(Array.isArray(nodes), 'nodes', 'an array', nodes);
+    check.integer('size', context?.size, 1, 4 * MAX_SUMMARY_SIZE);
+    const { size, random, space = {} } = context;
+    check.rule(typeof random === 'function', 'random', 'a function', random);
+    checkNodes(nodes, space);
+    const massive = nodes.filter((node) => massOf(node) > 0);
+    return massive.length === 0 ? [] : shrink(massive, size, space, random);
+  };
+  recipes.set(reduceFn, recipe);
+  return reduceFn;
+}
+
+/** The nodes that were given a positive mass, in their order. */
+export function withMasses(nodes: readonly UncertainNode[], masses: Float64Array): UncertainNode[] {
+  const coreset: UncertainNode[] = [];
+  for (let index = 0; index < nodes.length; index++) {
+    if (masses[index] > 0) coreset.push(withMass(nodes[index], masses[index]));
+  }
+  return coreset;
+}
