@@ -1,0 +1,28 @@
+import { recipeOf, type ReduceContext, type ReduceFn } from '../coreset/reducer.js';
+import { ArgumentError, show } from '../errors.js';
+import { massOf, withWeight, type UncertainNode } from '../node.js';
+import { streamedNodeFault } from '../uncertainNode.js';
+
+/** Runs a reducer. A user's own gets copies to change as it likes, and its answer is checked. */
+export function applyReducer(
+  reduceFn: ReduceFn,
+  nodes: readonly UncertainNode[],
+  context: ReduceContext,
+): readonly UncertainNode[] {
+  if (nodes.length === 0) return nodes;
+  if (recipeOf(reduceFn)) return reduceFn(nodes, context);
+  const { dimension } = nodes[0];
+  const coreset: unknown = reduceFn(
+    nodes.map((node) => withWeight(node, node.weight)),
+    context,
+  );
+  if (!Array.isArray(coreset)) {
+    throw new ArgumentError(`reduceFn must return an array of nodes, got ${show(coreset)}`);
+  }
+  for (const [index, node] of (coreset as UncertainNode[]).entries()) {
+    const fault = streamedNodeFault(node, dimension);
+    if (fault)
+      throw new ArgumentError(`reduceFn returned a bad node, number ${index + 1}: ${fault}`);
+  }
+  return (coreset as UncertainNode[]).filter((node) => massOf(node) > 0);
+}

@@ -1,0 +1,37 @@
+import { ArgumentCheck } from '../arguments.js';
+import { FormatError } from '../errors.js';
+import type { StageStore } from '../stages.js';
+import { seal, unseal } from './container.js';
+
+/** The state of one pipeline. Give it to each stateful operator as the option `checkpoint`. */
+export interface Checkpoint extends StageStore {
+  /** Everything that the stages hold now. Call it between two inputs, not from inside the pipe. */
+  toBytes(): Uint8Array;
+}
+
+/**
+ * Starts a checkpoint, or goes on from one that was saved. It serves one subscription.
+ *
+ * @example
+ * const checkpoint = createCheckpoint(savedBytes);
+ * lines.pipe(parse({ checkpoint }), toNodes(10, { checkpoint }), mergeReduce(N, reduceFn, { checkpoint }));
+ */
+export function createCheckpoint(bytes?: Uint8Array): Checkpoint {
+  const check = new ArgumentCheck('createCheckpoint');
+  check.rule(bytes === undefined || bytes instanceof Uint8Array, 'bytes', 'a Uint8Array', bytes);
+  const body = bytes ? unseal('checkpoint', bytes) : {};
+  if (typeof body !== 'object' || body === null)
+    throw new FormatError('it is corrupt: it has no stages');
+  const saved = new Map(Object.entries(body));
+  const tracked = new Map<string, () => unknown>();
+  return {
+    restore: <State>(stage: string) => saved.get(stage) as State | undefined,
+    track: (stage, save) => void tracked.set(stage, save),
+    toBytes() {
+      // A stage that this run lacks keeps what it had.
+      const stages = new Map(saved);
+      for (const [stage, save] of tracked) stages.set(stage, save());
+      return seal('checkpoint', Object.fromEntries(stages));
+    },
+  };
+}

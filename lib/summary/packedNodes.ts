@@ -1,0 +1,153 @@
+import { narrowestType } from '../coordinates.js';
+import { FormatError } from '../errors.js';
+import { buildNode, withMedian, type UncertainNode } from '../node.js';
+import type { Bucket } from './bucket.js';
+
+const NUMBER_TYPES = { int16: Int16Array, float32: Float32Array, float64: Float64Array };
+
+/** Little-endian numbers, in the narrowest type that holds them exactly. */
+export interface PackedNumbers {
+  readonly type: keyof typeof NUMBER_TYPES;
+  readonly bytes: Uint8Array;
+}
+
+/** Nodes by column, as they are stored. */
+export interface PackedNodes {
+  readonly dimension: number;
+  readonly weights: PackedNumbers;
+  /** Each node's count of realizations, negated where its probabilities are listed. */
+  readonly lengths: PackedNumbers;
+  readonly coordinates: PackedNumbers;
+  readonly probabilities: PackedNumbers;
+  /** NaN for a node without a median; the medians of the others follow one another. */
+  readonly spreads?: PackedNumbers;
+  readonly medians?: PackedNumbers;
+  /** NaN for a node without a time. */
+  readonly times?: PackedNumbers;
+  readonly keys?: (string | null)[];
+}
+
+export interface PackedBucket extends Omit<Bucket, 'nodes' | 'clocks'> {
+  readonly nodes: PackedNodes;
+  readonly clocks?: PackedNumbers;
+}
+
+function packNumbers(values: ArrayLike<number>): PackedNumbers {
+  const packed = new (narrowestType(values, values.length))(values.length);
+  packed.set(values);
+  const type =
+    packed instanceof Int16Array ? 'int16' : packed instanceof Float32Array ? 'float32' : 'float64';
+  return { type, bytes: new Uint8Array(packed.buffer) };
+}
+
+function unpackNumbers({ type, bytes }: PackedNumbers): Int16Array | Float32Array | Float64Array {
+  const NumberType = NUMBER_TYPES[type];
+  if (bytes.length % NumberType.BYTES_PER_ELEMENT !== 0) throw misfit();
+  // A copy, since the bytes may start at any offset.
+  return new NumberType(new Uint8Array(bytes).buffer);
+}
+
+function packLists(lists: readonly ArrayLike<number>[]): PackedNumbers {
+  const joined = new Float64Array(lists.reduce((sum, list) => sum + list.length, 0));
+  let at = 0;
+  for (const list of lists) {
+    for (let index = 0; index < list.length; index++) joined[at++] = list[index];
+  }
+  return packNumbers(joined);
+}
+
+function isUniform({ probabilities }: UncertainNode): boolean {
+  return probabilities.every((probability) => probability === 1 / probabilities.length);
+}
+
+export function packNodes(nodes: readonly UncertainNode[]): PackedNodes {
+  return {
+    dimension: nodes[0]?.dimension ?? 0,
+    weights: packNumbers(nodes.map((node) => node.weight)),
+    lengths: packNumbers(
+      nodes.map((node) => (isUniform(node) ? 1 : -1) * node.probabilities.length),
+    ),
+    coordinates: packLists(nodes.map((node) => node.coordinates)),
+    probabilities: packLists(nodes.map((node) => (isUniform(node) ? [] : node.probabilities))),
+    ...(nodes.some((node) => node.median) && {
+      spreads: packNumbers(nodes.map((node) => (node.median ? (node.spread ?? 0) : NaN))),
+      medians: packLists(nodes.map((node) => node.median ?? [])),
+    }),
+    ...(nodes.some((node) => node.time !== undefined) && {
+      times: packNumbers(nodes.map((node) => node.time ?? NaN)),
+    }),
+    ...(nodes.some((node) => node.key !== undefined) && {
+      keys: nodes.map((node) => node.key ?? null),
+    }),
+  };
+}
+
+export function unpackNodes(packed: PackedNodes, columns?: readonly string[]): UncertainNode[] {
+  const { dimension, keys } = packed;
+  const [weights, lengths, coordinates, probabilities, spreads, medians, times] = [
+    packed.weights,
+    packed.lengths,
+    packed.coordinates,
+    packed.probabilities,
+    packed.spreads,
+    packed.medians,
+    packed.times,
+  ].map(reader);
+  const nodes: UncertainNode[] = [];
+  while (weights.left() > 0) {
+    const [length] = lengths.take(1);
+    const count = Math.abs(length);
+    if (!Number.isInteger(count) || count * dimension < 1) throw misfit();
+    const time = packed.times ? times.take(1)[0] : NaN;
+    const spread = packed.spreads ? spreads.take(1)[0] : NaN;
+    const node = buildNode(coordinates.take(count * dimension), count, dimension, {
+      weight: weights.take(1)[0],
+      probabilities: length < 0 ? Array.from(probabilities.take(count)) : undefined,
+      key: keys?.[nodes.length] ?? undefined,
+      time: Number.isNaN(time) ? undefined : time,
+      columns,
+    });
+    nodes.push(
+      Number.isNaN(spread) ? node : withMedian(node, Array.from(medians.take(dimension)), spread),
+    );
+  }
+  if (lengths.left() + coordinates.left() + probabilities.left() > 0) throw misfit();
+  return nodes;
+}
+
+function reader(packed?: PackedNumbers): {
+  left(): number;
+  take(count: number): ArrayLike<number> & Iterable<number>;
+} {
+  const values = packed ? unpackNumbers(packed) : new Float64Array();
+  let at = 0;
+  return {
+    left: () => values.length - at,
+    take(count) {
+      if (at + count > values.length) throw misfit();
+      return values.subarray(at, (at += count));
+    },
+  };
+}
+
+function misfit(): FormatError {
+  return new FormatError('it is corrupt: the lists of its nodes do not fit one another');
+}
+
+/** Most buckets outlive many checkpoints. */
+const packedBuckets = new WeakMap<Bucket, PackedBucket>();
+
+export function packBucket(bucket: Bucket): PackedBucket {
+  const packed = packedBuckets.get(bucket) ?? {
+    ...bucket,
+    nodes: packNodes(bucket.nodes),
+    clocks: bucket.clocks && packNumbers(bucket.clocks),
+  };
+  packedBuckets.set(bucket, packed);
+  return packed;
+}
+
+export function unpackBucket(packed: PackedBucket, columns?: readonly string[]): Bucket {
+  const clocks = packed.clocks && Array.from(unpackNumbers(packed.clocks));
+  return { ...packed, nodes: unpackNodes(packed.nodes, columns), clocks };
+}

@@ -1,0 +1,107 @@
+import * as v from 'valibot';
+import { ArgumentCheck } from '../arguments.js';
+import { FormatError } from '../errors.js';
+import { massOf, type UncertainNode } from '../node.js';
+import { spaceFault } from '../table/space.js';
+import { coordinateFault, probabilitiesFault, streamedNodeFault } from '../uncertainNode.js';
+import { seal, unseal } from './container.js';
+import { packNodes, unpackNodes } from './packedNodes.js';
+import {
+  contentOf,
+  createSummary,
+  isSummary,
+  spaceOfFacts,
+  SUMMARY_RULE,
+  type Summary,
+  type SummaryFacts,
+} from './summary.js';
+
+const finite = v.pipe(v.number(), v.finite());
+const amount = v.pipe(finite, v.minValue(0));
+const positive = v.pipe(finite, v.gtValue(0));
+const count = v.pipe(amount, v.integer());
+const numbers = v.object({
+  type: v.picklist(['int16', 'float32', 'float64']),
+  bytes: v.instance(Uint8Array),
+});
+
+const storedSummary = v.object({
+  weight: amount,
+  count,
+  rows: count,
+  skipped: count,
+  size: v.pipe(count, v.minValue(1)),
+  recipe: v.optional(v.object({ k: count, variant: v.string() })),
+  dimension: v.optional(count),
+  columns: v.optional(v.array(v.string())),
+  scale: v.optional(v.array(positive)),
+  geo: v.optional(v.boolean()),
+  moments: v.optional(
+    v.object({ mass: amount, means: v.array(finite), variances: v.array(amount) }),
+  ),
+  forgetting: v.optional(
+    v.object({
+      clock: v.picklist(['count', 'time']),
+      halfLife: v.optional(positive),
+      window: v.optional(positive),
+    }),
+  ),
+  now: v.optional(finite),
+  nodes: v.object({
+    dimension: count,
+    weights: numbers,
+    lengths: numbers,
+    coordinates: numbers,
+    probabilities: numbers,
+    spreads: v.optional(numbers),
+    medians: v.optional(numbers),
+    times: v.optional(numbers),
+    keys: v.optional(v.array(v.nullable(v.string()))),
+  }),
+});
+
+/**
+ * A summary as bytes that every later release can read.
+ *
+ * @example
+ * const copy = summaryFromBytes(summaryToBytes(summary));
+ */
+export function summaryToBytes(summary: Summary): Uint8Array {
+  new ArgumentCheck('summaryToBytes').rule(isSummary(summary), 'summary', SUMMARY_RULE, summary);
+  const { facts, held } = contentOf(summary);
+  // Passing the schema puts the fields in one order, so equal summaries give equal bytes.
+  return seal('summary', v.parse(storedSummary, { ...facts, nodes: packNodes(held()) }));
+}
+
+/** Reads what `summaryToBytes` or `probi summarize` wrote. Throws a `FormatError` if it is unsound. */
+export function summaryFromBytes(bytes: Uint8Array): Summary {
+  new ArgumentCheck('summaryFromBytes').rule(
+    bytes instanceof Uint8Array,
+    'bytes',
+    'a Uint8Array',
+    bytes,
+  );
+  const parsed = v.safeParse(storedSummary, unseal('summary', bytes));
+  if (!parsed.success) {
+    const [issue] = parsed.issues;
+    throw new FormatError(`it is corrupt: ${v.getDotPath(issue) ?? 'its body'}: ${issue.message}`);
+  }
+  const { nodes: packed, ...facts } = parsed.output;
+  const nodes = unpackNodes(packed, facts.columns);
+  checkStoredNodes(nodes, facts);
+  return createSummary(facts, () => nodes);
+}
+
+function checkStoredNodes(nodes: readonly UncertainNode[], facts: SummaryFacts): void {
+  const space = spaceOfFacts(facts);
+  nodes.forEach((node, index) => {
+    const { coordinates, probabilities } = node;
+    let fault =
+      streamedNodeFault(node, facts.dimension ?? 0) ??
+      spaceFault(space, node) ??
+      probabilitiesFault(probabilities, probabilities.length) ??
+      (massOf(node) > 0 ? undefined : 'it has no mass');
+    for (let at = 0; at < coordinates.length; at++) fault ??= coordinateFault(coordinates[at]);
+    if (fault) throw new FormatError(`it is corrupt: node ${index + 1}: ${fault}`);
+  });
+}
