@@ -1,0 +1,50 @@
+import {
+  defer,
+  finalize,
+  isObservable,
+  map,
+  of,
+  tap,
+  withLatestFrom,
+  type Observable,
+  type OperatorFunction,
+} from 'rxjs';
+import { ArgumentCheck } from '../lib/arguments.js';
+import { Assigner, type Assignment, type Centers } from '../lib/cluster/assigner.js';
+import { checkedCenters } from '../lib/cluster/checkCenters.js';
+import type { UncertainNode } from '../lib/node.js';
+
+/**
+ * Labels each node with its nearest cluster, its expected distance and an outlier score. Given an
+ * Observable it uses the latest clustering, and emits nothing for nodes that come before the first.
+ *
+ * @example
+ * nodes.pipe(assign(clustering), filter(({ score }) => score > 3));
+ *
+ * @see {@link exactCost}, which adds the distances up.
+ */
+export function assign(
+  clustering: Centers | Centers['centers'] | Observable<Centers>,
+): OperatorFunction<UncertainNode, Assignment> {
+  const check = new ArgumentCheck('assign');
+  const clusterings = isObservable(clustering)
+    ? clustering.pipe(map((latest) => checkedCenters(check, latest)))
+    : of(checkedCenters(check, clustering));
+
+  return (nodes) =>
+    defer(() => {
+      let current: Assigner | undefined;
+      let item = 0;
+      const assigners = clusterings.pipe(
+        map((centers) => {
+          current?.release();
+          return (current = new Assigner(centers));
+        }),
+      );
+      return nodes.pipe(
+        tap(() => item++),
+        withLatestFrom(assigners, (node, assigner) => assigner.assign(node, item)),
+        finalize(() => current?.release()),
+      );
+    });
+}

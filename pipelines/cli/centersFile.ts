@@ -1,0 +1,111 @@
+import { Option, type Command } from 'commander';
+import { tap, type Observable } from 'rxjs';
+import { ArgumentCheck } from '../../lib/arguments.js';
+import type { Centers } from '../../lib/cluster/assigner.js';
+import { checkedCenters } from '../../lib/cluster/checkCenters.js';
+import { ArgumentError, DataError } from '../../lib/errors.js';
+import type { UncertainNode } from '../../lib/node.js';
+import { readWhole } from '../files.js';
+import { addInputFlags, InputReport, inputSettings, readNodes, type InputFlags } from './input.js';
+import { scaleFlag } from './model.js';
+import { openInputs } from './openInputs.js';
+import { note } from './terminal.js';
+
+export interface CentersFlags extends InputFlags {
+  readonly centers: string;
+  readonly scale?: string;
+  readonly standardize?: boolean;
+  readonly seed?: string;
+  readonly json?: boolean;
+}
+
+/** The arguments of a command that holds data against given centers. */
+export function addCentersFlags(command: Command): Command {
+  command
+    .argument('[input...]', 'data files; none or - is standard input')
+    .requiredOption('--centers <file>', 'from probi cluster --json, or a JSON array of points')
+    .option('--scale <factors>', "multiply each column by its factor (default: the result's)");
+  // Taken so that the flags of `probi cluster` can be passed on as they are.
+  for (const flag of [
+    '--standardize',
+    '--seed <integer>',
+    '--size <N>',
+    '--variant <name>',
+    '--effort <level>',
+  ]) {
+    command.addOption(new Option(flag).hideHelp());
+  }
+  return addInputFlags(command);
+}
+
+export interface CentersJob {
+  readonly centers: Centers;
+  readonly nodes: Observable<UncertainNode>;
+  readonly report: InputReport;
+}
+
+/** The centers, and the nodes of the inputs in the columns and the space of those centers. */
+export async function openCentersJob(
+  inputs: readonly string[],
+  flags: CentersFlags,
+  showProgress: boolean,
+): Promise<CentersJob> {
+  const input = inputSettings(flags);
+  const stored = readCenters(flags.centers);
+  if (flags.standardize && !stored.scale) {
+    throw new ArgumentError(
+      `--standardize needs the scale that probi cluster found, but ${flags.centers} has none`,
+    );
+  }
+  const space = {
+    scale: scaleFlag(flags.scale, input) ?? stored.scale,
+    geo: input.geo || stored.geo,
+  };
+  const centers = checkedCenters(new ArgumentCheck(flags.centers), { ...stored, ...space });
+  const report = new InputReport();
+  let seen: readonly string[] | undefined;
+  const nodes = (await openInputs(inputs, showProgress)).pipe(
+    readNodes(input, report, { preferredColumns: centers.columns }),
+    tap(({ columns }) => {
+      if (!seen && columns && centers.columns) compareColumns((seen = columns), centers.columns);
+    }),
+  );
+  return { centers, nodes, report };
+}
+
+function readCenters(path: string): Centers {
+  const bytes = readWhole(path);
+  // PowerShell redirects output as UTF-16.
+  const text = new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes).trim();
+  // Of the lines that `probi watch` prints, the last counts.
+  const value =
+    parseJson(text) ??
+    (text.startsWith('{') ? parseJson(text.slice(text.lastIndexOf('\n'))) : undefined);
+  if (value === undefined) {
+    throw new DataError('it is not JSON; make it with probi cluster --json', { source: path });
+  }
+  try {
+    return checkedCenters(new ArgumentCheck(path), value);
+  } catch (error) {
+    throw error instanceof ArgumentError ? new DataError(error.message) : error;
+  }
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function compareColumns(read: readonly string[], expected: readonly string[]): void {
+  const [found, wanted] = [read, expected].map((names) =>
+    names.map((name) => name.trim().toLowerCase()),
+  );
+  if (found.length !== wanted.length || found.every((name, at) => name === wanted[at])) return;
+  const message = `the centers are in the columns ${expected.join(', ')}, but the data in ${read.join(', ')}`;
+  if (found.every((name) => wanted.includes(name)))
+    throw new ArgumentError(`${message}: put --columns in that order`);
+  note(`warning: ${message}`);
+}

@@ -1,0 +1,116 @@
+import type { Command } from 'commander';
+import { lastValueFrom, of } from 'rxjs';
+import { ArgumentError, show } from '../../../lib/errors.js';
+import { contentOf, type Summary } from '../../../lib/summary/summary.js';
+import { costCurve } from '../../../operators/costCurve.js';
+import { pLloydPP } from '../../../operators/pLloydPP.js';
+import { solverVariant } from '../../summarize.js';
+import { examples } from '../help.js';
+import { addInputFlags, type InputFlags } from '../input.js';
+import { loadSummary } from '../loadSummary.js';
+import {
+  addModelFlags,
+  effortOption,
+  kFlag,
+  seedFlag,
+  type EffortFlag,
+  type ModelFlags,
+} from '../model.js';
+import { factsOf, resultOf, type Result } from '../result.js';
+import { curveTable, resultTable } from '../tables.js';
+import { counted, note } from '../terminal.js';
+
+interface ClusterFlags extends InputFlags, ModelFlags, EffortFlag {
+  readonly k?: string;
+  readonly json?: boolean;
+}
+
+/** For a range of k: the suggested clustering, and the cost of each. */
+export interface ClusterResult extends Result {
+  readonly suggested?: number;
+  readonly curve?: { k: number; cost: number }[];
+}
+
+export function addCluster(program: Command): void {
+  const command = program
+    .command('cluster')
+    .description('find k centers, from data or from saved summaries')
+    .argument('[input...]', 'data or summary files, as one stream; none or - is standard input')
+    .option('-k <k>', "how many centers, or a range such as 2..20 (default: a summary's own)")
+    .addOption(effortOption())
+    .option('--json', 'print the result as JSON')
+    .addHelpText(
+      'after',
+      examples(
+        'probi cluster covtype.data.gz -k 10 --node-size 10 --json > result.json',
+        'probi cluster fleet.csv -k 2..20 --columns temperature,humidity --standardize',
+        'probi cluster fleet.csv -k 4 --key device --time time --node-window 30s',
+        'probi cluster monday.probi tuesday.probi -k 5',
+      ),
+    )
+    .action(run);
+  addInputFlags(addModelFlags(command));
+}
+
+async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
+  const ks = flags.k === undefined ? [] : kRange(flags.k);
+  if (ks.length === 0 && inputs.length === 0 && process.stdin.isTTY) {
+    throw new ArgumentError('name an input and -k; see probi help cluster');
+  }
+  const summary = await loadSummary(inputs, ks.at(-1), flags);
+  const result = await solve(summary, servedKs(summary, ks), flags);
+  const { k, centers, curve } = result;
+  if (centers.length < k) {
+    note(
+      `found ${counted(centers.length, 'center')}, fewer than the ${k} asked for: more would stay empty`,
+    );
+  }
+  if (flags.json) return console.log(JSON.stringify(result));
+  if (curve) console.log(`${curveTable(curve, k)}\n\nSuggested k: ${k}\n`);
+  console.log(resultTable(result, 'estimated'));
+}
+
+/** One k, or the two ends of a range. */
+function kRange(text: string): number[] {
+  const ks = text.split('..').map(kFlag);
+  if (ks.length > 2 || ks[0] > ks[1]) {
+    throw new ArgumentError(
+      `-k must be a number or a rising range such as 2..20, got ${show(text)}`,
+    );
+  }
+  return ks;
+}
+
+function servedKs(summary: Summary, ks: number[]): number[] {
+  const most = contentOf(summary).facts.recipe?.k;
+  if (ks.length === 0) {
+    if (most === undefined) throw new ArgumentError('-k is needed: how many centers?');
+    return [most];
+  }
+  if (most === undefined || Math.max(...ks) <= most) return ks;
+  throw new ArgumentError(
+    `the summary was made for k up to ${most}, not ${Math.max(...ks)}; summarize the data again with a larger -k`,
+  );
+}
+
+async function solve(
+  summary: Summary,
+  [from, to]: number[],
+  flags: ClusterFlags,
+): Promise<ClusterResult> {
+  const seed = seedFlag(flags.seed);
+  const options = { seed, effort: flags.effort, variant: solverVariant(flags.variant) };
+  if (to === undefined) {
+    const clustering = await lastValueFrom(of(summary).pipe(pLloydPP(from, options)));
+    return resultOf(from, clustering, factsOf(summary), seed);
+  }
+  const { clusterings, suggested } = await lastValueFrom(
+    of(summary).pipe(costCurve(from, to, options)),
+  );
+  const curve = clusterings.map(({ k, cost }) => ({ k, cost }));
+  return {
+    ...resultOf(suggested, clusterings[suggested - from], factsOf(summary), seed),
+    suggested,
+    curve,
+  };
+}

@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import { lastValueFrom, tap } from 'rxjs';
+import { EmptyInputError } from '../../../lib/errors.js';
+import { massOf } from '../../../lib/node.js';
+import { exactCost } from '../../../operators/exactCost.js';
+import { addCentersFlags, openCentersJob, type CentersFlags } from '../centersFile.js';
+import { examples } from '../help.js';
+import { seedFlag } from '../model.js';
+import { resultOf } from '../result.js';
+import { resultTable } from '../tables.js';
+
+export function addCost(program: Command): void {
+  addCentersFlags(program.command('cost'))
+    .description('the exact cost of given centers, in one pass')
+    .option('--json', 'print the result as JSON')
+    .addHelpText(
+      'after',
+      examples('probi cost covtype.data.gz --node-size 10 --centers result.json'),
+    )
+    .action(run);
+}
+
+async function run(inputs: string[], flags: CentersFlags): Promise<void> {
+  const seed = seedFlag(flags.seed);
+  const { centers, nodes, report } = await openCentersJob(inputs, flags, true);
+  const seen = { weight: 0, nodes: 0 };
+  let { columns } = centers;
+  const clustering = await lastValueFrom(
+    nodes.pipe(
+      tap((node) => {
+        seen.weight += massOf(node);
+        seen.nodes++;
+        columns ??= node.columns;
+      }),
+      exactCost(centers),
+    ),
+  );
+  report.finish();
+  if (seen.nodes === 0)
+    throw new EmptyInputError('there is nothing to measure: the input has no node');
+  const facts = { ...seen, rows: report.rows, skipped: report.skipped, summarySize: 0 };
+  const result = resultOf(clustering.centers.length, { ...clustering, columns }, facts, seed);
+  console.log(flags.json ? JSON.stringify(result) : resultTable(result, 'exact'));
+}

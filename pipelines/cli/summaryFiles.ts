@@ -1,0 +1,46 @@
+import { FormatError } from '../../lib/errors.js';
+import { checkMatching, mergeSummaries } from '../../lib/summary/mergeSummaries.js';
+import { contentOf, type Summary } from '../../lib/summary/summary.js';
+import { summaryFromBytes, summaryToBytes } from '../../lib/summary/summaryBytes.js';
+import { readWhole, writeAtomically } from '../files.js';
+import { counted, grouped, note } from './terminal.js';
+
+export interface NamedSummary {
+  readonly name: string;
+  readonly summary: Summary;
+}
+
+export function decodeSummary(name: string, bytes: Uint8Array): NamedSummary {
+  try {
+    return { name, summary: summaryFromBytes(bytes) };
+  } catch (cause) {
+    throw cause instanceof FormatError
+      ? new FormatError(`${name}: ${cause.message}`, { cause })
+      : cause;
+  }
+}
+
+export function readSummary(path: string): NamedSummary {
+  return decodeSummary(path, readWhole(path));
+}
+
+export function mergeNamed(parts: readonly NamedSummary[], seed: number): Summary {
+  const summaries = parts.map(({ summary }) => summary);
+  checkMatching(summaries, (index) => parts[index].name);
+  const merged = mergeSummaries(summaries, { seed });
+  const kOf = (summary: Summary): number | undefined => contentOf(summary).facts.recipe?.k;
+  if (summaries.some((summary) => summary.count > 0 && kOf(summary) !== kOf(merged))) {
+    note(`the summaries were made for different k; together they serve k up to ${kOf(merged)}`);
+  }
+  return merged;
+}
+
+/** `-` is standard output. */
+export function writeSummary(path: string, summary: Summary): void {
+  const bytes = summaryToBytes(summary);
+  if (path === '-') return void process.stdout.write(bytes);
+  writeAtomically(path, bytes);
+  note(
+    `wrote ${path}: ${counted(summary.count, 'node')} of weight ${grouped(summary.weight)}, in ${counted(bytes.length, 'byte')}`,
+  );
+}

@@ -1,0 +1,45 @@
+// The entry point `probi`. It runs in browsers too.
+
+export { assign } from '../operators/assign.js';
+export { costCurve } from '../operators/costCurve.js';
+export { exactCost } from '../operators/exactCost.js';
+export { lloydMedian } from '../operators/lloydMedian.js';
+export { mergeReduce, type MergeReduceOptions } from '../operators/mergeReduce.js';
+export { parse, type ParseOptions } from '../operators/parse.js';
+export { pLloydPP } from '../operators/pLloydPP.js';
+export type { SolverOptions } from '../operators/solverOperator.js';
+export { toNodes, type ToNodesOptions } from '../operators/toNodes.js';
+export { weiszfeld, type WeiszfeldOptions } from '../operators/weiszfeld.js';
+
+export {
+  clusterReadings,
+  clusterText,
+  type ClusterOptions,
+  type ClusterTextOptions,
+} from './cluster.js';
+
+export { probiReduce, type ProbiReduceOptions } from '../lib/coreset/probiReduce.js';
+export type { ReduceContext, ReduceFn } from '../lib/coreset/reducer.js';
+
+export { realizations, type UncertainNode } from '../lib/node.js';
+export type { Message, Reading, Skipped } from '../lib/reading/reading.js';
+export { uncertainNode, type UncertainNodeOptions } from '../lib/uncertainNode.js';
+
+export { createCheckpoint, type Checkpoint } from '../lib/summary/checkpoint.js';
+export { mergeSummaries, type MergeSummariesOptions } from '../lib/summary/mergeSummaries.js';
+export type { Summary } from '../lib/summary/summary.js';
+export { summaryFromBytes, summaryToBytes } from '../lib/summary/summaryBytes.js';
+
+export type { Assignment } from '../lib/cluster/assigner.js';
+export type { Clustering } from '../lib/cluster/clustering.js';
+export type { CostCurve } from '../lib/cluster/costCurve.js';
+
+export {
+  ArgumentError,
+  DataError,
+  EmptyInputError,
+  FormatError,
+  IoError,
+  ProbiError,
+} from '../lib/errors.js';
+export { activeKernels } from '../lib/kernels/workspace.js';

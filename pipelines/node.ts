@@ -1,0 +1,5 @@
+// The entry point `probi/node`.
+
+export { clusterFile } from './clusterFile.js';
+export { fromFile, type FromFileOptions } from './feeds/fromFile.js';
+export { fromLines } from './feeds/fromLines.js';
