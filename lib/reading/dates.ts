@@ -6,6 +6,8 @@ export interface WrittenTime {
   readonly date?: readonly [number, number, number];
   /** The orders that the spelling allows. */
   readonly orders: readonly DateOrder[];
+  /** Whether it is written as 01.02.2024, which puts the day first nearly everywhere. */
+  readonly isDotted?: boolean;
   /** Milliseconds after midnight UTC. */
   readonly clock: number;
 }
@@ -47,7 +49,13 @@ export function writtenTime(written: string): WrittenTime | undefined {
   let match = NUMERIC_DATE.exec(text);
   if (match) {
     const [, first, separator, second, third] = match;
-    return withClock([+first, +second, +third], ordersFor(first, separator, third), text, match);
+    const time = withClock(
+      [+first, +second, +third],
+      ordersFor(first, separator, third),
+      text,
+      match,
+    );
+    return time && separator === '.' && third.length === 4 ? { ...time, isDotted: true } : time;
   }
   if ((match = BASIC_DATE.exec(text))) {
     return withClock([+match[1], +match[2], +match[3]], YMD, text, match);

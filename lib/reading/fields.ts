@@ -84,11 +84,11 @@ export function filledWidth(cells: readonly string[]): number {
   return width;
 }
 
-/** Tells comments by `prefix`, or else by `#` and `//`. Markdown's code fences count too. */
+/** Tells comments by `prefix`, or else by `#`, `//` and `% `. Markdown's code fences count too. */
 export function isComment(line: string, prefix: string | undefined): boolean {
   const text = line.trimStart();
   if (prefix !== undefined) return prefix !== '' && text.startsWith(prefix);
-  return text[0] === '#' ? !SPREADSHEET_ERROR.test(text) : /^(\/\/|```)/.test(text);
+  return text[0] === '#' ? !SPREADSHEET_ERROR.test(text) : /^(\/\/|% |%%|```)/.test(text);
 }
 
 const SPREADSHEET_ERROR = /^#(N\/A|DIV\/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)/;

@@ -60,7 +60,7 @@ export interface ParseOptions {
   readonly timeUnit?: TimeUnit;
   /** The character that quotes a field, or '' for none. Default: `"`. */
   readonly quote?: string;
-  /** What a comment line starts with, or '' for none. Default: `#` or `//`. */
+  /** What a comment line starts with, or '' for none. Default: `#`, `//` or `% `. */
   readonly comment?: string;
   /** Called for each row that is left out. Default: none. */
   readonly onSkip?: (skipped: Skipped) => void;

@@ -83,7 +83,7 @@ export class TimeReader {
     const orders = isOpen ? this.ordersOf(written) : written.orders;
     if (isOpen && orders.length > 0) this.style.orders = [...orders];
     const midnights: number[] = [];
-    for (const order of orders) {
+    for (const order of written.isDotted ? orders.slice(0, 1) : orders) {
       const midnight = midnightOf(date, order);
       if (midnight !== undefined) midnights.push(midnight);
     }

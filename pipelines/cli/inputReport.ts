@@ -75,12 +75,13 @@ export class InputReport {
     this.counts.rows -= count;
   }
 
-  skip({ cause, count, message }: Skipped): void {
+  skip(skipped: Skipped): void {
+    const { cause, count } = skipped;
     this.counts.skipped[cause] = (this.counts.skipped[cause] ?? 0) + count;
     if (cause === 'remainder') return;
-    if (this.live) return this.tellNow(message);
+    if (this.live) return this.tellNow(skipped);
     const examples = (this.examples[cause] ??= []);
-    if (examples.length < EXAMPLES) examples.push(message);
+    if (examples.length < EXAMPLES) examples.push(skipped.message);
   }
 
   /** Prints a note, unless it has been printed before. */
@@ -103,7 +104,7 @@ export class InputReport {
     }
   }
 
-  private tellNow(message: string): void {
+  private tellNow(skipped: Skipped): void {
     const now = performance.now();
     if (now - this.periodStart >= LIVE_PERIOD_MS) {
       if (this.skippedInPeriod > LIVE_BURST) {
@@ -112,7 +113,7 @@ export class InputReport {
       this.periodStart = now;
       this.skippedInPeriod = 0;
     }
-    if (++this.skippedInPeriod <= LIVE_BURST) this.print(`skipped ${message}`);
+    if (++this.skippedInPeriod <= LIVE_BURST) this.print(`skipped ${skipped.message}`);
     else if (this.skippedInPeriod === LIVE_BURST + 1) this.print('counting further skipped rows');
   }
 

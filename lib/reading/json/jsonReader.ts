@@ -51,7 +51,12 @@ export class JsonReader implements JsonHandler {
     if (this.held.length === 0 && this.records.takesHeader(value)) return;
     const { selection } = this.rows;
     const mustChoose = selection.isGuessed && !selection.choice;
-    if (this.patience === 'feed' && mustChoose && !this.hasNumbers(value)) {
+    const batch = mustChoose && isObject(value) ? this.batchIn(value) : undefined;
+    if (batch) {
+      for (const one of batch) this.value(one, { ...at, text: JSON.stringify(one) });
+      return;
+    }
+    if (this.patience === 'feed' && mustChoose && this.numberCount(value) === 0) {
       return this.records.read(value, at);
     }
     this.held.push({ value, at });
@@ -103,7 +108,13 @@ export class JsonReader implements JsonHandler {
       const records =
         transposedRecords(only.value) ??
         (hasOwn ? undefined : enclosedRecords(only.value, selection.isGuessed));
-      if (records) this.held = records.map((value) => ({ value, at: only.at }));
+      if (records) {
+        this.rows.note(
+          `reading the lists in one JSON object as ${records.length} records`,
+          only.at,
+        );
+        this.held = records.map((value) => ({ value, at: only.at }));
+      }
     }
     this.settle();
     this.records.finish();
@@ -143,8 +154,17 @@ export class JsonReader implements JsonHandler {
       : objectSchema(alike as JsonObject[], this.rows.missing);
   }
 
-  private hasNumbers(value: unknown): boolean {
-    return this.schemaOf([value])?.kinds.includes('number') ?? false;
+  private numberCount(value: unknown): number {
+    return countOf(this.schemaOf([value])?.kinds ?? [], 'number');
+  }
+
+  /** The records in an object that has little else, such as a device's name and a count. */
+  private batchIn(envelope: JsonObject): unknown[] | undefined {
+    const records = isWholeNode(envelope, this.rows) ? undefined : enclosedRecords(envelope, true);
+    const own = records ? this.numberCount(envelope) : 0;
+    return records && own <= 1 && this.numberCount(records[0]) >= Math.max(1, own)
+      ? records
+      : undefined;
   }
 
   private numericNames(value: unknown): string {

@@ -41,10 +41,18 @@ export function objectSchema(records: readonly JsonObject[], missing: MissingVal
     }
   };
   for (const record of records) visit(record, '', false);
-  const most = [...seen.values()].reduce(
-    (count, kinds) => Math.max(count, kinds.includes('number') ? kinds.length : 0),
-    0,
-  );
+  // Spellings of one name that never share a record are one column.
+  const spellings = new Map<string, Kind[]>();
+  for (const [name, kinds] of seen) {
+    const first = spellings.get(folded(name));
+    if (!first) spellings.set(folded(name), kinds);
+    if (!first || first.length + kinds.length > records.length) continue;
+    first.push(...kinds);
+    seen.delete(name);
+  }
+  let most = 0;
+  for (const kinds of seen.values())
+    if (kinds.includes('number')) most = Math.max(most, kinds.length);
   const kinds = Array.from(seen.values(), (found) =>
     2 * found.length >= most ? commonKind(found) : 'missing',
   );
@@ -95,7 +103,19 @@ export function enclosedRecords(envelope: JsonObject, dropsNumbers = false): unk
     ([, value]) => value !== list && (!dropsNumbers || typeof value === 'string'),
   );
   const shared = Object.fromEntries(fields.slice(0, 100));
-  return (list as unknown[]).map((one) => (isObject(one) ? { ...shared, ...one } : one));
+  const { columns } = envelope;
+  return (list as unknown[]).map((one) => {
+    if (isObject(one)) return { ...shared, ...one };
+    const isNamed = Array.isArray(columns) && columns.length === (one as unknown[]).length;
+    return isNamed
+      ? Object.fromEntries(
+          columns.map((name, at) => [
+            typeof name === 'string' ? name : at + 1,
+            (one as unknown[])[at],
+          ]),
+        )
+      : one;
+  });
 }
 
 /** The records of a document that holds a list for each column, as data frames are often saved. */

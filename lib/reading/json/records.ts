@@ -1,7 +1,7 @@
 import { MAX_COLUMNS } from '../limits.js';
 import { styleOf, type NumberStyle } from '../numbers.js';
 import { Fault, type Line, type RowForm, type Rows } from '../rows.js';
-import { ColumnFinder, headerNames, type Schema } from '../schema.js';
+import { ColumnFinder, folded, headerNames, type Schema } from '../schema.js';
 import { byRole, ROLES, type ByRole } from '../selection.js';
 import {
   arraySchema,
@@ -24,6 +24,8 @@ export interface RecordsState {
 
 interface ObjectForm extends RowForm {
   readonly getters: PathGetter[];
+  /** The arrays that were taken whole, whose length must not change. */
+  readonly vectors: { getter: PathGetter; length: number }[];
 }
 
 const MAX_LISTED_PATHS = 1000;
@@ -125,15 +127,16 @@ export class JsonRecords {
     if (unmatched === undefined)
       this.objects ??= this.formOf(selection.choice?.names as ByRole<string>);
     const form = this.objects;
+    const values = form ? this.valuesOf(record, form) : [];
     const reading = form
-      ? rows.read(this.valuesOf(record, form), form, at)
+      ? (vectorFault(record, form) ?? rows.read(values, form, at))
       : new Fault('missing', unmatched ?? '');
     if (!(reading instanceof Fault)) {
       this.state.unmatched = undefined;
       return rows.sink.next(reading);
     }
     const lacksPoint =
-      !form || form.binding.coordinates.every((index) => this.values[index] === undefined);
+      !form || form.binding.coordinates.every((index) => values[index] === undefined);
     const enclosed = lacksPoint ? enclosedRecords(record) : undefined;
     if (enclosed && this.isReadable(enclosed[0])) {
       for (const one of enclosed) this.read(one, at);
@@ -178,12 +181,18 @@ export class JsonRecords {
     const names = [...new Set(ROLES.flatMap((role) => paths[role]))];
     const finder = new ColumnFinder({ names, named: true, kinds: [] });
     const binding = byRole((role) => finder.allByName(paths[role]) ?? []);
-    return {
-      names,
-      binding,
-      style: this.state.style,
-      getters: names.map((name) => new PathGetter(name)),
-    };
+    const getters = names.map((name) => new PathGetter(name));
+    const { isGuessed, asked } = this.rows.selection;
+    const isAsked = (path: string): boolean =>
+      asked.coordinates.some((column) => folded(String(column)) === folded(path));
+    const vectors = paths.coordinates.flatMap((name) => {
+      const path = name.slice(0, -2);
+      if (!name.endsWith('.0') || !(isGuessed || isAsked(path))) return [];
+      let length = 0;
+      while (finder.byName(`${path}.${length}`) !== undefined) length++;
+      return { getter: new PathGetter(path), length };
+    });
+    return { names, binding, style: this.state.style, getters, vectors };
   }
 
   private valuesOf(record: JsonObject, { getters }: ObjectForm): unknown[] {
@@ -192,4 +201,17 @@ export class JsonRecords {
       values[index] = getters[index].from(record);
     return values;
   }
+}
+
+function vectorFault(record: JsonObject, { vectors }: ObjectForm): Fault | undefined {
+  for (const { getter, length } of vectors) {
+    const vector = getter.from(record);
+    if (!Array.isArray(vector) || vector.length === length || vector.length === 0) continue;
+    return new Fault(
+      'malformed',
+      `expected ${length} values as before, found ${vector.length}`,
+      getter.name,
+    );
+  }
+  return undefined;
 }

@@ -14,7 +14,7 @@ export interface LineCursor {
   slowLine(bytes: Uint8Array): void;
 }
 
-const WATCHED_STARTS = '#/`{[';
+const WATCHED_STARTS = '#/%`{[';
 const [PLAIN, WATCHED, PADDING, MAYBE_TOTAL] = [0, 1, 2, 3];
 
 /** Reads the ordinary rows of one table straight from bytes, and hands the others back. */

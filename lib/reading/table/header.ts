@@ -1,5 +1,5 @@
 import { cellsOf, filledWidth, type Dialect } from '../fields.js';
-import { countOf } from '../kinds.js';
+
 import { looksNumeric } from '../numbers.js';
 import { folded } from '../schema.js';
 import { isTyped, type Profile, type SampleRow } from './sample.js';
@@ -23,7 +23,7 @@ function misfits({ kinds }: SampleRow, profile: Profile): number {
 
 /** A header's cells. One in a comment loses its mark, and aligned names may hold single spaces. */
 export function headerCells(row: SampleRow, dialect: Dialect, width: number): string[] {
-  const text = row.isComment ? row.text.replace(/^\s*(?:#+|\/\/|[%;!*]) */, '') : row.text;
+  const text = row.isComment ? row.text.replace(/^\s*(?:#+|\/\/|%+|[;!*]) */, '') : row.text;
   const cells = row.isComment ? (cellsOf(text, dialect) ?? []) : row.cells;
   // "#" may itself be the name of a column that counts rows.
   if (row.isComment && (cells[0] === '' || (cells.length < width && row.filled === width))) {
@@ -31,7 +31,7 @@ export function headerCells(row: SampleRow, dialect: Dialect, width: number): st
   }
   const aligned =
     dialect.delimiter === ' ' && cells.length > width ? text.trim().split(/\s{2,}|\t/) : [];
-  return aligned.length === width ? aligned : cells;
+  return aligned.length === width && width > 0 ? aligned : cells;
 }
 
 /** Whether a row has all these names. Pieces of a name with a comma count too. */
@@ -83,20 +83,28 @@ export function isUnitRow(row: SampleRow, profile: Profile): boolean {
   return texts > 0 && units > row.numbers && 2 * units >= texts;
 }
 
+function unitCount({ cells }: SampleRow): number {
+  return cells.filter(isUnit).length;
+}
+
+/** Of adjacent comments, the last names the columns, unless it gives their units. */
+export function bestComment([first, second]: readonly SampleRow[]): SampleRow | undefined {
+  return second && unitCount(second) <= unitCount(first) ? second : first;
+}
+
 /** Of adjacent lines of text, the one with the most different names that are no units. */
-export function bestHeader(candidates: readonly SampleRow[]): SampleRow | undefined {
-  const merit = ({ cells, kinds, isComment, filled }: SampleRow): number => {
+export function bestHeader(candidates: readonly SampleRow[]): SampleRow {
+  const merit = (row: SampleRow): number => {
+    const { cells, numbers, filled } = row;
     const names = new Set(cells.filter((cell) => cell !== ''));
     const isRemark = cells[0].endsWith(':') || (filled === 1 && /\s/.test(cells[0]));
-    const doubts = [...names].filter(isUnit).length / 2 + countOf(kinds, 'number') / 2;
-    return names.size - doubts - (isRemark ? 0.75 : 0) - (isComment ? cells.length : 0);
+    return names.size - (unitCount(row) + numbers) / 2 - (isRemark ? 0.75 : 0);
   };
-  // Below the names there may be units, but a first line of short names only looks like them.
-  const isUnits = ({ cells }: SampleRow): boolean => cells.every((cell) => !cell || isUnit(cell));
-  return candidates.reduce<SampleRow | undefined>((best, row) => {
-    if (!best || (best.isComment && row.isComment && !isUnits(row))) return row;
-    return merit(row) > merit(best) && (best.filled < row.filled || !isUnits(row) || best.isComment)
-      ? row
-      : best;
-  }, undefined);
+  return candidates.reduce((best, row) => {
+    const isUnits = row.cells.every((cell) => cell === '' || isUnit(cell));
+    if (isUnits && row.filled <= best.filled) return best;
+    // Above a table of two columns, a remark such as "Station,Berlin" looks just like a header.
+    const winsTies = row.filled === 2;
+    return merit(row) > merit(best) || (winsTies && merit(row) === merit(best)) ? row : best;
+  });
 }

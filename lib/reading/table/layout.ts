@@ -4,6 +4,7 @@ import type { Line, Rows } from '../rows.js';
 import { headerNames, positionNames, type Schema } from '../schema.js';
 import { divide } from './delimiter.js';
 import {
+  bestComment,
   bestHeader,
   couldBeHeader,
   countsFromZero,
@@ -150,10 +151,12 @@ function guessedHeader(
   const last = above.findLastIndex((row) => isHeader(row) && !row.isComment);
   if (last < 0) {
     const comments = above.slice(-2).filter((row) => row.isComment && isHeader(row));
-    return above.at(-1) === comments.at(-1) ? bestHeader(comments) : undefined;
+    return above.at(-1) === comments.at(-1) ? bestComment(comments) : undefined;
   }
   let first = last;
-  while (first > 0 && !above[first].followsBlank && isHeader(above[first - 1])) first--;
+  const continuesUp = (at: number): boolean =>
+    at > 0 && !above[at].followsBlank && !above[at - 1].isComment && isHeader(above[at - 1]);
+  while (continuesUp(first)) first--;
   return bestHeader(above.slice(first, last + 1));
 }
 

@@ -23,6 +23,11 @@ export type Verdict =
   | { readonly is: 'table'; readonly table: Table; readonly layout: Layout };
 
 const OPEN: Verdict = { is: 'open' };
+/** One or two words, or more with a unit. */
+const ONE_NAME = /^[^@\s]\S*( \S+)?$|[\])%°]C?$/;
+const LABEL_NAME = /device|sensor|id$|name|key|tag|node|label|host|topic|room/i;
+/** A feed whose first rows are all odd starts after this many. */
+const MAX_FEED_HELD = 8;
 
 /** What the lines held so far amount to. If `isFinal`, no more will be shown. */
 export function judge(
@@ -39,7 +44,7 @@ export function judge(
     return { is: 'unusable', reason: `found no table of at most ${MAX_COLUMNS} columns`, layout };
   }
   const isSampled = isFinal || data.length >= SAMPLE_LINES / 2;
-  const binding = oneColumnDoubt(layout, rows) ?? rows.selection.match(schema);
+  const binding = oneColumnDoubt(layout, rows, patience) ?? rows.selection.match(schema);
   if (typeof binding === 'string') {
     // What looks like data may be a remark, with the header still to come.
     const isSure = isSampled || (patience === 'feed' && data.some(isUnlabeled));
@@ -54,7 +59,9 @@ export function judge(
   if (patience === 'feed') return isTrusted(layout, table, rows) ? verdict : OPEN;
   const isGuessing = rows.selection.isGuessed && !rows.selection.choice;
   if (!datesAreClear || lacksDecimalMark(table, layout)) return OPEN;
-  if (isGuessing && schema.kinds.includes('missing') && !isSampled) return OPEN;
+  // A sensor may have been off at first, so a file is searched further for its values.
+  if (isGuessing && schema.kinds.includes('missing') && (patience === 'file' || !isSampled))
+    return OPEN;
   return isSampled || (patience === 'stream' && isEvident(layout, table, rows)) ? verdict : OPEN;
 }
 
@@ -73,14 +80,20 @@ function withoutNumbers(lines: readonly Line[], { options }: Rows): Verdict {
 
 /** Below a header of one name, "21,5" may be two columns or a decimal comma. */
 function oneColumnDoubt(
-  { dialect, above, data, schema }: Layout,
-  { options }: Rows,
+  { dialect, above, data }: Layout,
+  rows: Rows,
+  patience: Patience,
 ): string | undefined {
+  const { delimiter, header, skipBad } = rows.options;
+  const isSettled =
+    delimiter || header === false || Object.values(rows.selection.asked).flat().length > 1;
+  // On a feed, the line above is more likely a greeting or noise.
+  if (isSettled || dialect.delimiter !== ',' || (patience === 'feed' && skipBad)) return undefined;
   const title = above.findLast((row) => !row.isComment);
-  if (options.delimiter || dialect.delimiter !== ',' || title?.cells.length !== 1) return undefined;
-  if (!data.every((row) => /^[+-]?\d+(,\d+)?;?$/.test(row.text.trim()))) return undefined;
+  if (title?.cells.length !== 1 || data[0].followsBlank || !ONE_NAME.test(title.cells[0]))
+    return undefined;
   const example = data.find((row) => row.cells.length === 2);
-  if (!example || data[0].followsBlank || (!schema.named && options.header === false))
+  if (!example || !data.every((row) => /^[+-]?\d+(,\d+)?;?$/.test(row.text.trim())))
     return undefined;
   const doubt = `${show(example.text)} is ambiguous: one number with a decimal comma, or two columns`;
   return `${doubt}; give --decimal comma or --delimiter comma`;
@@ -100,36 +113,48 @@ function cleanRows({ data }: Layout, { binding, names }: Table): SampleRow[] {
   );
 }
 
-/** Whether a feed may start. Where bad rows are expected, an odd first row needs a second like it. */
-function isTrusted(layout: Layout, table: Table, rows: Rows): boolean {
-  if (layout.isAskedFor) return layout.data.some((row) => row.numbers > 0);
-  const clean = cleanRows(layout, table);
-  if (layout.data.length >= 8) return true;
-  if (clean.length !== 1) return clean.length > 1;
-  if (!rows.options.skipBad || rows.selection.choice) return true;
-  const [row] = clean;
-  const used = new Set(Object.values(table.binding).flat());
-  if (layout.header && table.names.length > 1) {
-    return row.numbers > 1 || row.kinds[0] !== 'number' || used.size === table.names.length;
-  }
-  if (!rows.selection.isGuessed) return true;
-  const isPlain = row.kinds.every((kind, at) => used.has(at) || kind === 'time');
-  return layout.data.length === 1 && row.numbers > 1 && isPlain;
+/** Whether a column is left out for what may be just one bad or missing value. */
+function dropsColumn(
+  { kinds }: SampleRow,
+  { binding, names }: Table,
+  rows: Rows,
+  from = 0,
+): boolean {
+  if (!rows.selection.isGuessed || rows.selection.choice) return false;
+  const used = new Set(Object.values(binding).flat());
+  return names.some((_, at) => at >= from && !used.has(at) && kinds[at] !== 'time');
 }
 
-/** Whether the rows so far are surely the table, and no remarks above it. */
+/** Whether rows such as "Altitude,34" may be remarks, with the table still to come. */
+function mayBeRemarks(clean: readonly SampleRow[], { names, named, binding }: Table): boolean {
+  if (names.length > 2 || clean.some(isUnlabeled)) return false;
+  const isKeyed = binding.key.includes(0) || binding.nodeId.includes(0);
+  const labelRepeats = new Set(clean.map((row) => row.cells[0])).size < clean.length;
+  return !isKeyed && !labelRepeats && !(named && LABEL_NAME.test(names[0]));
+}
+
+/** Whether a feed may start. Where bad rows are expected, an odd first row needs a second like it. */
+function isTrusted(layout: Layout, table: Table, rows: Rows): boolean {
+  const { header, data } = layout;
+  if (layout.isAskedFor && !rows.selection.isGuessed) return data.some((row) => row.numbers > 0);
+  const clean = cleanRows(layout, table);
+  if (data.length >= MAX_FEED_HELD || clean.length === 0) return data.length >= MAX_FEED_HELD;
+  if (!rows.options.skipBad || rows.selection.choice || !rows.selection.isGuessed) return true;
+  if (header && mayBeRemarks(clean, table)) return false;
+  if (clean.length > 1) return true;
+  if (header) return table.names.length > 1 && !dropsColumn(clean[0], table, rows, 1);
+  return data.length === 1 && clean[0].numbers > 1 && !dropsColumn(clean[0], table, rows);
+}
+
+/** Whether the rows so far are surely the table, and surely show its columns. */
 function isEvident(layout: Layout, table: Table, rows: Rows): boolean {
   const clean = cleanRows(layout, table);
   if (layout.data.some((row) => row.isOpen) || clean.length === 0) return false;
+  if (clean.length === 1 && dropsColumn(clean[0], table, rows)) return false;
   if (layout.isAskedFor) return true;
-  if (rows.options.skipBad && !layout.header && clean.length < 3) return false;
+  if (mayBeRemarks(clean, table)) return false;
+  if (layout.header || clean.length >= 3) return true;
   const [{ kinds, cells, filled }] = clean;
-  if (filled < cells.length && clean.length < 3) return false;
-  if (kinds[0] !== 'text')
-    return layout.header !== undefined || !kinds.includes('text') || clean.length > 1;
-  const labelRepeats = new Set(clean.map((row) => row.cells[0])).size < clean.length;
   const isKeyed = table.binding.key.includes(0) || table.binding.nodeId.includes(0);
-  return (
-    isKeyed || labelRepeats || (filled > 2 && (layout.header !== undefined || clean.length > 2))
-  );
+  return !rows.options.skipBad && filled === cells.length && (kinds[0] !== 'text' || isKeyed);
 }

@@ -1,7 +1,8 @@
 import { cellsOf, closesQuote, filledWidth, isBlank, isComment } from '../fields.js';
 import { MAX_QUOTED_BYTES, MAX_QUOTED_LINES } from '../limits.js';
 import { Fault, type Line, type Rows } from '../rows.js';
-import { findLayout, type Layout } from './layout.js';
+import { adapted } from './adapting.js';
+import { noteGuesses } from './notes.js';
 import {
   judge,
   MAX_SAMPLE_CHARACTERS,
@@ -9,7 +10,7 @@ import {
   SAMPLE_LINES,
   type Patience,
 } from './settling.js';
-import { isCommentIn, isTotalsRow, tableFor, widthFault, type Table } from './table.js';
+import { isCommentIn, isTotalsRow, widthFault, type Table } from './table.js';
 
 export interface TableReaderState {
   table?: Table;
@@ -123,9 +124,26 @@ export class TableReader {
       return this.dropHeld(this.isMixed ? Infinity : 0, 'it holds no row of numbers');
     const { table, layout } = verdict;
     const lines = this.release();
-    this.table = table;
-    this.reportTop(layout, lines);
+    const headerLine = layout.header && lines[layout.header.index];
+    const isOtherTopic = (line: Line): boolean => line.topic !== (headerLine ?? line).topic;
+    const passed = layout.above
+      .filter((row) => row !== layout.header && !row.isComment)
+      .map((row) => lines[row.index]);
+    this.table = {
+      ...table,
+      preamble: table.preamble.filter(
+        (text) => !passed.some((line) => this.isMixed && line.text.trim() === text),
+      ),
+    };
     rows.selection.adopt(layout.schema, table.binding);
+    noteGuesses(layout, lines, this.isMixed && rows.options.skipBad ? [] : passed, rows);
+    if (this.isMixed && rows.options.skipBad) {
+      // Other topics may have sent headers of their own meanwhile.
+      for (const line of passed) {
+        if (!isOtherTopic(line) || !this.adapt(line))
+          rows.reject('it is no row of the table', line);
+      }
+    }
     for (const line of lines.slice(layout.data[0].index)) {
       if (!rows.sink.closed) this.push(line, true);
     }
@@ -140,43 +158,6 @@ export class TableReader {
   private rejectLine(line: Line, reason: string): void {
     if (isBlank(line.text) || isComment(line.text, this.rows.options.comment)) return;
     if (this.rows.options.skipBad) this.rows.reject(reason, line);
-  }
-
-  private reportTop({ above, header, schema, data }: Layout, lines: readonly Line[]): void {
-    const { rows } = this;
-    const passed = above
-      .filter((row) => row !== header && !row.isComment)
-      .map((row) => lines[row.index]);
-    if (this.isMixed && rows.options.skipBad) {
-      for (const line of passed) rows.reject('it is no row of the table', line);
-    } else if (passed.length > 0) {
-      const numbers =
-        passed
-          .slice(0, 10)
-          .map(({ line }) => line)
-          .join(', ') + (passed.length > 10 ? ', …' : '');
-      rows.note(
-        `passed over line${passed.length > 1 ? 's' : ''} ${numbers}, above the data`,
-        lines[0],
-      );
-    }
-    if (header && header.numbers > 0 && rows.options.header === undefined) {
-      rows.note(
-        `took line ${lines[header.index].line} for a header; --no-header says otherwise`,
-        lines[0],
-      );
-    }
-    if (rows.selection.choice?.named && !schema.named) {
-      rows.note('there is no header, so columns are matched by position', lines[0]);
-    }
-    const mayBeThousands =
-      !header && data.length > 1 && data.every(({ text }) => /^-?[1-9]\d{0,2},\d{3}$/.test(text));
-    if (mayBeThousands && !rows.options.delimiter) {
-      rows.note(
-        `reading ${data[0].text} as two columns; --delimiter and --decimal say otherwise`,
-        lines[0],
-      );
-    }
   }
 
   private read(line: Line, table: Table, waits: boolean): void {
@@ -199,51 +180,25 @@ export class TableReader {
     else if (reading.cause === 'missing' || !this.adapt(line)) rows.leaveOut(reading, line);
   }
 
-  /** Tries a line that fits no table as a new header or, among messages, in a dialect of its own. */
+  /** Tries a line that fits no table as a new header or, on a feed, in a dialect of its own. */
   private adapt(line: Line): boolean {
-    const { rows } = this;
-    const layout = findLayout([line], rows);
-    if (!layout || (!layout.header && !this.isMixed)) return false;
-    if (
-      layout.header &&
-      (!rows.selection.choice?.named || (rows.options.header && layout.header.numbers > 0))
-    )
-      return false;
-    const binding = rows.selection.match(layout.schema);
-    if (typeof binding === 'string') return false;
-    const table = tableFor(layout, binding, rows);
-    if (!layout.header) {
-      const current = this.tableOf(line);
-      // On one connection a row of another width is a cut or garbled one.
-      if (line.topic === undefined && current && current.names.length !== table.names.length)
-        return false;
-      const reading = rows.read(layout.data[0].cells, table, line);
-      if (reading instanceof Fault && reading.cause === 'malformed') return false;
-      this.table ??= table;
-      if (reading instanceof Fault) rows.leaveOut(reading, line);
-      else rows.sink.next(reading);
-      return true;
-    }
     const before = this.tableOf(line);
-    const isAlike = before?.dialect.delimiter === table.dialect.delimiter;
-    const next: Table = {
-      ...table,
-      style: before && isAlike ? { ...before.style } : table.style,
-      firstKind: before?.names[0] === table.names[0] ? before.firstKind : 'text',
-      preamble: [
-        ...(before?.preamble ?? []).filter((text) => !this.isHeaderLine(text, line)),
-        line.text.trim(),
-      ],
-    };
-    if (line.topic === undefined || !this.table) this.table = next;
-    else if (this.topics.size < MAX_TOPIC_TABLES || this.topics.has(line.topic))
-      this.topics.set(line.topic, next);
-    else return false;
+    const found = adapted(line, before, this.rows, this.isMixed);
+    if (!found) return false;
+    const { table, cells } = found;
+    if (cells) {
+      const reading = this.rows.read(cells, table, line);
+      if (reading instanceof Fault) return false;
+      this.table ??= table;
+      this.rows.sink.next(reading);
+    } else if (line.topic === undefined) {
+      this.table = table;
+    } else if (this.topics.size < MAX_TOPIC_TABLES || this.topics.has(line.topic)) {
+      this.topics.set(line.topic, table);
+    } else {
+      return false;
+    }
     return true;
-  }
-
-  private isHeaderLine(text: string, line: Line): boolean {
-    return findLayout([{ ...line, text }], this.rows)?.header !== undefined;
   }
 
   private continueQuote(line: Line, table: Table): void {

@@ -1,0 +1,31 @@
+import type { Line, Rows } from '../rows.js';
+import type { Layout } from './layout.js';
+
+const LISTED_LINES = 10;
+
+/** Tells of the guesses in a layout that could be wrong without any error following. */
+export function noteGuesses(
+  { header, schema, data }: Layout,
+  lines: readonly Line[],
+  passed: readonly Line[],
+  rows: Rows,
+): void {
+  const note = (text: string): void => rows.note(text, lines[0]);
+  if (passed.length > 0) {
+    const numbers = passed.slice(0, LISTED_LINES).map(({ line }) => line);
+    const more = passed.length > LISTED_LINES ? ` and ${passed.length - LISTED_LINES} more` : '';
+    note(
+      `passed over line${passed.length > 1 ? 's' : ''} ${numbers.join(', ')}${more}, above the data`,
+    );
+  }
+  if (header && header.numbers > 0 && rows.options.header === undefined) {
+    note(`took line ${lines[header.index].line} for a header; --no-header says otherwise`);
+  }
+  if (rows.selection.choice?.named && !schema.named) {
+    note('there is no header, so columns are matched by position');
+  }
+  const mayBeThousands = data.every(({ text }) => /^-?[1-9]\d{0,2},\d{3}$/.test(text));
+  if (mayBeThousands && !header && data.length > 1 && !rows.options.delimiter) {
+    note(`reading ${data[0].text} as two columns; --delimiter and --decimal say otherwise`);
+  }
+}
