@@ -4,6 +4,7 @@ import { ArgumentError, show } from '../../../lib/errors.js';
 import { contentOf, type Summary } from '../../../lib/summary/summary.js';
 import { costCurve } from '../../../operators/costCurve.js';
 import { pLloydPP } from '../../../operators/pLloydPP.js';
+import { writeAtomically } from '../../files.js';
 import { solverVariant } from '../../summarize.js';
 import { examples } from '../help.js';
 import { addInputFlags, type InputFlags } from '../input.js';
@@ -16,6 +17,7 @@ import {
   type EffortFlag,
   type ModelFlags,
 } from '../model.js';
+import { checkOutputPath } from '../outputPath.js';
 import { factsOf, resultOf, type Result } from '../result.js';
 import { curveTable, resultTable } from '../tables.js';
 import { counted, note } from '../terminal.js';
@@ -23,6 +25,7 @@ import { counted, note } from '../terminal.js';
 interface ClusterFlags extends InputFlags, ModelFlags, EffortFlag {
   readonly k?: string;
   readonly json?: boolean;
+  readonly report?: string;
 }
 
 /** For a range of k: the suggested clustering, and the cost of each. */
@@ -39,12 +42,14 @@ export function addCluster(program: Command): void {
     .option('-k <k>', "how many centers, or a range such as 2..20 (default: a summary's own)")
     .addOption(effortOption())
     .option('--json', 'print the result as JSON')
+    .option('--report <file>', 'also draw the result, as one HTML page that works offline')
     .addHelpText(
       'after',
       examples(
         'probi cluster covtype.data.gz -k 10 --node-size 10 --json > result.json',
         'probi cluster fleet.csv -k 2..20 --columns temperature,humidity --standardize',
         'probi cluster fleet.csv -k 4 --key device --time time --node-window 30s',
+        'probi cluster fleet.csv -k 2..20 --report fleet.html',
         'probi cluster monday.probi tuesday.probi -k 5',
       ),
     )
@@ -57,17 +62,28 @@ async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
   if (ks.length === 0 && inputs.length === 0 && process.stdin.isTTY) {
     throw new ArgumentError('name an input and -k; see probi help cluster');
   }
+  const { report } = flags;
+  if (report === '-' || report === '') throw new ArgumentError('--report needs the name of a file');
+  if (report) checkOutputPath('--report', report, inputs);
   const summary = await loadSummary(inputs, ks.at(-1), flags);
   const result = await solve(summary, servedKs(summary, ks), flags);
-  const { k, centers, curve } = result;
+  const { k, centers } = result;
   if (centers.length < k) {
     note(
       `found ${counted(centers.length, 'center')}, fewer than the ${k} asked for: more would stay empty`,
     );
   }
-  if (flags.json) return console.log(JSON.stringify(result));
-  if (curve) console.log(`${curveTable(curve, k)}\n\nSuggested k: ${k}\n`);
-  console.log(resultTable(result, 'estimated'));
+  console.log(flags.json ? JSON.stringify(result) : tables(result));
+  if (!report) return;
+  const { reportHtml } = await import('../../dashboard/report.js');
+  writeAtomically(report, reportHtml(inputs, summary, result));
+  note(`wrote the report to ${report}`);
+}
+
+function tables(result: ClusterResult): string {
+  const { k, curve } = result;
+  const choice = curve ? `${curveTable(curve, k)}\n\nSuggested k: ${k}\n\n` : '';
+  return choice + resultTable(result, 'estimated');
 }
 
 /** One k, or the two ends of a range. */

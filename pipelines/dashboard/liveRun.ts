@@ -1,0 +1,86 @@
+import { randomUUID } from 'node:crypto';
+import type { Summary } from '../../lib/summary/summary.js';
+import { ClusterStyles } from '../../lib/view/styles.js';
+import type { Result } from '../cli/result.js';
+import { History, type Standing } from './history.js';
+import type { FeedState, LiveState, Progress } from './model.js';
+import { ViewMaker } from './view.js';
+
+const MIN_PAUSE_MS = 400;
+/** Making views takes at most this share of the time. */
+const TIME_SHARE = 0.05;
+
+/** What is known of a live run. Telling it is cheap; the work is done when a page asks. */
+export class LiveRun {
+  private readonly id = randomUUID();
+  private readonly history = new History();
+  private readonly styles = new ClusterStyles();
+  private readonly maker = new ViewMaker();
+  private feedState: Pick<LiveState, 'feed' | 'detail'> = { feed: 'connecting' };
+  private rows = 0;
+  private skipped = 0;
+  private standing?: Standing;
+  /** The newest clustering, until its view is made. */
+  private waiting?: { summary: Summary; result: Result; styles: number[] };
+  private made = { number: 0, json: 'null' };
+  private nextViewAt = 0;
+
+  /** `now` gives milliseconds since 1970, and never goes back. */
+  constructor(
+    private readonly title: string,
+    private readonly now = (): number => performance.timeOrigin + performance.now(),
+  ) {}
+
+  show(summary: Summary, result: Result): void {
+    const { cost, weight, ids, weights } = result;
+    const styles = this.styles.assign(result);
+    this.waiting = { summary, result, styles };
+    this.standing = { cost, weight, ids, weights, styles };
+    if (result.rows >= this.rows) this.progress(result);
+  }
+
+  feed(feed: FeedState, detail?: string): void {
+    this.feedState = { feed, detail };
+    if (this.ended) this.record();
+  }
+
+  get ended(): boolean {
+    return this.feedState.feed === 'ended';
+  }
+
+  progress({ rows, skipped }: Progress): void {
+    this.rows = rows;
+    this.skipped = skipped;
+  }
+
+  /** Adds the present to the history. */
+  record(): void {
+    this.history.add({ time: this.now(), rows: this.rows, standing: this.standing });
+  }
+
+  /** A `LiveState` as JSON, for a page that has the view named `seen`. */
+  answer(seen: string | null): string {
+    this.refreshView();
+    const state: LiveState = {
+      title: this.title,
+      ...this.feedState,
+      rows: this.rows,
+      skipped: this.skipped,
+      rate: this.ended ? 0 : this.history.rate(),
+      timeline: this.history.timeline(),
+      tag: `${this.id}.${this.made.number}`,
+    };
+    const json = JSON.stringify(state);
+    return seen === state.tag ? json : `${json.slice(0, -1)},"view":${this.made.json}}`;
+  }
+
+  private refreshView(): void {
+    const start = this.now();
+    if (!this.waiting || (start < this.nextViewAt && !this.ended)) return;
+    const { summary, result, styles } = this.waiting;
+    this.waiting = undefined;
+    const json = JSON.stringify(this.maker.make(summary, result, styles));
+    this.made = { number: this.made.number + 1, json };
+    this.nextViewAt = start + Math.max(MIN_PAUSE_MS, (this.now() - start) / TIME_SHARE);
+  }
+}

@@ -1,0 +1,114 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { IoError } from '../../lib/errors.js';
+import { note } from '../cli/terminal.js';
+import { isLoopback, isOwnHost } from './hosts.js';
+import { pageHtml } from './html.js';
+import { LiveRun } from './liveRun.js';
+import type { Dashboard } from './ui.js';
+
+const RECORD_EVERY_MS = 500;
+/** A connection holds one answer at most, so these two bound what stalled browsers can hold. */
+const MAX_CONNECTIONS = 64;
+const STALL_MS = 20_000;
+/** How long closing waits for open pages to fetch the last state. */
+const FAREWELL_MS = 1500;
+
+const REASONS: Record<string, string> = {
+  EADDRINUSE: 'the port is taken',
+  EACCES: 'permission denied',
+  EADDRNOTAVAIL: 'this machine has no such address',
+  ENOTFOUND: 'no such host',
+};
+
+export interface Address {
+  readonly host: string;
+  /** Tried in turn while they are taken. 0 is any free port. */
+  readonly ports: readonly number[];
+}
+
+/** Serves the live page. Pages ask for each state, so nothing queues up for one that stalls. */
+export async function serveDashboard(address: Address, title: string): Promise<Dashboard> {
+  const run = new LiveRun(title);
+  const page = pageHtml({ title });
+  let lastAsked = -Infinity;
+
+  const server = createServer((request, response) => {
+    // A request sent ahead of the last one's answer would have its own answer queued in memory.
+    if (!response.socket || request.socket.writableLength > 0) return request.socket.destroy();
+    if (refuse(request, response, address.host)) return;
+    const [path, query] = (request.url ?? '').split('?');
+    if (path === '/') return send(response, 200, 'text/html', page);
+    if (path !== '/state') return send(response, 404, 'text/plain', 'Not found.\n');
+    if (!run.ended) lastAsked = performance.now();
+    try {
+      send(response, 200, 'application/json', run.answer(new URLSearchParams(query).get('seen')));
+    } catch (error) {
+      // The feed matters more than its picture.
+      note(`cannot draw the clustering: ${(error as Error).message}`);
+      send(response, 500, 'text/plain', 'Cannot draw the clustering.\n');
+    }
+  });
+  server.maxConnections = MAX_CONNECTIONS;
+  server.timeout = STALL_MS;
+  await listen(server, address);
+  server.on('error', (error) => note(`the live page failed: ${error.message}`));
+  if (!isLoopback(address.host))
+    note('the live page has no password: all who reach it can read it');
+
+  run.record();
+  const recorder = setInterval(() => run.ended || run.record(), RECORD_EVERY_MS).unref();
+  let closing: Promise<void> | undefined;
+  const close = async (): Promise<void> => {
+    clearInterval(recorder);
+    if (!run.ended) run.feed('ended');
+    if (performance.now() - lastAsked < 2 * FAREWELL_MS) await sleep(FAREWELL_MS);
+    server.close().closeAllConnections();
+    await once(server, 'close');
+  };
+  return {
+    url: urlOf(server),
+    show: (summary, result) => run.show(summary, result),
+    feed: (state, detail) => run.feed(state, detail),
+    progress: (progress) => run.progress(progress),
+    close: () => (closing ??= close()),
+  };
+}
+
+function refuse(request: IncomingMessage, response: ServerResponse, host: string): boolean {
+  if (!isOwnHost(request.headers.host, host)) {
+    send(response, 403, 'text/plain', 'Unknown host. Use the address, or name it in --ui-host.\n');
+  } else if (request.method !== 'GET' && request.method !== 'HEAD') {
+    send(response.setHeader('Allow', 'GET, HEAD'), 405, 'text/plain', 'This page only reads.\n');
+  }
+  return response.headersSent;
+}
+
+function send(response: ServerResponse, status: number, type: string, body: string): void {
+  response.writeHead(status, {
+    'Content-Type': `${type}; charset=utf-8`,
+    'Cache-Control': 'no-store',
+    'Cross-Origin-Resource-Policy': 'same-origin',
+    'X-Content-Type-Options': 'nosniff',
+  });
+  response.end(body);
+}
+
+async function listen(server: Server, { host, ports: [port, ...others] }: Address): Promise<void> {
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (cause) {
+    const { code = '', message } = cause as NodeJS.ErrnoException;
+    if (code === 'EADDRINUSE' && others.length > 0) return listen(server, { host, ports: others });
+    const reason = REASONS[code] ?? message;
+    throw new IoError(`cannot serve the live page on ${host}, port ${port}: ${reason}`, { cause });
+  }
+}
+
+function urlOf(server: Server): string {
+  const { address, family, port } = server.address() as AddressInfo;
+  if (address === '0.0.0.0' || address === '::') return `http://localhost:${port}/`;
+  return `http://${family === 'IPv6' ? `[${address}]` : address}:${port}/`;
+}

@@ -1,0 +1,129 @@
+import { Assigner } from '../../lib/cluster/assigner.js';
+import { preciseMedian, withMedians } from '../../lib/median/nodeMedians.js';
+import { massOf, type UncertainNode } from '../../lib/node.js';
+import { createRandom } from '../../lib/random.js';
+import { contentOf, type Summary } from '../../lib/summary/summary.js';
+import {
+  columnProjections,
+  componentProjections,
+  densityProjection,
+  extentOf,
+  type Dot,
+  type Projection,
+} from '../../lib/view/axes.js';
+import { thin } from '../../lib/view/thinning.js';
+import type { Axis, Packed, ShownResult, View } from './model.js';
+
+const OUTLIER_COUNT = 10;
+const MAX_DOTS = 20_000;
+const MIN_DOTS = 500;
+/** With many columns fewer nodes are drawn, so that a page stays at a few megabytes. */
+const MAX_COORDINATES = 600_000;
+const MAX_KEY_LENGTH = 100;
+
+interface Placed {
+  readonly node: UncertainNode;
+  readonly mass: number;
+  readonly cluster: number;
+  readonly distance: number;
+  readonly score: number;
+}
+
+/** Makes the views of one run, each with its principal components turned like the last's. */
+export class ViewMaker {
+  private directions?: Float64Array[];
+
+  make(summary: Summary, result: ShownResult, styles: readonly number[]): View {
+    const placed = place(contentOf(summary).held(), result);
+    const outlying = placed
+      .filter(({ score }) => score > 0)
+      .sort((a, b) => b.score - a.score)
+      .slice(0, OUTLIER_COUNT);
+    const groups = result.centers.map((): Placed[] => []);
+    for (const item of placed) if (!outlying.includes(item)) groups[item.cluster].push(item);
+    const room = Math.max(MIN_DOTS, Math.min(MAX_DOTS, MAX_COORDINATES / result.columns.length));
+    const drawn = [...outlying, ...thin(groups, room)];
+    const nodes = drawn.map(({ node }) => node);
+    const dots = withMedians(nodes, preciseMedian, result, createRandom()).map((node, at): Dot => ({
+      node,
+      median: node.median ?? [],
+      mass: drawn[at].mass,
+    }));
+    const keys = nodes.map(({ key }) => shortKey(key) ?? null);
+    return {
+      result,
+      styles,
+      axes: this.axes(dots, result),
+      dots: {
+        count: dots.length,
+        thinned: dots.length < placed.length,
+        clusters: drawn.map(({ cluster }) => cluster),
+        masses: pack(dots.map(({ mass }) => mass)),
+        spreads: pack(dots.map(({ node }) => node.spread ?? 0)),
+        scores: pack(drawn.map(({ score }) => score)),
+        ...(keys.some((key) => key !== null) && { keys }),
+      },
+      outliers: outlying.map(({ node, distance }, dot) => ({
+        dot,
+        median: dots[dot].median,
+        distance,
+        key: shortKey(node.key),
+        time: node.time,
+      })),
+    };
+  }
+
+  private axes(dots: readonly Dot[], result: ShownResult): Axis[] {
+    const columns = columnProjections(dots, result.centers, result);
+    const kinds = result.geo ? (['latitude', 'longitude'] as const) : [];
+    const axes = columns.map((column, at) =>
+      axisOf(kinds[at] ?? 'column', result.columns[at], column),
+    );
+    if (columns.length === 2) return axes;
+    if (columns.length === 1) {
+      return [...axes, axisOf('density', 'Density', densityProjection(dots, columns[0]))];
+    }
+    const components = componentProjections(dots, columns, result, this.directions);
+    this.directions = components.map(({ direction }) => direction);
+    return axes.concat(
+      components.map((component, at) => ({
+        ...axisOf('component', `Principal component ${at + 1}`, component),
+        explained: component.explained,
+      })),
+    );
+  }
+}
+
+function place(nodes: readonly UncertainNode[], result: ShownResult): Placed[] {
+  const assigner = new Assigner(result);
+  try {
+    return nodes
+      .filter((node) => massOf(node) > 0)
+      .map((node, at) => {
+        const { cluster, distance, score } = assigner.assign(node, at + 1);
+        return { node, mass: massOf(node), cluster, distance, score };
+      });
+  } finally {
+    assigner.release();
+  }
+}
+
+function shortKey(key: string | undefined): string | undefined {
+  return key && key.length > MAX_KEY_LENGTH ? `${key.slice(0, MAX_KEY_LENGTH)}…` : key;
+}
+
+function axisOf(kind: Axis['kind'], name: string, projection: Projection): Axis {
+  const { positions, spreads, centers } = projection;
+  return { kind, name, positions: pack(positions), spreads: pack(spreads), centers };
+}
+
+/** Measured from the median, the bulk keeps its digits however far off a few numbers lie. */
+function pack(values: Float64Array | number[]): Packed {
+  const [low, high] = extentOf(values);
+  if (!(high > low)) return { origin: values[0] ?? 0, unit: 0, floats: '' };
+  const origin = Float64Array.from(values).sort()[values.length >> 1];
+  const unit = high - low;
+  const floats = new Float32Array(values.length);
+  for (let at = 0; at < floats.length; at++) floats[at] = (values[at] - origin) / unit;
+  return { origin, unit, floats: Buffer.from(floats.buffer).toString('base64') };
+}
