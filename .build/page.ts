@@ -20,7 +20,7 @@ async function bundle(entry: string): Promise<string> {
     entryPoints: [`${FOLDER}/page/${entry}`],
     bundle: true,
     minify: true,
-    target: 'es2022',
+    target: ['chrome111', 'firefox121', 'safari16.4'],
     write: false,
   });
   return outputFiles[0].text;

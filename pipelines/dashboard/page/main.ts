@@ -1,6 +1,65 @@
-import type { LiveState } from '../model.js';
+import type { LiveState, PageData, ShownResult } from '../model.js';
+import { Board } from './board.js';
+import { element, setText } from './dom.js';
+import { follow } from './follow.js';
+import { Tiles } from './tiles.js';
+import { TimeCharts } from './timeCharts.js';
 
-setInterval(async () => {
-  const { title, feed, rows } = (await (await fetch('state')).json()) as LiveState;
-  document.body.textContent = `${title}: ${feed}, ${rows} rows`;
-}, 1000);
+const STATE_NAMES = {
+  connecting: 'Connecting',
+  live: 'Live',
+  reconnecting: 'Reconnecting',
+  ended: 'Ended',
+  offline: 'Offline',
+};
+
+const data = JSON.parse(document.getElementById('data')?.textContent ?? '') as PageData;
+const heading = element('h1');
+const masthead = element('header', { class: 'masthead' }, element('b', {}, 'probi'), heading);
+const tiles = new Tiles();
+const board = new Board();
+document.body.append(element('main', {}, masthead, tiles.root, board.top, board.bottom));
+showTitle(data.title);
+
+if (data.view) {
+  masthead.append(element('p', { class: 'aside' }, `Seed ${data.view.result.seed}`));
+  tiles.show(data.view.result);
+  board.show(data.view);
+} else {
+  goLive();
+}
+
+function showTitle(title: string): void {
+  setText(heading, title);
+  document.title = `${title} · probi`;
+}
+
+function goLive(): void {
+  const status = element('p', { id: 'state', role: 'status' });
+  const detail = element('p', { id: 'detail', class: 'aside' });
+  const waiting = element('p', { class: 'card waiting' }, 'No clustering yet');
+  const charts = new TimeCharts();
+  masthead.append(detail, status);
+  board.top.after(waiting, charts.root);
+  let result: ShownResult | undefined;
+  let last: LiveState | undefined;
+
+  void follow((state) => {
+    const name = state?.feed ?? (last?.feed === 'ended' ? 'ended' : 'offline');
+    status.dataset.state = name;
+    setText(status, STATE_NAMES[name]);
+    setText(
+      detail,
+      name === 'offline' ? 'probi does not answer; trying again' : ((state ?? last)?.detail ?? ''),
+    );
+    if (!state) return;
+    last = state;
+    if (state.view) board.show(state.view);
+    if (state.view !== undefined) result = state.view?.result;
+    board.top.hidden = board.bottom.hidden = !result;
+    waiting.hidden = Boolean(result);
+    showTitle(state.title);
+    tiles.show(result, state);
+    charts.show(state.timeline);
+  });
+}

@@ -1,0 +1,50 @@
+import type { LiveState, ShownResult } from '../model.js';
+import { element, setText } from './dom.js';
+import { brief, figure, meters } from './format.js';
+
+type Tile = [name: string, value: string, note: string];
+
+/** The row of headline figures. */
+export class Tiles {
+  readonly root = element('dl', { class: 'tiles' });
+
+  show(result: ShownResult | undefined, live?: LiveState): void {
+    const { rows = 0, skipped = 0 } = live ?? result ?? {};
+    const tiles: Tile[] = [
+      ...(result ? resultTiles(result) : WAITING),
+      ['Rows', figure(rows), live ? rateNote(live) : 'used'],
+      ['Skipped', figure(skipped), skipped === 1 ? 'row left out' : 'rows left out'],
+    ];
+    tiles.forEach((texts, at) => {
+      const tile = this.root.children[at] ?? this.root.appendChild(emptyTile(texts[0]));
+      texts.forEach((text, part) => setText(tile.children[part] as HTMLElement, text));
+    });
+  }
+}
+
+const WAITING = ['Clusters', 'Cost', 'Nodes'].map((name): Tile => [name, '–', '']);
+
+function resultTiles(result: ShownResult): Tile[] {
+  const { k, centers, curve, cost, geo, scale, nodes, summarySize, columns } = result;
+  const inColumns = `in ${figure(columns.length)} ${columns.length === 1 ? 'column' : 'columns'}`;
+  const choice = curve ? `suggested from ${curve[0].k} to ${curve[curve.length - 1].k}` : inColumns;
+  return [
+    ['Clusters', figure(centers.length), centers.length < k ? `of ${k} asked for` : choice],
+    ['Cost', geo ? meters(cost) : brief(cost), scale ? 'estimated, in scaled units' : 'estimated'],
+    ['Nodes', figure(nodes), `${figure(summarySize)} in the summary`],
+  ];
+}
+
+function rateNote({ rate, feed }: LiveState): string {
+  if (feed === 'ended') return 'used';
+  return `${figure(rate >= 10 ? Math.round(rate) : Number(rate.toFixed(1)))} a second`;
+}
+
+function emptyTile(name: string): HTMLElement {
+  const parts = [
+    element('dt'),
+    element('dd', { class: 'value' }),
+    element('dd', { class: 'note' }),
+  ];
+  return element('div', { id: `tile-${name.toLowerCase()}` }, ...parts);
+}
