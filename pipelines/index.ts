@@ -1,6 +1,7 @@
 // The entry point `probi`. It runs in browsers too.
 
 export { assign } from '../operators/assign.js';
+export { compressNodes, type CompressNodesOptions } from '../operators/compressNodes.js';
 export { costCurve } from '../operators/costCurve.js';
 export { exactCost } from '../operators/exactCost.js';
 export { lloydMedian } from '../operators/lloydMedian.js';
@@ -18,6 +19,7 @@ export {
   type ClusterTextOptions,
 } from './cluster.js';
 
+export { lammersenReduce, type LammersenReduceOptions } from '../lib/coreset/lammersenReduce.js';
 export { probiReduce, type ProbiReduceOptions } from '../lib/coreset/probiReduce.js';
 export type { ReduceContext, ReduceFn } from '../lib/coreset/reducer.js';
 

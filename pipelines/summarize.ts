@@ -1,4 +1,5 @@
 import { pipe, type OperatorFunction } from 'rxjs';
+import { lammersenReduce } from '../lib/coreset/lammersenReduce.js';
 import { probiReduce } from '../lib/coreset/probiReduce.js';
 import type { UncertainNode } from '../lib/node.js';
 import type { Summary } from '../lib/summary/summary.js';
@@ -6,7 +7,7 @@ import type { Variant } from '../lib/variant.js';
 import { mergeReduce, type MergeReduceOptions } from '../operators/mergeReduce.js';
 import { weiszfeld } from '../operators/weiszfeld.js';
 
-export const PIPELINE_VARIANTS = ['default', 'paper'] as const;
+export const PIPELINE_VARIANTS = ['default', 'paper', 'lammersen'] as const;
 export type PipelineVariant = (typeof PIPELINE_VARIANTS)[number];
 
 export interface SummarizeOptions extends MergeReduceOptions {
@@ -31,9 +32,10 @@ export function summarizeNodes(
   options: SummarizeOptions,
 ): OperatorFunction<UncertainNode, Summary> {
   const { variant, size = defaultSize(k, variant), ...rest } = options;
-  const summarize = mergeReduce(size, probiReduce(k, { variant }), rest);
+  const reduceFn = variant === 'lammersen' ? lammersenReduce(k) : probiReduce(k, { variant });
+  const summarize = mergeReduce(size, reduceFn, rest);
   const { seed, checkpoint, scale, geo, standardize } = rest;
-  // Only the rings use 1-medians, and only in plain space can they be found ahead.
+  // Only Algorithm 2 uses Weiszfeld's 1-medians, and only in plain space can they be found ahead.
   if (variant !== 'paper' || scale || geo || standardize) return summarize;
   return pipe(weiszfeld({ variant, seed, checkpoint }), summarize);
 }
