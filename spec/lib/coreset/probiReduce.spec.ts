@@ -1,0 +1,113 @@
+import { fc, test } from '@fast-check/vitest';
+import { describe, expect } from 'vitest';
+import { totalMass } from '../../../lib/node.js';
+import { createRandom } from '../../../lib/random.js';
+import { mergeReduce, pLloydPP, probiReduce, uncertainNode } from '../../../pipelines/index.js';
+import { nodeLists, seeds } from '../../support/nodeArbitraries.js';
+import { blobs, lastOf, mean, plainCost, point, range } from '../../support/streams.js';
+
+const reduce = (nodes, size, seed, variant?) =>
+  probiReduce(3, { variant })(nodes, { size, random: createRandom(seed) });
+
+describe.each(['default', 'paper'])('the %s variant', (variant) => {
+  test.prop([nodeLists(), fc.integer({ min: 1, max: 30 }), seeds])(
+    'gives at most N nodes of the input, of positive weight and the same mass',
+    (nodes, size, seed) => {
+      const coreset = reduce([...nodes, { ...nodes[0], weight: 0 }], size, seed, variant);
+      expect(coreset.length).toBeLessThanOrEqual(size);
+      expect(totalMass(coreset) / totalMass(nodes)).toBeCloseTo(1, 12);
+      for (const { weight, coordinates, probabilities } of coreset) {
+        expect(weight).toBeGreaterThan(0);
+        expect(
+          nodes.some(
+            (node) => node.coordinates === coordinates && node.probabilities === probabilities,
+          ),
+        ).toBe(true);
+      }
+    },
+  );
+});
+
+test('cost estimates are unbiased', () => {
+  const nodes = blobs(
+    [
+      [0, 0],
+      [5, 1],
+    ],
+    60,
+    { nodeSize: 2 },
+  ).map((node, index) => ({ ...node, weight: 1 + (index % 7) }));
+  const centers = [
+    [1, 1],
+    [4, -2],
+  ];
+  const errors = range(3000).map(
+    (seed) => plainCost(reduce(nodes, 6, seed), centers) / plainCost(nodes, centers) - 1,
+  );
+  const standardError = Math.sqrt(mean(errors.map((error) => error ** 2)) / errors.length);
+  expect(Math.abs(mean(errors))).toBeLessThan(4 * standardError);
+});
+
+test.prop([seeds], { numRuns: 10 })(
+  'each stretch of a sorted stream keeps its mass, within sampling error',
+  (seed) => {
+    const summary = lastOf(
+      range(20_000).map((at) => point(at)),
+      mergeReduce(200, probiReduce(3), { seed }),
+    );
+    for (const stretch of range(10)) {
+      const inside = summary.nodes.filter(
+        (node) => Math.floor(node.coordinates[0] / 2000) === stretch,
+      );
+      expect(Math.abs(totalMass(inside) / 2000 - 1)).toBeLessThan(0.15);
+    }
+  },
+);
+
+test('nodes with one mean and one deviation, but other shapes, are not taken for duplicates', () => {
+  const nodes = range(400).map((index) =>
+    uncertainNode(
+      index % 2
+        ? [
+            [-1, 0],
+            [1, 0],
+          ]
+        : [
+            [0, -1],
+            [0, 1],
+          ],
+    ),
+  );
+  expect(reduce(nodes, 100, 1).length).toBeGreaterThan(50);
+});
+
+describe('order and rarity cost under 2% against solving everything in memory', () => {
+  const grid = range(8).map((index) => [12 * (index % 3), 12 * Math.floor(index / 3), index]);
+  const spread = () => blobs(grid, 60_000);
+  const streams = {
+    'sorted by a coordinate': () => spread().sort((a, b) => a.coordinates[0] - b.coordinates[0]),
+    'a far cluster of 0.01%': () => spread().toSpliced(777, 0, ...blobs([[1e5, 0, 0]], 6)),
+    'sizes that halve': () =>
+      grid.flatMap((center, index) =>
+        blobs([center.map((value) => 20 * value)], 2 ** (15 - index), { seed: index }),
+      ),
+  };
+  test.each(Object.entries(streams))('%s', (_, make) => {
+    const nodes = make();
+    const inMemory = lastOf([nodes], pLloydPP(9)).cost;
+    for (const seed of [1, 2, 3]) {
+      const { centers } = lastOf(
+        nodes,
+        mergeReduce(2000, probiReduce(9), { seed }),
+        pLloydPP(9, { seed }),
+      );
+      expect(plainCost(nodes, centers) / inMemory).toBeLessThan(1.02);
+    }
+  });
+});
+
+test('a wrong argument throws at once', () => {
+  expect(() => probiReduce(0)).toThrow('probiReduce: k must be an integer from 1 to 10000, got 0');
+  expect(() => probiReduce(2, { variant: 'best' } as any)).toThrow('variant must be one of');
+  expect(() => reduce([point(1), point([1, 2])], 1, 1)).toThrow('item 2: it has dimension 2');
+});

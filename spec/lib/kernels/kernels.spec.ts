@@ -1,0 +1,75 @@
+import { fc, test } from '@fast-check/vitest';
+import { afterEach, expect, vi } from 'vitest';
+import { Partition } from '../../../lib/cluster/partition.js';
+import { ScalarKernels } from '../../../lib/kernels/scalar.js';
+import { activeKernels, Workspace } from '../../../lib/kernels/workspace.js';
+import { plainFrame } from '../../../lib/table/frame.js';
+import { NodeTable } from '../../../lib/table/nodeTable.js';
+import { mergeReduce, pLloydPP, probiReduce, weiszfeld } from '../../../pipelines/index.js';
+import { probiJson } from '../../support/cli.js';
+import { nodeLists, seeds } from '../../support/nodeArbitraries.js';
+import { blobs, lastOf, plainCost } from '../../support/streams.js';
+
+afterEach(() => void vi.restoreAllMocks());
+
+/** Runs the job on one kind of kernels, in memory that is full of stale values. */
+function on<Result>(simd: boolean, job: () => Result) {
+  const take = vi.spyOn(Workspace, 'take').mockImplementation((capacity) => {
+    const workspace = new Workspace(capacity, simd);
+    expect(workspace.kernels instanceof ScalarKernels).toBe(!simd);
+    workspace.numbers.fill(NaN);
+    return Object.assign(workspace, { release() {} });
+  });
+  const result = job();
+  take.mockRestore();
+  return result;
+}
+
+test('SIMD is on by default', () => {
+  expect(activeKernels()).toBe('simd');
+});
+
+test.prop([nodeLists(), fc.integer({ min: 1, max: 6 }), fc.boolean()])(
+  'the nearest centers are those of a plain search',
+  (nodes, k, simd) => {
+    const { dimension } = nodes[0];
+    const centers = nodes.slice(0, k).map((node) => Array.from(node.coordinates).slice(-dimension));
+    const cost = on(simd, () => {
+      const table = NodeTable.of(nodes, plainFrame(dimension), k);
+      const partition = new Partition(table);
+      table.numbers.set(centers.flat(), partition.center(0));
+      partition.reset(centers.length);
+      return partition.cost * table.massUnit;
+    });
+    const expected = plainCost(nodes, centers);
+    expect(Math.abs(cost - expected)).toBeLessThanOrEqual(1e-12 * expected);
+  },
+);
+
+test.prop([nodeLists(), seeds])(
+  'SIMD and scalar give the same bits through a pipeline',
+  (nodes, seed) => {
+    const run = () => {
+      const summary = lastOf(nodes, weiszfeld(), mergeReduce(8, probiReduce(3), { seed }));
+      return [summary.nodes, lastOf([summary], pLloydPP(3, { seed, effort: 'fast' }))];
+    };
+    expect(on(true, run)).toEqual(on(false, run));
+  },
+);
+
+test('the command gives the same result where WebAssembly is missing', () => {
+  const input = blobs(
+    [
+      [0, 0, 0],
+      [9, 9, 1],
+    ],
+    900,
+  )
+    .map((node) => Array.from(node.coordinates).join())
+    .join('\n');
+  const args = ['cluster', '-k', 2, '--node-size', 3, '--size', 50];
+  const withSimd = probiJson(args, input);
+  vi.stubEnv('NODE_OPTIONS', '--jitless');
+  expect(probiJson(args, input)).toEqual(withSimd);
+  vi.unstubAllEnvs();
+});
