@@ -1,0 +1,86 @@
+import type { Command } from 'commander';
+import { addUiFlags } from '../../dashboard/ui.js';
+import { examples } from '../help.js';
+import { addInputFlags } from '../input.js';
+import { addModelFlags, effortOption } from '../model.js';
+import { note } from '../terminal.js';
+import type { WatchFlags } from '../watch/settings.js';
+
+const SOURCES = `
+Sources:
+  -                         standard input (the default)
+  FILE                      followed as it grows, through rotation and truncation
+  tcp://HOST:PORT           lines from a server, or with --listen from senders
+  ws://HOST, wss://HOST     WebSocket messages; with --topic, MQTT over WebSocket
+  mqtt://HOST, mqtts://HOST an MQTT broker; --key topic makes the topic the key
+  demo                      a simulated fleet`;
+
+export function addWatch(program: Command): void {
+  const command = program
+    .command('watch')
+    .description('cluster a live feed: one JSON line for each clustering')
+    .argument('[source]', 'a file, a URL, demo, or - for standard input')
+    .requiredOption('-k <k>', 'how many centers')
+    .option(
+      '--every <span>',
+      'so many nodes (500) or so much time (5s) (default: each second with new nodes)',
+    )
+    .option('--assign', 'also print a line for each node: its cluster, distance and outlier score')
+    .option('--checkpoint <file>', 'save everything here, and go on from it after a restart')
+    .option('--checkpoint-every <span>', 'the time between saves (default: 10s)')
+    .option('-o, --output <file>', 'save the summary here at the end')
+    .addOption(effortOption())
+    .option('--json', 'has no effect: the lines are always JSON')
+    .optionsGroup('Source:')
+    .option('--no-follow', 'stop at the end of the file, or when the connection closes')
+    .option('--listen', 'listen at a tcp:// address, for any number of senders')
+    .option('--send <text>', 'a message for a WebSocket server, on each connection')
+    .option(
+      '--topic <filter>',
+      'an MQTT topic filter; may be repeated (default: #)',
+      (topic, earlier: string[] = []) => [...earlier, topic],
+    )
+    .option('--client-id <name>', 'the MQTT session (default: random, kept in the checkpoint)')
+    .option('--username <name>', 'or PROBI_USERNAME, or in the URL')
+    .option('--password <text>', 'or PROBI_PASSWORD, which other users cannot see, or in the URL')
+    .option('--ca <file>', 'certificates to trust, as PEM')
+    .option('--cert <file>', 'a client certificate, as PEM')
+    .option('--cert-key <file>', 'the key of that certificate')
+    .optionsGroup('Options:')
+    .addHelpText('after', SOURCES)
+    .addHelpText(
+      'after',
+      examples(
+        'probi watch demo -k 4 --every 1s --ui',
+        'probi watch feed.csv -k 3 --every 500 --half-life 5000 --checkpoint feed.ckpt',
+        "probi watch mqtt://broker --topic 'plant/#' --key topic --node-size 10 -k 5",
+      ),
+    )
+    .action(run);
+  addInputFlags(addModelFlags(addUiFlags(command)));
+}
+
+async function run(source: string | undefined, flags: WatchFlags): Promise<void> {
+  // First of all, so that a signal during the loading is also a clean stop.
+  const signal = stopSignal();
+  const { watch } = await import('../watch/watch.js');
+  await watch(source ?? '-', flags, signal);
+}
+
+/** A wrapper such as npm passes on the Ctrl-C that this process has just had itself. */
+const ECHO_MS = 1000;
+
+/** The first SIGINT or SIGTERM asks for a stop. A later one gives up the last clustering. */
+function stopSignal(): AbortSignal {
+  const stop = new AbortController();
+  let stoppedAt: number | undefined;
+  const onSignal = (): void => {
+    stoppedAt ??= performance.now();
+    stop.abort();
+    if (performance.now() - stoppedAt < ECHO_MS) return;
+    note('stopped at once, without the last clustering');
+    process.exit(1);
+  };
+  process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
+  return stop.signal;
+}

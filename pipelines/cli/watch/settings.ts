@@ -1,0 +1,145 @@
+import { isDeepStrictEqual } from 'node:util';
+import { DURATION_RULE, parseDuration } from '../../../lib/duration.js';
+import { ArgumentError, show } from '../../../lib/errors.js';
+import { plainCopy } from '../../../lib/reading/plain.js';
+import type { UiFlags } from '../../dashboard/ui.js';
+import type { CheckpointFile } from '../../feeds/checkpoint/checkpointFile.js';
+import { DEFAULT_SAVE_EVERY } from '../../feeds/checkpoint/saveSchedule.js';
+import { FLEET_COLUMNS } from '../../feeds/simulatedFleet.js';
+import { defaultSize } from '../../summarize.js';
+import { inputSettings, type InputFlags, type InputSettings } from '../input.js';
+import {
+  kFlag,
+  modelSettings,
+  type EffortFlag,
+  type ModelFlags,
+  type ModelSettings,
+} from '../model.js';
+import type { SourceFlags, SourceKind } from './source.js';
+
+export interface WatchFlags extends InputFlags, ModelFlags, EffortFlag, SourceFlags, UiFlags {
+  readonly k: string;
+  readonly every?: string;
+  readonly assign?: boolean;
+  readonly checkpoint?: string;
+  readonly checkpointEvery?: string;
+  readonly output?: string;
+}
+
+export interface WatchSettings extends EffortFlag {
+  readonly k: number;
+  readonly input: InputSettings;
+  readonly model: ModelSettings;
+  /** A count of nodes, or a period. Undefined is each second in which there were new nodes. */
+  readonly every?: { readonly nodes: number } | { readonly milliseconds: number };
+  readonly saveEvery: number;
+  readonly assign: boolean;
+}
+
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+export function watchSettings(given: WatchFlags, kind: SourceKind): WatchSettings {
+  const flags = kind === 'demo' ? withDemoDefaults(given) : given;
+  const keyFromTopic = (kind === 'mqtt' && flags.key === 'topic') || undefined;
+  const read = inputSettings(keyFromTopic ? { ...flags, key: undefined } : flags);
+  const skipBad = flags.skipBad ?? !flags.strict;
+  const input = { ...read, parse: plainCopy({ ...read.parse, keyFromTopic, skipBad, live: true }) };
+  if (flags.checkpointEvery !== undefined && flags.checkpoint === undefined) {
+    throw new ArgumentError('--checkpoint-every needs --checkpoint');
+  }
+  const { checkpointEvery = DEFAULT_SAVE_EVERY } = flags;
+  const saveEvery = parseDuration(checkpointEvery);
+  if (!saveEvery) {
+    throw new ArgumentError(
+      `--checkpoint-every must be ${DURATION_RULE}, got ${show(checkpointEvery)}`,
+    );
+  }
+  return {
+    k: kFlag(flags.k),
+    input,
+    model: modelSettings(flags, input),
+    effort: flags.effort,
+    every: everyFlag(flags.every),
+    saveEvery,
+    assign: flags.assign ?? false,
+  };
+}
+
+function everyFlag(text: string | undefined): WatchSettings['every'] {
+  if (text === undefined) return undefined;
+  const milliseconds = parseDuration(text) ?? 0;
+  if (milliseconds > 0 && milliseconds <= MAX_TIMER_MS) return { milliseconds };
+  if (Number.isSafeInteger(Number(text)) && Number(text) > 0) return { nodes: Number(text) };
+  throw new ArgumentError(
+    `--every must be a count of nodes, or a time such as 5s of up to 24d, got ${show(text)}`,
+  );
+}
+
+function withDemoDefaults(flags: WatchFlags): WatchFlags {
+  const hasNodes = flags.nodeWindow !== undefined || flags.nodeId !== undefined;
+  return {
+    ...(flags.geo === undefined && { columns: FLEET_COLUMNS.join(',') }),
+    ...(!hasNodes && { nodeSize: '5' }),
+    ...(flags.window === undefined && { halfLife: '4s' }),
+    key: 'device',
+    time: 'time',
+    ...flags,
+  };
+}
+
+type Shape = Record<string, unknown>;
+
+/** The settings that a saved state depends on, by their flags. This is stored. */
+function shapeOf({ k, input, model }: WatchSettings): Shape {
+  const { keyFromTopic, ...parse } = input.parse;
+  const { size = defaultSize(k, model.variant), variant = 'default' } = model;
+  return plainCopy({
+    k,
+    [typeof input.nodeSize === 'string' ? 'nodeWindow' : 'nodeSize']: input.nodeSize,
+    ...model,
+    size,
+    variant,
+    ...parse,
+    geo: parse.geo,
+    key: keyFromTopic ? 'topic' : parse.key,
+    lateness: input.nodes.lateness,
+    // These say what to do about a bad row, and may change.
+    strict: undefined,
+    skipBad: undefined,
+    live: undefined,
+  });
+}
+
+/** Refuses to go on from a checkpoint whose readings were taken in another way. */
+export function matchSettings(checkpoint: CheckpointFile, settings: WatchSettings): void {
+  const shape = shapeOf(settings);
+  const saved = checkpoint.restore<Shape>('settings');
+  if (!saved && checkpoint.restore('mergeReduce')) {
+    throw new ArgumentError(`${checkpoint.path} was not made by probi watch`);
+  }
+  const names = Object.keys({ ...saved, ...shape });
+  const changed = saved ? names.filter((name) => !isDeepStrictEqual(saved[name], shape[name])) : [];
+  // The size follows k, and would only repeat the news.
+  const told = changed.filter((name) => name !== 'size' || !changed.includes('k'));
+  if (saved && changed.length > 0) {
+    if (checkpoint.restore<{ rows: number }>('report')?.rows !== 0) {
+      throw new ArgumentError(
+        `the checkpoint ${checkpoint.path} was made with ${spelled(saved, told)}, but this run has ` +
+          `${spelled(shape, told)}; use the same settings, or another checkpoint`,
+      );
+    }
+    // No row was ever used, as after a mistyped column, so there is nothing to keep.
+    checkpoint.forgetAllBut('mqtt');
+  }
+  checkpoint.track('settings', () => shape);
+}
+
+function spelled(shape: Shape, names: readonly string[]): string {
+  const flags = names.map((name) => {
+    const flag = name === 'k' ? '-k' : `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+    const value = shape[name];
+    if (typeof value === 'boolean') return value ? flag : flag.replace('--', '--no-');
+    return value === undefined ? `no ${flag}` : `${flag} ${String(value)}`;
+  });
+  return flags.join(' and ');
+}

@@ -1,0 +1,175 @@
+import {
+  catchError,
+  concat,
+  defer,
+  EMPTY,
+  filter,
+  interval,
+  map,
+  merge,
+  of,
+  Subject,
+  takeUntil,
+  tap,
+  type Observable,
+  type OperatorFunction,
+} from 'rxjs';
+import type { Assignment } from '../../../lib/cluster/assigner.js';
+import type { Clustering } from '../../../lib/cluster/clustering.js';
+import { EmptyInputError } from '../../../lib/errors.js';
+import type { UncertainNode } from '../../../lib/node.js';
+import type { ParseInput } from '../../../lib/reading/reading.js';
+import { skippedFor } from '../../../lib/reading/skipping.js';
+import type { StageStore } from '../../../lib/stages.js';
+import { withTally, type Summary } from '../../../lib/summary/summary.js';
+import { assign } from '../../../operators/assign.js';
+import { pLloydPP } from '../../../operators/pLloydPP.js';
+import { skipStale } from '../../../operators/skipStale.js';
+import type { SolverOptions } from '../../../operators/solverOperator.js';
+import { solveInThread, type Solved } from '../../feeds/pLloydPPInThread.js';
+import { solverVariant, summarizeNodes } from '../../summarize.js';
+import { readNodes, type InputReport } from '../input.js';
+import type { WatchSettings } from './settings.js';
+
+/** A node with its number in the stream. Before the first clustering it has no cluster. */
+export type Label = Partial<Assignment> & { readonly node: UncertainNode; readonly number: number };
+
+export interface WatchContext {
+  readonly report: InputReport;
+  readonly checkpoint: StageStore | undefined;
+  readonly signal: AbortSignal;
+  readonly inThread: boolean;
+  /** Called with the summary at the end, before it is clustered. */
+  readonly onLast: (summary: Summary) => void;
+}
+
+const DEFAULT_PERIOD_MS = 1000;
+
+/** From input to clusterings, and with `--assign` labels, built from the public operators. */
+export function watchStages(
+  settings: WatchSettings,
+  context: WatchContext,
+): OperatorFunction<ParseInput, Solved | Label> {
+  const { k, input, model, every, effort } = settings;
+  const { report, checkpoint, signal } = context;
+  return (inputs) =>
+    defer(() => {
+      const relay = relayStore(checkpoint);
+      const options = { seed: model.seed, variant: solverVariant(model.variant), effort };
+      const labels = new Subject<Label>();
+      const clusterings = new Subject<Clustering>();
+      const suspended = new Subject<void>();
+      const label = settings.assign ? labeller(relay, clusterings, labels) : undefined;
+      let last: Summary | undefined;
+      let hasEnded = false;
+      let hasNews = true;
+
+      const ticks = every
+        ? 'nodes' in every
+          ? every.nodes
+          : interval(every.milliseconds)
+        : interval(DEFAULT_PERIOD_MS).pipe(filter(() => hasNews));
+      const snapshots = inputs.pipe(
+        // A stop is no end of the input: unfinished nodes go on from the checkpoint.
+        tap({ complete: () => signal.aborted && checkpoint && suspended.next() }),
+        readNodes(input, report, { checkpoint }),
+        takeUntil(suspended),
+        filter((node) => {
+          if (!hasClock(node, settings, report)) return false;
+          label?.(node);
+          return (hasNews = true);
+        }),
+        tap({ complete: () => (hasEnded = true) }),
+        summarizeNodes(k, { ...model, checkpoint, emitEvery: ticks }),
+        map((summary) => withTally(summary, report)),
+        filter((summary) => {
+          hasNews = false;
+          if (hasEnded) context.onLast((last = summary));
+          return !hasEnded;
+        }),
+      );
+      const warm = { ...options, checkpoint: relay, warmStart: true };
+      const solved = concat(
+        snapshots.pipe(
+          context.inThread ? solveInThread(k, warm) : solveInTurn(k, warm, skipStale()),
+          catchError((error) => (error instanceof EmptyInputError ? EMPTY : raise(error))),
+        ),
+        // A full search makes the last line depend on the summary alone, as `probi cluster` does.
+        defer(() =>
+          last && (last.weight > 0 || !signal.aborted)
+            ? of(last).pipe(solveInTurn(k, { ...options, checkpoint: relay }))
+            : EMPTY,
+        ),
+      );
+      return merge(
+        labels,
+        solved.pipe(
+          tap({
+            next: ({ clustering }) => clusterings.next(clustering),
+            finalize: () => (clusterings.complete(), labels.complete()),
+          }),
+        ),
+      );
+    });
+}
+
+function raise(error: unknown): never {
+  throw error;
+}
+
+function solveInTurn(
+  k: number,
+  options: SolverOptions,
+  gate: OperatorFunction<Summary, Summary> = (summaries) => summaries,
+): OperatorFunction<Summary, Solved> {
+  return (summaries) => {
+    let summary: Summary;
+    return summaries.pipe(
+      gate,
+      tap((next) => (summary = next)),
+      pLloydPP(k, options),
+      map((clustering) => ({ summary, clustering })),
+    );
+  };
+}
+
+/** Lets a stage go on from the one before it of the same name, with or without a checkpoint. */
+function relayStore(checkpoint: StageStore | undefined): StageStore {
+  const savers = new Map<string, () => unknown>();
+  return {
+    restore: <State>(stage: string) =>
+      (savers.get(stage)?.() as State | undefined) ?? checkpoint?.restore<State>(stage),
+    track(stage, save) {
+      savers.set(stage, save);
+      checkpoint?.track(stage, save);
+    },
+  };
+}
+
+/** A whole node in JSON may lack the time that forgetting needs, which must not end the feed. */
+function hasClock(node: UncertainNode, { model }: WatchSettings, report: InputReport): boolean {
+  if (node.time !== undefined || typeof (model.halfLife ?? model.window) !== 'string') return true;
+  report.unuse(1);
+  report.skip(skippedFor('malformed', 'a node that has no time', {}));
+  return false;
+}
+
+/** Labels each node against the latest clustering, which after a restart is the saved one. */
+function labeller(
+  store: StageStore,
+  clusterings: Observable<Clustering>,
+  labels: Subject<Label>,
+): (node: UncertainNode) => void {
+  const saved = store.restore<{ last?: Clustering }>('pLloydPP')?.last;
+  let number = store.restore<{ progress: { count: number } }>('mergeReduce')?.progress.count ?? 0;
+  const nodes = new Subject<UncertainNode>();
+  let assignment: Assignment | undefined;
+  nodes
+    .pipe(assign(concat(saved ? [saved] : [], clusterings)))
+    .subscribe({ next: (found) => (assignment = found), error: (error) => labels.error(error) });
+  clusterings.subscribe({ complete: () => nodes.complete() });
+  return (node) => {
+    nodes.next(node);
+    labels.next({ ...assignment, node, number: ++number });
+  };
+}

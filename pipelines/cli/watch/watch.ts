@@ -1,0 +1,126 @@
+import { resolve } from 'node:path';
+import { map, pipe } from 'rxjs';
+import { ArgumentError } from '../../../lib/errors.js';
+import type { Summary } from '../../../lib/summary/summary.js';
+import { openDashboard, type Dashboard } from '../../dashboard/ui.js';
+import { CheckpointFile } from '../../feeds/checkpoint/checkpointFile.js';
+import type { Solved } from '../../feeds/pLloydPPInThread.js';
+import { Pump } from '../../feeds/pump.js';
+import { InputReport } from '../input.js';
+import { checkOutputPath } from '../outputPath.js';
+import { factsOf, resultOf } from '../result.js';
+import { counted, note } from '../terminal.js';
+import { matchSettings, watchSettings, type WatchFlags, type WatchSettings } from './settings.js';
+import { watchedSource, type WatchedSource } from './source.js';
+import { watchStages, type Label } from './stages.js';
+
+interface Run {
+  readonly source: WatchedSource;
+  readonly settings: WatchSettings;
+  readonly checkpoint: CheckpointFile | undefined;
+  readonly dashboard: Dashboard | undefined;
+  readonly signal: AbortSignal;
+}
+
+const PROGRESS_MS = 250;
+
+export async function watch(text: string, flags: WatchFlags, signal: AbortSignal): Promise<void> {
+  const source = watchedSource(text, flags);
+  const settings = watchSettings(flags, source.kind);
+  checkPaths(flags, source.kind === 'file' ? [text] : []);
+  const { checkpoint: path, output } = flags;
+  const checkpoint = path === undefined ? undefined : await CheckpointFile.open(path, note);
+  let dashboard: Dashboard | undefined;
+  try {
+    if (checkpoint) matchSettings(checkpoint, settings);
+    dashboard = await openDashboard(flags, source.name);
+    const last = await follow({ source, settings, checkpoint, dashboard, signal });
+    if (last?.weight === 0) note('stopped before there was a node to cluster');
+    if (last && output) (await import('../summaryFiles.js')).writeSummary(output, last);
+  } finally {
+    checkpoint?.close();
+    await dashboard?.close();
+  }
+}
+
+function checkPaths({ checkpoint, output }: WatchFlags, inputs: string[]): void {
+  for (const [flag, path] of Object.entries({ '--checkpoint': checkpoint, '-o': output })) {
+    if (path === undefined) continue;
+    if (path === '-' || path === '') throw new ArgumentError(`${flag} must name a file`);
+    checkOutputPath(flag, path, inputs);
+  }
+  if (checkpoint && output && resolve(checkpoint) === resolve(output)) {
+    throw new ArgumentError('-o and --checkpoint must be two files');
+  }
+}
+
+/** Prints the feed's lines until it ends, and gives its last summary. */
+async function follow(run: Run): Promise<Summary | undefined> {
+  const { source, settings, checkpoint, dashboard, signal } = run;
+  const { k, model, saveEvery, assign } = settings;
+  const report = new InputReport({ checkpoint });
+  if (checkpoint && report.rows > 0) note(`going on from ${checkpoint.path}`);
+  const isObvious = source.kind === 'file' || (source.kind === 'stdin' && !process.stdin.isTTY);
+  const inputs = await source.open(model.seed, {
+    onNote: note,
+    onSkip: (skipped) => report.skip(skipped),
+    onStatus(state, detail) {
+      if (state !== 'connected' || !isObvious) note(detail);
+      if (state === 'connected') dashboard?.feed('live');
+      else dashboard?.feed(state, detail);
+    },
+  });
+
+  let last: Summary | undefined;
+  const lineOf = (event: Solved | Label): string => {
+    if (!('clustering' in event)) return labelLine(event);
+    const { summary, clustering } = event;
+    const { length } = clustering.centers;
+    if (summary === last && length < k) {
+      note(`found ${counted(length, 'center')}, fewer than the ${k} asked for`);
+    }
+    const result = resultOf(k, clustering, factsOf(summary), model.seed);
+    dashboard?.show(summary, result);
+    return JSON.stringify(result);
+  };
+  const stages = watchStages(settings, {
+    report,
+    checkpoint,
+    signal,
+    inThread: source.isConnection,
+    onLast: (summary) => (last = summary),
+  });
+  const pump = new Pump(inputs, pipe(stages, map(lineOf)), {
+    checkpoint,
+    saveEvery,
+    signal,
+    // A sender should not wait for our reader, unless every node is owed a line.
+    slowReader: source.isConnection && !assign ? 'skip' : 'wait',
+    onNote: note,
+  });
+
+  const showProgress = (): void =>
+    dashboard?.progress({ rows: report.rows, skipped: report.skipped });
+  const progress = dashboard && setInterval(showProgress, PROGRESS_MS);
+  try {
+    for await (const lines of pump.batches()) await print(`${lines.join('\n')}\n`);
+  } finally {
+    clearInterval(progress);
+    showProgress();
+    dashboard?.feed('ended');
+    report.finish();
+  }
+  return last;
+}
+
+function labelLine({ node, number, cluster, id, distance, score }: Label): string {
+  const { key, time } = node;
+  const found = { cluster, id, distance, score };
+  const none = { cluster: null, id: null, distance: null, score: null };
+  return JSON.stringify({ node: key ?? number, time, ...(id === undefined ? none : found) });
+}
+
+/** Resolves once the reader has taken the text. The command's own handler reports a failure. */
+function print(text: string): Promise<void> {
+  return new Promise((taken) => process.stdout.write(text, () => taken()));
+}

@@ -1,0 +1,51 @@
+import type { CheckpointFile } from './checkpointFile.js';
+
+export const DEFAULT_SAVE_EVERY = '10s';
+
+/** Saves come sooner at first, so that a process that keeps being killed still gets ahead. */
+const FIRST_DELAY_MS = 200;
+/** A save is followed by at least this many times its own length without one. */
+const REST_FACTOR = 10;
+/** Bounds the disk space of the journal, and the time that a restart takes. */
+const MAX_JOURNAL_BYTES = 64 * 2 ** 20;
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** Saves a checkpoint some time after it changes, and never while nothing does. */
+export class SaveSchedule {
+  private delay: number;
+  private timer: NodeJS.Timeout | undefined;
+  private isStopped = false;
+
+  constructor(
+    private readonly file: CheckpointFile,
+    private readonly period: number,
+    private readonly onError: (error: unknown) => void,
+  ) {
+    this.delay = Math.min(period, FIRST_DELAY_MS);
+  }
+
+  /** Call it between two batches. */
+  changed(): void {
+    if (this.isStopped) return;
+    if (this.file.journalBytes > MAX_JOURNAL_BYTES) return this.save();
+    this.timer ??= setTimeout(() => this.save(), Math.min(this.delay, MAX_TIMER_MS));
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    clearTimeout(this.timer);
+  }
+
+  private save(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    const start = performance.now();
+    try {
+      this.file.save();
+    } catch (error) {
+      return this.onError(error);
+    }
+    const rest = REST_FACTOR * (performance.now() - start);
+    this.delay = Math.max(Math.min(this.period, 2 * this.delay), rest);
+  }
+}
