@@ -79,10 +79,11 @@ export class Partition {
     return { list: this.members + start, count: integers[this.offsets + cluster + 1] - start };
   }
 
-  /** Starts over from the first `k` centers, which the caller has written. */
-  reset(k: number): void {
+  /** Starts over from the first `k` centers, which the caller has written. A guess saves work. */
+  reset(k: number, likelyLabels?: Int32Array): void {
     this.k = k;
-    this.labels.fill(0);
+    if (likelyLabels) this.labels.set(likelyLabels);
+    else this.labels.fill(0);
     this.distances.fill(0);
     this.group();
     for (let cluster = 0; cluster < k; cluster++) this.markMoved(cluster);

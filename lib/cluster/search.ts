@@ -30,7 +30,8 @@ export function searchCenters(
   for (const finer of [points, table]) {
     const coarser = lloyd.partition;
     if (finer === coarser.table) continue;
-    lloyd = new Lloyd(partitionAt(finer, centersOf(coarser)));
+    const labels = finer.count === coarser.table.count ? coarser.labels : undefined;
+    lloyd = new Lloyd(partitionAt(finer, centersOf(coarser), labels));
     coarser.table.release();
     lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
   }
@@ -42,7 +43,7 @@ export function searchCenters(
     searchSwaps(lloyd, { swaps: plan.swaps / 2, work: plan.exactWork }, random);
   }
   const polishWork = Math.max(plan.exactWork, 1e6);
-  if (polishWork > 10 * passWork) {
+  if (polishWork > 25 * passWork) {
     lloyd.polish(polishWork);
     if (fillCenters(partition, k)) lloyd.polish(polishWork);
   }
@@ -79,13 +80,13 @@ function centersOf(partition: Partition): Point[] {
 }
 
 /** A deviation column is added or dropped as the table needs. */
-export function partitionAt(table: NodeTable, centers: readonly Point[]): Partition {
+function partitionAt(table: NodeTable, centers: readonly Point[], labels?: Int32Array): Partition {
   const partition = new Partition(table);
   centers.forEach((center, cluster) => {
     table.numbers.set(center.subarray(0, table.dimension), partition.center(cluster));
     table.project(partition.center(cluster));
   });
-  if (centers.length > 0) partition.reset(centers.length);
+  if (centers.length > 0) partition.reset(centers.length, labels);
   return partition;
 }
 

@@ -8,6 +8,7 @@ import type { Random } from '../random.js';
 import { frameFor } from '../table/frame.js';
 import { NodeTable } from '../table/nodeTable.js';
 import { sketchNodes } from '../table/sketch.js';
+import { rememberSketches } from '../table/sketchMemory.js';
 import type { Space } from '../table/space.js';
 import { VARIANTS, type Variant } from '../variant.js';
 import { balancedSample } from './balancedSample.js';
@@ -46,12 +47,15 @@ export function sampleStrata(
   space: Space,
   random: Random,
 ): UncertainNode[] {
-  const sketches = sketchNodes(nodes, frameFor(space, nodes[0].dimension, nodes));
+  const frame = frameFor(space, nodes[0].dimension, nodes);
+  const sketches = sketchNodes(nodes, frame);
   const picks = balancedSample(sketches, size, random);
-  sketches.release();
   const masses = new Float64Array(nodes.length);
   for (let index = 0; index < nodes.length; index++) masses[picks[index]] += massOf(nodes[index]);
-  return withMasses(nodes, masses);
+  const coreset = withMasses(nodes, masses);
+  if (frame.plain) rememberSketches(coreset, sketches, masses);
+  sketches.release();
+  return coreset;
 }
 
 /** Algorithm 2: 1-medians, bicriteria centers, rings, samples. */

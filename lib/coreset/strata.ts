@@ -29,18 +29,9 @@ export function stratify(points: NodeTable, size: number): Strata {
   function add(start: number, end: number): void {
     ends[start] = end;
     if (end - start < 2) return;
-    const mass = kernels.moments(list + start, end - start, output);
-    const scatters = output + dimension;
-    let scatter = 0;
-    let axis = 0;
-    let widest = 0;
-    for (let at = 0; at < dimension; at++) {
-      const value = numbers[scatters + at];
-      scatter += value;
-      if (value <= widest) continue;
-      widest = value;
-      axis = at;
-    }
+    const axis = kernels.moments(list + start, end - start, output);
+    const mass = numbers[output + dimension];
+    let scatter = numbers[output + dimension + 1];
     if (deviation >= 0) scatter += SHAPE_VARIANCE * mass * numbers[deviation] ** 2;
     axes[start] = axis;
     cuts[start] = numbers[output + axis];

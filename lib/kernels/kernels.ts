@@ -35,6 +35,8 @@ export interface Kernels {
   ): void;
   /** The count of distances computed since the last call. */
   takeWork(): number;
+  /** Copies 16-bit integers, whose address counts in those, to numbers. They may lie at its end. */
+  widen(from: number, count: number, out: number): void;
   /** Along a straight line, even on the sphere, where it is a lower bound. */
   straightDistances(from: number, count: number, point: number, out: number): void;
   /** Given that the node is realized. */
@@ -51,7 +53,7 @@ export interface Kernels {
   measure(cluster: number): void;
   /** Offers the listed centers to the cluster's nodes. Gives the change in cost. */
   nearest(cluster: number, candidates: number, count: number, mode: number): number;
-  /** For points: writes each column's mean, then each column's scatter. Gives the mass. */
+  /** For points: writes their mean, mass and scatter. Gives the column that scatters most. */
   moments(members: number, count: number, out: number): number;
   /** For points: adds ±mass·(a − b) to a fading error, so as to shrink it. Gives 1 for −, else 0. */
   balance(a: number, b: number, mass: number, fade: number, error: number): number;

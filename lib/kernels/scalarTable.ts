@@ -78,6 +78,10 @@ export class ScalarTableKernels {
     return true;
   }
 
+  widen(from: number, count: number, out: number): void {
+    this.numbers.set(new Int16Array(this.numbers.buffer, 2 * from, count), out);
+  }
+
   straightDistances(from: number, count: number, point: number, out: number): void {
     for (let index = 0; index < count; index++) {
       this.numbers[out + index] = this.straightDistance(from + index * this.dimension, point);
@@ -151,12 +155,21 @@ export class ScalarTableKernels {
         numbers[squares + at] += mass * offset * offset;
       }
     }
+    let scatter = 0;
+    let widest = 0;
+    let axis = 0;
     for (let at = 0; at < dimension; at++) {
       const shift = numbers[out + at] * (1 / total);
-      numbers[squares + at] -= numbers[out + at] * shift;
+      const own = numbers[squares + at] - numbers[out + at] * shift;
       numbers[out + at] = numbers[origin + at] + shift;
+      scatter += own;
+      if (own <= widest) continue;
+      widest = own;
+      axis = at;
     }
-    return total;
+    numbers[squares] = total;
+    numbers[squares + 1] = scatter;
+    return axis;
   }
 
   balance(a: number, b: number, mass: number, fade: number, error: number): number {

@@ -20,6 +20,7 @@ export class Workspace {
   readonly integers: Int32Array;
   readonly kernels: Kernels;
   readonly sphereKernels: Kernels;
+  private readonly shorts: Int16Array;
   private used = 0;
 
   constructor(capacity: number, simd = capacity <= MAX_SIMD_CAPACITY) {
@@ -27,6 +28,7 @@ export class Workspace {
     const buffer = instance?.buffer ?? new ArrayBuffer(capacity * 8);
     this.numbers = new Float64Array(buffer);
     this.integers = new Int32Array(buffer);
+    this.shorts = new Int16Array(buffer);
     this.kernels = instance?.exports ?? new ScalarKernels(this.numbers, this.integers);
     this.sphereKernels = new SphereKernels(this.numbers, this.integers);
   }
@@ -42,6 +44,18 @@ export class Workspace {
     this.used = 0;
     if (this.numbers.length > MAX_IDLE_CAPACITY) return;
     idle = [...idle, this].sort((a, b) => a.numbers.length - b.numbers.length).slice(-MAX_IDLE);
+  }
+
+  /** Copies values to an address in `numbers`, by the fastest way for their kind. */
+  copyIn(values: ArrayLike<number>, at: number): void {
+    const { length } = values;
+    if (length <= 16) {
+      for (let index = 0; index < length; index++) this.numbers[at + index] = values[index];
+    } else if (values instanceof Int16Array) {
+      const tail = 4 * (at + length) - length;
+      this.shorts.set(values, tail);
+      this.kernels.widen(tail, length, at);
+    } else this.numbers.set(values, at);
   }
 
   /** Gives an address in `numbers`. */

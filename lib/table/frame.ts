@@ -13,6 +13,8 @@ type Coordinates = Pick<UncertainNode, 'coordinates'>;
 export interface Frame {
   readonly dimension: number;
   readonly sphere: boolean;
+  /** Coordinates are used as they are. */
+  readonly plain: boolean;
   /** The length of 1 in the kernels, in the space. */
   readonly unit: number;
   write(coordinates: ArrayLike<number>, numbers: Float64Array, at: number): void;
@@ -49,13 +51,9 @@ export function plainFrame(dimension: number): Frame {
   return {
     dimension,
     sphere: false,
+    plain: true,
     unit: 1,
-    write(coordinates, numbers, at) {
-      if (coordinates.length > 16) return numbers.set(coordinates, at);
-      for (let index = 0; index < coordinates.length; index++) {
-        numbers[at + index] = coordinates[index];
-      }
-    },
+    write: (coordinates, numbers, at) => numbers.set(coordinates, at),
     read: (numbers, at) => Array.from(numbers.subarray(at, at + dimension), (value) => value + 0),
   };
 }
@@ -65,6 +63,7 @@ function scaledFrame(factors: readonly number[], unit: number): Frame {
   return {
     dimension,
     sphere: false,
+    plain: false,
     unit,
     write(coordinates, numbers, at) {
       for (let row = 0; row < coordinates.length; row += dimension) {
@@ -80,6 +79,7 @@ function scaledFrame(factors: readonly number[], unit: number): Frame {
 const sphereFrame: Frame = {
   dimension: 3,
   sphere: true,
+  plain: false,
   unit: EARTH_RADIUS,
   write(coordinates, numbers, at) {
     for (let index = 0; index < coordinates.length; index += 2, at += 3) {

@@ -96,7 +96,9 @@ export class NodeTable {
     const { numbers, integers, dimension, shares } = this;
     const { probabilities, totalProbability } = node;
     const first = integers[this.starts + index];
-    frame.write(node.coordinates, numbers, this.rows + first * dimension);
+    const at = this.rows + first * dimension;
+    if (frame.plain) this.workspace.copyIn(node.coordinates, at);
+    else frame.write(node.coordinates, numbers, at);
     if (this.isPoints) return;
     const count = probabilities.length;
     integers[this.starts + index + 1] = first + count;

@@ -2,6 +2,7 @@ import type { UncertainNode } from '../node.js';
 import type { Frame } from './frame.js';
 import { NodeSlot } from './nodeSlot.js';
 import { NodeTable } from './nodeTable.js';
+import { recallSketches } from './sketchMemory.js';
 
 /**
  * One point for each node: its mean μ, and as a last column its deviation s, the expected
@@ -11,12 +12,15 @@ import { NodeTable } from './nodeTable.js';
 export function sketchNodes(nodes: readonly UncertainNode[], frame: Frame): NodeTable {
   const deviations = nodes.some((node) => node.probabilities.length > 1);
   const flat = { ...frame, sphere: false };
-  if (!deviations) return NodeTable.of(nodes, flat, 0);
-  const sketches = emptySketches(nodes.length, frame.dimension);
+  const count = nodes.length;
+  const sketches = deviations
+    ? emptySketches(count, frame.dimension)
+    : new NodeTable({ count, rowCount: count, dimension: frame.dimension, centers: 0 });
   const slot = new NodeSlot(flat);
   sketches.setMasses(nodes);
-  for (let index = 0; index < nodes.length; index++) {
-    writeSketch(slot.load(nodes[index]), 0, sketches, index);
+  for (let index = frame.plain ? recallSketches(nodes, sketches) : 0; index < count; index++) {
+    if (deviations) writeSketch(slot.load(nodes[index]), 0, sketches, index);
+    else sketches.write(index, nodes[index], flat);
   }
   slot.release();
   return sketches;

@@ -8,5 +8,6 @@ export {
   pull,
   straightDistances,
   takeWork,
+  widen,
   writeMean,
 } from './simd/table';

@@ -1,38 +1,77 @@
 import { masses, rows, width } from './table';
 import { addDifference, clear, difference, integerAt, laneSum, numberAt } from './vectors';
 
-export function moments(list: u32, count: u32, outIndex: u32): f64 {
+const BLOCK: u32 = 32;
+
+export function moments(listIndex: u32, count: u32, outIndex: u32): u32 {
   const bytes = width;
-  const sums = outIndex << 3;
-  const squares = sums + bytes;
-  const origin = rows + integerAt(list << 2, 0) * bytes;
-  let total = numberAt(masses, integerAt(list << 2, 0));
-  clear(sums, 2 * bytes);
-  for (let index: u32 = 1; index < count; index++) {
-    const node = integerAt(list << 2, index);
-    const row = rows + node * bytes;
-    const mass = numberAt(masses, node);
-    total += mass;
+  const list = listIndex << 2;
+  const means = outIndex << 3;
+  const scatters = means + bytes;
+  const origin = rows + integerAt(list, 0) * bytes;
+  let total: f64 = 0;
+  for (let index: u32 = 0; index < count; index++)
+    total += numberAt(masses, integerAt(list, index));
+  clear(means, 2 * bytes);
+  // Blocks small enough for the cache, in which the sums of four columns stay in registers.
+  for (let first: u32 = 1; first < count; first += BLOCK) {
+    const end = min(first + BLOCK, count);
     let at: usize = 0;
-    for (; at + 16 <= bytes; at += 16) {
-      const offset = difference(row + at, origin + at);
-      const moment = f64x2.mul(f64x2.splat(mass), offset);
-      v128.store(sums + at, f64x2.add(v128.load(sums + at), moment));
-      v128.store(squares + at, f64x2.add(v128.load(squares + at), f64x2.mul(moment, offset)));
+    for (; at + 32 <= bytes; at += 32) {
+      const lowOrigin = v128.load(origin + at);
+      const highOrigin = v128.load(origin + at, 16);
+      let lowSum = v128.load(means + at);
+      let highSum = v128.load(means + at, 16);
+      let lowSquares = v128.load(scatters + at);
+      let highSquares = v128.load(scatters + at, 16);
+      const column = rows + at;
+      const massesAt = masses;
+      for (let index = first; index < end; index++) {
+        const node = integerAt(list, index);
+        const mass = v128.load64_splat(massesAt + (node << 3));
+        const low = f64x2.sub(v128.load(column + node * bytes), lowOrigin);
+        const high = f64x2.sub(v128.load(column + node * bytes, 16), highOrigin);
+        const lowMoment = f64x2.mul(mass, low);
+        const highMoment = f64x2.mul(mass, high);
+        lowSum = f64x2.add(lowSum, lowMoment);
+        highSum = f64x2.add(highSum, highMoment);
+        lowSquares = f64x2.add(lowSquares, f64x2.mul(lowMoment, low));
+        highSquares = f64x2.add(highSquares, f64x2.mul(highMoment, high));
+      }
+      v128.store(means + at, lowSum);
+      v128.store(means + at, highSum, 16);
+      v128.store(scatters + at, lowSquares);
+      v128.store(scatters + at, highSquares, 16);
     }
-    if (bytes & 8) {
-      const offset = load<f64>(row + at) - load<f64>(origin + at);
-      store<f64>(sums + at, load<f64>(sums + at) + mass * offset);
-      store<f64>(squares + at, load<f64>(squares + at) + mass * offset * offset);
+    for (; at < bytes; at += 8) {
+      let sum = load<f64>(means + at);
+      let squares = load<f64>(scatters + at);
+      for (let index = first; index < end; index++) {
+        const node = integerAt(list, index);
+        const offset = load<f64>(rows + node * bytes + at) - load<f64>(origin + at);
+        sum += numberAt(masses, node) * offset;
+        squares += numberAt(masses, node) * offset * offset;
+      }
+      store<f64>(means + at, sum);
+      store<f64>(scatters + at, squares);
     }
   }
   const inverse = 1 / total;
+  let scatter: f64 = 0;
+  let widest: f64 = 0;
+  let axis: usize = 0;
   for (let at: usize = 0; at < bytes; at += 8) {
-    const shift = load<f64>(sums + at) * inverse;
-    store<f64>(squares + at, load<f64>(squares + at) - load<f64>(sums + at) * shift);
-    store<f64>(sums + at, load<f64>(origin + at) + shift);
+    const shift = load<f64>(means + at) * inverse;
+    const own = load<f64>(scatters + at) - load<f64>(means + at) * shift;
+    store<f64>(means + at, load<f64>(origin + at) + shift);
+    scatter += own;
+    if (own <= widest) continue;
+    widest = own;
+    axis = at;
   }
-  return total;
+  store<f64>(scatters, total);
+  store<f64>(scatters, scatter, 8);
+  return <u32>(axis >> 3);
 }
 
 export function balance(a: u32, b: u32, mass: f64, fade: f64, errorIndex: u32): u32 {

@@ -49,6 +49,17 @@ export function expected(node: u32, point: usize): f64 {
   return sum;
 }
 
+export function widen(from: u32, count: u32, out: u32): void {
+  let index: u32 = 0;
+  for (; index + 4 <= count; index += 4) {
+    const four = v128.load16x4_s((from + index) << 1);
+    v128.store((out + index) << 3, f64x2.convert_low_i32x4_s(four));
+    v128.store((out + index) << 3, f64x2.convert_low_i32x4_s(i64x2.shuffle(four, four, 1, 1)), 16);
+  }
+  for (; index < count; index++)
+    store<f64>((out + index) << 3, <f64>load<i16>((from + index) << 1));
+}
+
 export function straightDistances(from: u32, count: u32, point: u32, out: u32): void {
   const bytes = width;
   for (let index: u32 = 0; index < count; index++) {
