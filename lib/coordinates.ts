@@ -1,17 +1,33 @@
 /** Up to this length a plain array is several times cheaper to make than a typed one. */
 const MAX_PLAIN_LENGTH = 128;
 
+const blanks: (number[] | undefined)[] = new Array<undefined>(MAX_PLAIN_LENGTH + 1);
+
+/**
+ * An array to be filled with numbers. Copying one that already holds doubles is about twice as
+ * fast as `new Array`, and gives every point the same representation in the engine.
+ */
+export function blankNumbers(length: number): number[] {
+  if (length === 2) return [0.5, 0.5];
+  if (length === 3) return [0.5, 0.5, 0.5];
+  if (length > MAX_PLAIN_LENGTH) return new Array<number>(length);
+  return (blanks[length] ??= Array.from({ length }, () => 0.5)).slice();
+}
+
 /**
  * A copy that owns its memory, in the smallest form that holds every value exactly.
  * Sensors mostly report short integers or single floats, and summaries are mostly coordinates.
  */
 export function storeCoordinates(values: ArrayLike<number>, length: number): ArrayLike<number> {
-  if (length <= MAX_PLAIN_LENGTH) {
-    const plain = new Array<number>(length);
-    // Adding 0 turns -0 into 0, as the integer form does.
-    for (let index = 0; index < length; index++) plain[index] = values[index] + 0;
-    return plain;
-  }
+  if (length > MAX_PLAIN_LENGTH) return storeTyped(values, length);
+  const plain = blankNumbers(length);
+  // Adding 0 turns -0 into 0, as the integer form does.
+  for (let index = 0; index < length; index++) plain[index] = values[index] + 0;
+  return plain;
+}
+
+function storeTyped(values: ArrayLike<number>, length: number): ArrayLike<number> {
+  if (values instanceof Int16Array) return values.slice(0, length);
   const stored = new (narrowestType(values, length))(length);
   for (let index = 0; index < length; index++) stored[index] = values[index] + 0;
   return stored;

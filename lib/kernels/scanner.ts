@@ -46,7 +46,7 @@ const MAX_VALUES = 8192;
 
 const POWERS = 1024;
 const FIELDS = POWERS + 256;
-const VALUES = FIELDS + 8 * MAX_FIELDS;
+const VALUES = FIELDS + 16 * MAX_FIELDS;
 const SPANS = VALUES + 8 * MAX_VALUES;
 const ENDS = SPANS + 8 * MAX_VALUES;
 const INPUT = ENDS + 4 * MAX_ROWS;
@@ -68,7 +68,7 @@ class WebAssemblyScanner implements Scanner {
     this.ends = new Int32Array(buffer, ENDS, MAX_ROWS);
     this.values = new Float64Array(buffer, VALUES, MAX_VALUES);
     this.spans = new Int32Array(buffer, SPANS, 2 * MAX_VALUES);
-    this.fields = new Int32Array(buffer, FIELDS, 2 * MAX_FIELDS);
+    this.fields = new Int32Array(buffer, FIELDS, 4 * MAX_FIELDS);
     this.input = new Uint8Array(buffer, INPUT, MAX_BYTES);
     exports.place(INPUT, FIELDS, POWERS, VALUES, SPANS, ENDS);
   }
@@ -79,9 +79,16 @@ class WebAssemblyScanner implements Scanner {
     this.length = bytes.length;
     if (plan === this.plan) return true;
     this.plan = plan;
-    this.fields.fill(-1, 0, 2 * plan.width);
-    plan.numbers.forEach((field, index) => (this.fields[2 * field] = 8 * index));
-    plan.texts.forEach((field, index) => (this.fields[2 * field + 1] = 8 * index));
+    // For each field: where its number goes, where its bounds go, and the length of its run.
+    const { fields } = this;
+    fields.fill(-1, 0, 4 * plan.width);
+    plan.numbers.forEach((field, index) => (fields[4 * field] = 8 * index));
+    plan.texts.forEach((field, index) => (fields[4 * field + 1] = 8 * index));
+    // A run is of fields that are only numbers and go to adjacent places, short of the last field.
+    for (let at = 4 * (plan.width - 2); at >= 0; at -= 4) {
+      if (fields[at] < 0 || fields[at + 1] >= 0) continue;
+      fields[at + 2] = 1 + (fields[at + 4] === fields[at] + 8 ? Math.max(0, fields[at + 6]) : 0);
+    }
     return true;
   }
 

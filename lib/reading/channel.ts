@@ -1,5 +1,4 @@
 import { foreignFormat, type Encoding } from './encoding.js';
-import { isBlank, isComment } from './fields.js';
 import { JsonReader, type JsonReaderState } from './json/jsonReader.js';
 import { startsLikeJson } from './json/splitter.js';
 import { MAX_LINE_BYTES, MAX_LINE_TEXT } from './limits.js';
@@ -155,36 +154,31 @@ export class Channel implements LineHandler, LineCursor {
   }
 
   private isJson({ text }: Line): boolean {
-    const { format, skipBad } = this.rows.options;
+    const { format } = this.rows.options;
     const { isMixed } = this.kind;
     if (format) return format === 'json';
     if (this.hasJson && !isMixed) return true;
     if (this.tables.isInQuotes) return false;
     const { splitter } = this.json;
     if (splitter.state.open) {
-      if (this.inMessage || /^[\s"[\]{}]|^$/.test(text)) return true;
+      const continues = splitter.state.list ? /^[\s"\]}]|^$/ : /^[\s"[\]{}]|^$/;
+      if (this.inMessage || continues.test(text)) return true;
       splitter.abandon();
     }
-    if (isMixed)
-      return (
-        text.startsWith('{"') ||
-        startsLikeJson(text) ||
-        (splitter.state.list !== null && /^\s*[\],]/.test(text))
-      );
-    if (this.tables.table || !startsLikeJson(text)) return false;
-    // Below a header, brackets are part of a cell. Only a cut first line may precede JSON.
-    const content = this.tables.held.filter((held) => !this.isEmpty(held.text));
-    return (
-      content.length === 0 ||
-      (skipBad === true && content.length === 1) ||
-      (/^\{".*\}$/.test(text) &&
-        content.length < 4 &&
-        !content.some((held) => /[,;\t]/.test(held.text)))
-    );
+    if (!isMixed) return !this.tables.table && startsLikeJson(text) && this.mayTurnJson(text);
+    const endsList = splitter.state.list !== null && /^\s*[\],]/.test(text);
+    return text.startsWith('{"') || startsLikeJson(text) || endsList;
   }
 
-  private isEmpty(text: string): boolean {
-    return isBlank(text) || isComment(text, this.rows.options.comment);
+  /** Below a header, brackets are part of a cell. Only a title or a cut line may precede JSON. */
+  private mayTurnJson(text: string): boolean {
+    const above = this.tables.held.filter((held) => !this.rows.isEmpty(held.text));
+    if (above.length <= (this.rows.options.skipBad ? 1 : 0)) return true;
+    return (
+      above.length < 4 &&
+      /^\{".*\}$/.test(text) &&
+      !above.some((held) => /\d[,;\t]-?\d/.test(held.text))
+    );
   }
 
   private pushJson(line: Line): void {
@@ -193,11 +187,12 @@ export class Channel implements LineHandler, LineCursor {
     this.hasJson = true;
     if (isFirst && !this.kind.isMixed) {
       for (const held of this.tables.release()) {
-        if (!this.isEmpty(held.text)) this.rows.reject('it is not JSON; see --skip-lines', held);
+        if (!this.rows.isEmpty(held.text))
+          this.rows.reject('it is not JSON; see --skip-lines', held);
       }
     }
     const first = line.text.charCodeAt(0);
-    if (first !== 123 && first !== 91 && this.isEmpty(line.text)) return;
+    if (first !== 123 && first !== 91 && this.rows.isEmpty(line.text)) return;
     splitter.push(line);
     if (!this.kind.isMixed || this.inMessage) return;
     // A feed cannot wait for the rest of a cut line. Indented JSON starts with a lone bracket.

@@ -65,6 +65,9 @@ export class Encoding {
   readonly wide: WideEncoding | undefined;
   private readonly declared: ((bytes: Uint8Array) => string) | undefined;
 
+  private readonly recent = new Array<string>(4096).fill('');
+  private readonly codes: (number[] | undefined)[] = [];
+
   constructor(label: string | undefined) {
     if (label === undefined) return;
     const decoder = new TextDecoder(label);
@@ -83,14 +86,23 @@ export class Encoding {
     return this.declared ? this.declared(bytes) : utf8Text(bytes);
   }
 
-  /** A short field. Most are ASCII, for which a decoder is slow to start. */
+  /** One field. Device names come again and again, so short ASCII ones are remembered. */
   field(bytes: Uint8Array, start: number, end: number): string | undefined {
-    let text = '';
+    let hash = 0;
+    let bits = 0;
     for (let at = start; at < end; at++) {
-      if (bytes[at] > 127 || at - start >= 12) return this.lines(bytes.subarray(start, end));
-      text += String.fromCharCode(bytes[at]);
+      hash = (Math.imul(hash, 31) + bytes[at]) | 0;
+      bits |= bytes[at];
     }
-    return text;
+    if (bits > 127 || end - start > 64) return this.lines(bytes.subarray(start, end));
+    const slot = hash & (this.recent.length - 1);
+    const known = this.recent[slot];
+    let at = known.length === end - start ? start : Infinity;
+    while (at < end && bytes[at] === known.charCodeAt(at - start)) at++;
+    if (at === end) return known;
+    const codes = (this.codes[end - start] ??= new Array<number>(end - start).fill(0));
+    for (let index = 0; index < codes.length; index++) codes[index] = bytes[start + index];
+    return (this.recent[slot] = String.fromCharCode(...codes));
   }
 
   /** Word by word, so that one stray byte does not garble the UTF-8 beside it. */

@@ -100,3 +100,8 @@ export function isBlank(line: string): boolean {
   }
   return true;
 }
+
+/** A copy of a cell. A slice would keep its whole chunk alive for as long as a node has its key. */
+export function detached(cell: string): string {
+  return ` ${cell}`.slice(1);
+}

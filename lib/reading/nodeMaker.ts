@@ -1,4 +1,4 @@
-import { DataError, show, type Place } from '../errors.js';
+import { DataError, FormatError, show, type Place } from '../errors.js';
 import { MAX_COORDINATE } from '../limits.js';
 import { buildNode, type UncertainNode } from '../node.js';
 import { coordinateFault, isList, streamedNodeFault, weightFault } from '../uncertainNode.js';
@@ -8,6 +8,7 @@ import type { DraftKeeper, Grouping } from './grouping.js';
 import { IdGrouping, type IdState } from './idGrouping.js';
 import { MAX_OPEN_VALUES } from './limits.js';
 import { milliseconds, type ToNodesOptions } from './nodeOptions.js';
+import { PackedRows } from './packedRows.js';
 import type { Reading, Sink, Skipped, Stage } from './reading.js';
 import { skippedFor } from './skipping.js';
 import { WindowGrouping } from './windowGrouping.js';
@@ -27,6 +28,7 @@ interface NodeMakerState {
 }
 
 const NOTHING_MORE: Partial<Reading> = {};
+const MAX_PACKED_VALUES = 2 ** 20;
 
 /** Checks readings and gathers them into nodes: by count, by time window or by node id. */
 export class NodeMaker implements Stage<ReadingInput>, DraftKeeper {
@@ -36,6 +38,7 @@ export class NodeMaker implements Stage<ReadingInput>, DraftKeeper {
   private columns: readonly string[] | undefined;
   private readonly groups: Grouping<unknown>;
   private readonly ids: IdGrouping;
+  private packed: PackedRows | undefined;
 
   constructor(
     private readonly size: number | string,
@@ -62,9 +65,10 @@ export class NodeMaker implements Stage<ReadingInput>, DraftKeeper {
       const expected = 'expected a reading or an array of numbers';
       return this.refuse(`${expected}, got ${show(point ?? input)}`, NOTHING_MORE);
     }
+    if (this.packs(point, about)) return;
+    this.unpack();
     if (!this.accepts(point, about)) return;
-    this.dimension = point.length;
-    this.columns ??= about.columns;
+    if (this.dimension === 0) this.begin(point.length, about.columns);
     if (about.node) {
       this.sink.next(about.node);
     } else if (about.nodeId !== undefined) {
@@ -79,6 +83,7 @@ export class NodeMaker implements Stage<ReadingInput>, DraftKeeper {
   }
 
   finish(): void {
+    this.unpack();
     this.ids.finish();
     this.groups.finish();
   }
@@ -126,6 +131,38 @@ export class NodeMaker implements Stage<ReadingInput>, DraftKeeper {
     return copyDraft(draft, this.dimension);
   }
 
+  private begin(dimension: number, columns: readonly string[] | undefined): void {
+    const { size } = this;
+    this.dimension = dimension;
+    this.columns = columns;
+    const isPackable =
+      typeof size === 'number' && size > 1 && size * dimension <= MAX_PACKED_VALUES;
+    if (isPackable && dimension > 0) this.packed = new PackedRows(size, dimension);
+  }
+
+  /** The short way for bare points, while no other node is unfinished. */
+  private packs(point: ArrayLike<number>, about: Partial<Reading>): boolean {
+    const { packed, dimension } = this;
+    if (!packed || this.openValues > 0 || point.length !== dimension) return false;
+    if ((about !== NOTHING_MORE && hasDetails(about)) || !packed.add(point)) return false;
+    if (packed.count === packed.capacity) {
+      this.sink.next(
+        buildNode(packed.take(), packed.capacity, dimension, { columns: this.columns }),
+      );
+    }
+    return true;
+  }
+
+  private unpack(): void {
+    const { packed, dimension } = this;
+    if (!packed?.count) return;
+    const length = packed.count * dimension;
+    const values = packed.take();
+    for (let start = 0; start < length; start += dimension) {
+      this.groups.add(Array.from(values.subarray(start, start + dimension)), NOTHING_MORE);
+    }
+  }
+
   private placeOf({ source, line }: Partial<Reading>): Place {
     return line === undefined ? { item: this.items } : { source, line };
   }
@@ -146,16 +183,33 @@ export class NodeMaker implements Stage<ReadingInput>, DraftKeeper {
   }
 
   private save(): NodeMakerState {
+    this.unpack();
     const { items, dimension, columns = null, openValues } = this;
     const [groups, ids] = [this.groups.save(), this.ids.save()];
     return { version: 1, items, dimension, columns, openValues, groups, ids };
   }
 
-  private restore({ items, dimension, columns, openValues, groups, ids }: NodeMakerState): void {
-    Object.assign(this, { items, dimension, columns: columns ?? undefined, openValues });
-    this.groups.restore(groups);
-    this.ids.restore(ids);
+  private restore(saved: NodeMakerState): void {
+    if (saved.version !== 1)
+      throw new FormatError('the saved state of toNodes is from a newer version');
+    this.items = saved.items;
+    this.openValues = saved.openValues;
+    this.begin(saved.dimension, saved.columns ?? undefined);
+    this.groups.restore(saved.groups);
+    this.ids.restore(saved.ids);
   }
+}
+
+function hasDetails(about: Partial<Reading>): boolean {
+  const { key, nodeId, time, weight, probability, node } = about;
+  return (
+    key !== undefined ||
+    nodeId !== undefined ||
+    time !== undefined ||
+    weight !== undefined ||
+    probability !== undefined ||
+    node !== undefined
+  );
 }
 
 function detailFault(about: Partial<Reading>, dimension: number): string | undefined {

@@ -1,5 +1,8 @@
+import { blankNumbers } from '../coordinates.js';
 import { ArgumentError, DataError, show, type Place } from '../errors.js';
+import { MAX_COORDINATE } from '../limits.js';
 import { coordinateFault, weightFault } from '../uncertainNode.js';
+import { isBlank, isComment } from './fields.js';
 import { MissingValues } from './kinds.js';
 import { MAX_KEY_LENGTH } from './limits.js';
 import { readNumber, type NumberStyle } from './numbers.js';
@@ -55,6 +58,11 @@ export class Rows {
     this.options.onNote?.(source === undefined ? text : `${source}: ${text}`);
   }
 
+  /** Whether a line is blank or a comment. */
+  isEmpty(text: string): boolean {
+    return isBlank(text) || isComment(text, this.options.comment);
+  }
+
   /** Emits the reading in a record, or deals with its fault. */
   emit(values: readonly unknown[], form: RowForm, at: Line): void {
     const reading = this.read(values, form, at);
@@ -64,7 +72,7 @@ export class Rows {
 
   read(values: readonly unknown[], form: RowForm, at: Line): Reading | Fault {
     const { coordinates } = form.binding;
-    const point = new Array<number>(coordinates.length);
+    const point = blankNumbers(coordinates.length);
     let missing: Fault | undefined;
     for (let axis = 0; axis < coordinates.length; axis++) {
       const value = this.number(values, coordinates[axis], form);
@@ -85,9 +93,9 @@ export class Rows {
   /** Everything about a record but its point. */
   details(values: readonly unknown[], form: RowForm, topic?: string): Details | Fault {
     const { binding, names } = form;
-    const key = this.options.keyFromTopic ? topic : this.label(values, binding.key[0], form);
+    const key = this.options.keyFromTopic ? topic : this.label(values, binding.key, form);
     if (key instanceof Fault) return key;
-    const nodeId = this.label(values, binding.nodeId[0], form);
+    const nodeId = this.label(values, binding.nodeId, form);
     if (nodeId instanceof Fault) return nodeId;
     const time = binding.time.length > 0 ? this.time(values, form) : undefined;
     if (time instanceof Fault) return time;
@@ -149,6 +157,8 @@ export class Rows {
 
   private number(values: readonly unknown[], index: number, form: RowForm): number | Fault {
     const value = values[index];
+    const isPlain = typeof value === 'number' && Math.abs(value) <= MAX_COORDINATE;
+    if (isPlain && this.missing.numbers.length === 0) return value;
     const text = typeof value === 'string' ? value.trim() : undefined;
     const number = text === undefined ? value : readNumber(text, form.style);
     const isSentinel = typeof number === 'number' && this.missing.numbers.includes(number);
@@ -171,11 +181,13 @@ export class Rows {
 
   private label(
     values: readonly unknown[],
-    index: number | undefined,
+    indexes: readonly number[],
     { names }: RowForm,
   ): string | undefined | Fault {
-    if (index === undefined) return undefined;
+    if (indexes.length === 0) return undefined;
+    const index = indexes[0];
     const value = values[index] ?? '';
+    if (typeof value === 'string' && isPlainLabel(value)) return value;
     if (typeof value === 'object') {
       return new Fault('malformed', `${show(value)} cannot be a key or an id`, names[index]);
     }
@@ -184,7 +196,7 @@ export class Rows {
     }
     const text = String(value).trim();
     if (text === '') return missingAt(names[index], text);
-    if (text.length <= MAX_KEY_LENGTH) return /^[ -~]*$/.test(text) ? text : text.normalize();
+    if (text.length <= MAX_KEY_LENGTH) return text.normalize();
     const reason = `a key or an id has at most ${MAX_KEY_LENGTH} characters`;
     return new Fault('malformed', reason, names[index]);
   }
@@ -215,4 +227,13 @@ export function timeValue(values: readonly unknown[], indexes: readonly number[]
 function missingAt(column: string, value: unknown): Fault {
   const shown = value === undefined || value === '' ? '' : ` (${show(value)})`;
   return new Fault('missing', `the value is missing${shown}`, column);
+}
+
+/** Whether a label needs neither trimming nor Unicode normalization. */
+function isPlainLabel(text: string): boolean {
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code <= 32 || code > 126) return false;
+  }
+  return text.length > 0 && text.length <= MAX_KEY_LENGTH;
 }

@@ -1,5 +1,6 @@
 import { show } from '../errors.js';
 import { midnightOf, writtenTime, type WrittenTime } from './dates.js';
+import { plainIsoTime } from './isoTime.js';
 import { DATE_ORDERS, type DateOrder, type ParseOptions, type TimeUnit } from './parseOptions.js';
 
 /** What a stream has shown of how it writes times. */
@@ -14,7 +15,8 @@ const NUMBER = /^[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?$/;
 const DIGITS = /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)((?:[0-2]\d[0-5]\d(?:[0-5]\d)?)?)$/;
 /** .NET counts ticks of 100 ns from the year 1. */
 const TICKS_AT_1970 = 621355968e9;
-const UNIT_NAMES = { s: 'seconds', ms: 'milliseconds', us: 'microseconds', ns: 'nanoseconds' };
+const EPOCH_UNITS = ['s', 'ms', 'us', 'ns'] as const;
+const UNIT_NAMES = { s: 'seconds', ns: 'nanoseconds' };
 
 function toMilliseconds(value: number, unit: TimeUnit): number {
   if (unit === 'ticks') return (value - TICKS_AT_1970) / 1e4;
@@ -24,7 +26,7 @@ function toMilliseconds(value: number, unit: TimeUnit): number {
 /** The unit in which a number is a date from 1973 to 2103, if there is one. */
 function epochUnit(value: number): TimeUnit | undefined {
   if (value > 6.22e17 && value < 6.63e17) return 'ticks';
-  for (const unit of ['s', 'ms', 'us', 'ns'] as const) {
+  for (const unit of EPOCH_UNITS) {
     const time = toMilliseconds(value, unit);
     if (time >= 1e11 && time < 4.2e12) return unit;
   }
@@ -47,6 +49,8 @@ export class TimeReader {
   read(value: unknown): number | string {
     if (typeof value === 'number') return this.readNumber(value);
     if (typeof value !== 'string') return `${show(value)} is not a time`;
+    const plain = plainIsoTime(value);
+    if (plain !== undefined) return plain;
     if (NUMBER.test(value)) return this.readNumber(Number(value.replace(',', '.')));
     const written = writtenTime(value);
     if (!written) return `${show(value)} is not a time; ISO 8601 and epoch numbers always work`;

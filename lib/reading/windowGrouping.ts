@@ -97,14 +97,13 @@ export class WindowGrouping implements Grouping<WindowState> {
 
   private advance(device: Device, time: number): void {
     const firstOpen = Math.floor((time - this.lateness) / this.span);
-    const leaps = firstOpen > device.firstOpen + LEAP_WINDOWS;
-    const confirmed = leaps ? device.leap : time;
+    const { leap = -Infinity } = device;
+    const isConfirmed = Math.abs(time - leap) <= LEAP_WINDOWS * this.span;
+    const leaps = firstOpen > device.firstOpen + LEAP_WINDOWS && !isConfirmed;
+    const trusted = isConfirmed ? Math.max(time, leap) : leaps ? Math.min(time, leap) : time;
     device.leap = leaps ? time : undefined;
-    if (confirmed !== undefined) {
-      const trusted = Math.min(time, confirmed);
-      this.clock = Math.max(this.clock, trusted);
-      this.closeBefore(device, Math.floor((trusted - this.lateness) / this.span));
-    }
+    this.clock = Math.max(this.clock, trusted);
+    this.closeBefore(device, Math.floor((trusted - this.lateness) / this.span));
     device.heardAt = this.clock === LONG_AGO ? time : this.clock;
     if (this.live) this.sweep();
   }

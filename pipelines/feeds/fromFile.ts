@@ -1,5 +1,4 @@
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { closeSync, createReadStream, openSync, read, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { Observable, type Subscriber } from 'rxjs';
 import { ArgumentCheck } from '../../lib/arguments.js';
@@ -107,24 +106,33 @@ async function* explained(name: string, chunks: Chunks): Chunks {
   }
 }
 
-/** Reads in this thread, which beats a round trip to the pool, and yields to timers in between. */
+/** Keeps one read ahead, so that the disk and the subscriber work at the same time. */
 async function* fileChunks(path: string): Chunks {
   const file = openSync(path, 'r');
+  const nextChunk = (): Promise<Uint8Array | Error> =>
+    new Promise((resolve) => {
+      const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+      read(file, chunk, 0, chunk.length, null, (error, length) =>
+        resolve(error ?? chunk.subarray(0, length)),
+      );
+    });
+  let ahead = nextChunk();
   try {
     for (;;) {
-      const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
-      const length = readSync(file, chunk);
-      if (length === 0) return;
-      yield chunk.subarray(0, length);
-      await nextTurn();
+      const chunk = await ahead;
+      if (!(chunk instanceof Uint8Array)) throw chunk;
+      if (chunk.length === 0) return;
+      ahead = nextChunk();
+      yield chunk;
     }
   } finally {
+    await ahead;
     closeSync(file);
   }
 }
 
 async function* pipeChunks(path: string, subscriber: Subscriber<Uint8Array>): Chunks {
-  const stream = path === '-' ? process.stdin : (await import('node:fs')).createReadStream(path);
+  const stream = path === '-' ? process.stdin : createReadStream(path);
   if (stream.readableEnded) return;
   subscriber.add(() => stream.destroy());
   yield* stream;

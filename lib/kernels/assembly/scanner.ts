@@ -121,6 +121,16 @@ function number(from: usize, target: usize, decimal: i32): usize {
   return at;
 }
 
+/** Stores four fields of one digit each, as flags and categories are, if that is what follows. */
+function fourDigits(at: usize, target: usize, delimiter: i32): bool {
+  const pairs = i32x4.extend_low_i16x8_u(v128.load64_zero(at));
+  const digits = i32x4.sub(pairs, i32x4.splat((delimiter << 8) + ZERO));
+  if (v128.any_true(i32x4.gt_u(digits, i32x4.splat(9)))) return false;
+  v128.store(target, f64x2.convert_low_i32x4_s(digits));
+  v128.store(target, f64x2.convert_low_i32x4_s(i64x2.shuffle(digits, digits, 1, 1)), 16);
+  return true;
+}
+
 /** Reads the fields of one row, and gives where the last ends, or 0 if the row is unusual. */
 function row(
   from: usize,
@@ -133,23 +143,39 @@ function row(
 ): usize {
   const bySpaces = delimiter == SPACE;
   const otherDelimiter = bySpaces ? TAB : delimiter;
-  const lastField = fields + ((width - 1) << 3);
+  const lastField = fields + ((width - 1) << 4);
   let at = from;
-  for (let field = fields; ; field += 8) {
+  for (let field = fields; ; field += 16) {
+    if (load<i32>(field, 8) > 0) {
+      // Unsigned integers between delimiters need none of the steps further below.
+      const stop = field + (load<i32>(field, 8) << 4);
+      let target = rowValues + load<i32>(field);
+      while (field < stop) {
+        let end = at + 1;
+        let byte = byteAt(end);
+        if (
+          byte == delimiter &&
+          field + 64 <= stop &&
+          inline.always(fourDigits(at, target, delimiter))
+        ) {
+          at += 8;
+          target += 32;
+          field += 64;
+          continue;
+        }
+        let value = byteAt(at) - ZERO;
+        if (<u32>value > 9) break;
+        for (; <u32>(byte - ZERO) < 10; byte = byteAt(++end)) value = value * 10 + byte - ZERO;
+        if (byte != delimiter || end - at > 9) break;
+        store<f64>(target, <f64>value);
+        at = end + 1;
+        target += 8;
+        field += 16;
+      }
+    }
     const slot = load<i32>(field);
     const span = load<i32>(field, 4);
     let byte = byteAt(at);
-    // One digit and a delimiter, as flags and categories are, needs none of the steps below.
-    if (
-      byteAt(at + 1) == delimiter &&
-      <u32>(byte - ZERO) < 10 &&
-      (slot | ~span) >= 0 &&
-      field != lastField
-    ) {
-      store<f64>(rowValues + slot, <f64>(byte - ZERO));
-      at += 2;
-      continue;
-    }
     while (byte == SPACE || (bySpaces && byte == TAB)) byte = byteAt(++at);
     const isQuoted = byte == quote;
     if (isQuoted) byte = byteAt(++at);

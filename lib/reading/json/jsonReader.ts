@@ -197,7 +197,8 @@ export class JsonReader implements JsonHandler {
     )
       return false;
     if (countOf(schema.kinds, 'missing') > 0) return isFeed && this.agreeing(values).length > 1;
-    if (!this.rows.options.skipBad) return true;
+    const hasRoles = Object.values(this.rows.selection.asked).flat().length > 0;
+    if (!this.rows.options.skipBad || (isFeed && hasRoles)) return true;
     return (
       this.agreeing(values).length > 1 ||
       (isFeed && values.length === 1 && countOf(schema.kinds, 'number') > 1)

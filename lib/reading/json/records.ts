@@ -18,6 +18,7 @@ export interface RecordsState {
   arrays?: Omit<RowForm, 'style'>;
   /** The names in an array of strings above the arrays of numbers. */
   arrayHeader?: string[];
+  hasRead?: boolean;
   /** The paths in the first objects, while none has had the columns asked for. */
   unmatched?: { names: string[]; at: Line };
 }
@@ -85,8 +86,8 @@ export class JsonRecords {
 
   /** Throws if a column that was asked for was in no record. */
   finish(): void {
-    const { unmatched } = this.state;
-    if (!unmatched || this.isMixed) return;
+    const { unmatched, hasRead } = this.state;
+    if (!unmatched || hasRead) return;
     const { names, at } = unmatched;
     const reason = this.rows.selection.match({
       names,
@@ -102,10 +103,7 @@ export class JsonRecords {
     let form = state.arrays;
     if (form?.names.length !== array.length) {
       if (form && !this.isMixed) {
-        return rows.reject(
-          `expected ${form.names.length} values as before, found ${array.length}`,
-          at,
-        );
+        return rows.reject(lengthChange(form.names.length, array.length), at);
       }
       if (array.length > MAX_COLUMNS)
         return rows.reject(`a record has at most ${MAX_COLUMNS} columns`, at);
@@ -115,6 +113,7 @@ export class JsonRecords {
       rows.selection.adopt(schema, binding);
       form = state.arrays = { names: schema.names, binding };
     }
+    state.hasRead = true;
     rows.emit(array, { names: form.names, binding: form.binding, style: state.style }, at);
   }
 
@@ -132,7 +131,7 @@ export class JsonRecords {
       ? (vectorFault(record, form) ?? rows.read(values, form, at))
       : new Fault('missing', unmatched ?? '');
     if (!(reading instanceof Fault)) {
-      this.state.unmatched = undefined;
+      this.state.hasRead = true;
       return rows.sink.next(reading);
     }
     const lacksPoint =
@@ -143,7 +142,7 @@ export class JsonRecords {
       return;
     }
     if (Object.keys(record).length === 0) return;
-    if (!form) this.remember(record, at);
+    if (!this.state.hasRead && !this.isMixed) this.remember(record, at);
     rows.leaveOut(reading, at);
   }
 
@@ -175,6 +174,7 @@ export class JsonRecords {
     const reading = details instanceof Fault ? details : wholeNode(record, details, at, rows);
     if (reading instanceof Fault) rows.leaveOut(reading, at);
     else rows.sink.next(reading);
+    this.state.hasRead = true;
   }
 
   private formOf(paths: ByRole<string>): ObjectForm {
@@ -207,11 +207,11 @@ function vectorFault(record: JsonObject, { vectors }: ObjectForm): Fault | undef
   for (const { getter, length } of vectors) {
     const vector = getter.from(record);
     if (!Array.isArray(vector) || vector.length === length || vector.length === 0) continue;
-    return new Fault(
-      'malformed',
-      `expected ${length} values as before, found ${vector.length}`,
-      getter.name,
-    );
+    return new Fault('malformed', lengthChange(length, vector.length), getter.name);
   }
   return undefined;
+}
+
+function lengthChange(expected: number, found: number): string {
+  return `expected ${expected} value${expected > 1 ? 's' : ''} as before, found ${found}`;
 }

@@ -6,7 +6,8 @@ import { profileOf, sampleRows, type SampleRow } from './sample.js';
 /** Rarer characters first: where two divide equally well, the rarer is no accident. */
 const DELIMITERS = ['\t', ';', '|', ','];
 /** What is left of numbers when a line is divided at the wrong character. */
-const DEBRIS = /^[-+\d.,;|\s]*\d[-+.,;|\s]*$/;
+const DEBRIS = /^[-+.,;|\s]*\d[-+\d.,;|\seE]*$/;
+const ENDS_IN_TWO_NUMBERS = /(?:^|\s)[-+]?\d\S*\s+[-+]?\d+$/;
 const EXCEL_HINT = /^"?sep=(.)"?\s*$/i;
 
 export interface Division {
@@ -53,7 +54,8 @@ export function divide(lines: readonly Line[], rows: Rows): Division {
 
 function hasHeader(sample: readonly SampleRow[]): boolean {
   const profile = profileOf(sample);
-  return sample.some((row) => row.numbers === 0 && row.filled === profile?.width);
+  const areNames = ({ cells }: SampleRow): boolean => !cells.some((cell) => DEBRIS.test(cell));
+  return sample.some((row) => row.numbers === 0 && row.filled === profile?.width && areNames(row));
 }
 
 function scored(dialect: Dialect, sample: SampleRow[]): Trial {
@@ -82,14 +84,12 @@ function scored(dialect: Dialect, sample: SampleRow[]): Trial {
     dialect,
     sample,
     score: Math.max(0.2, values - debris) * (agreesWithHeader ? 2.5 : 1),
-    isClean:
-      profile.cells > 1 &&
-      (debris === 0 || agreesWithHeader) &&
-      (isEven || dialect.delimiter !== '\t'),
+    isClean: profile.cells > 1 && (debris === 0 || agreesWithHeader) && isEven,
   };
 }
 
 function isDebris(cell: string, { delimiter }: Dialect): boolean {
   const marks = delimiter === ' ' ? /[,;|]/ : /[,;|\s]/;
-  return cell.length < 1000 && marks.test(cell) && DEBRIS.test(cell);
+  if (cell.length > 1000 || !marks.test(cell)) return false;
+  return DEBRIS.test(cell) || (delimiter === ',' && ENDS_IN_TWO_NUMBERS.test(cell));
 }

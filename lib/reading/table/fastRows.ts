@@ -1,3 +1,4 @@
+import { blankNumbers } from '../../coordinates.js';
 import { withScanner, type Scanner, type ScanPlan } from '../../kernels/scanner.js';
 import { Fault, type Rows } from '../rows.js';
 import { ROLES } from '../selection.js';
@@ -14,6 +15,7 @@ export interface LineCursor {
   slowLine(bytes: Uint8Array): void;
 }
 
+const [SPACE, SEMICOLON] = [32, 59];
 const WATCHED_STARTS = '#/%`{[';
 const [PLAIN, WATCHED, PADDING, MAYBE_TOTAL] = [0, 1, 2, 3];
 
@@ -22,7 +24,11 @@ export class FastRows {
   private readonly plan: ScanPlan;
   /** What the first byte of a line tells. */
   private readonly starts = new Uint8Array(256);
-  private readonly cells: string[] = [];
+  private readonly cells: string[];
+  /** Which of the plan's texts are keys or ids. */
+  private readonly labels: boolean[];
+  /** The block as text, if a byte is a character in it. */
+  private ascii: string | undefined;
   private readonly hasDetails: boolean;
   private readonly needsChecks: boolean;
 
@@ -43,6 +49,10 @@ export class FastRows {
       quote: dialect.quote ? dialect.quote.charCodeAt(0) : -1,
       decimal: -1,
     };
+    this.cells = names.map(() => '');
+    this.labels = texts.map(
+      (field) => binding.key.includes(field) || binding.nodeId.includes(field),
+    );
     this.hasDetails = texts.length > 0;
     this.needsChecks = rows.missing.numbers.length > 0 || rows.options.geo !== undefined;
     const { starts } = this;
@@ -65,6 +75,8 @@ export class FastRows {
     const { mark } = this.table.style;
     const decimal = mark === null ? -1 : mark.charCodeAt(0);
     this.plan.decimal = decimal === this.plan.delimiter ? -1 : decimal;
+    const text = this.labels.includes(false) ? this.encoding.lines(bytes) : undefined;
+    this.ascii = text?.length === bytes.length ? text : undefined;
     return withScanner((scanner) => {
       if (!scanner.load(bytes, this.plan)) return 0;
       let start = 0;
@@ -102,7 +114,7 @@ export class FastRows {
         isCurrent &&
         (this.starts[bytes[start]] === PLAIN || this.startsPlainly(bytes, start))
       ) {
-        const point = new Array<number>(dimension);
+        const point = blankNumbers(dimension);
         for (let axis = 0, at = row * dimension; axis < dimension; axis++)
           point[axis] = values[at++];
         if (isSimple) sink.next({ point, line: ++cursor.line, source, columns });
@@ -142,8 +154,18 @@ export class FastRows {
     }
     const { texts } = this.plan;
     for (let index = 0, at = 2 * row * texts.length; index < texts.length; index++, at += 2) {
-      const text = this.encoding.field(bytes, spans[at], spans[at + 1]);
-      if (text === undefined || text.includes(';')) return false;
+      const start = spans[at];
+      const end = spans[at + 1];
+      // A slice keeps its whole block alive, which a key in a summary must not.
+      const isKept = this.labels[index] || this.ascii === undefined;
+      const text = isKept ? this.encoding.field(bytes, start, end) : this.ascii?.slice(start, end);
+      // A semicolon here may be the one that ends the line.
+      if (
+        text === undefined ||
+        bytes[end - 1] === SEMICOLON ||
+        (bytes[end - 1] <= SPACE && text.includes(';'))
+      )
+        return false;
       cells[texts[index]] = text;
     }
     const details = rows.details(cells, this.table);

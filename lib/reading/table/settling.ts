@@ -1,5 +1,5 @@
 import { show } from '../../errors.js';
-import { isBlank, isComment } from '../fields.js';
+
 import { MAX_COLUMNS } from '../limits.js';
 import { timeValue, type Line, type Rows } from '../rows.js';
 import { findLayout, type Layout } from './layout.js';
@@ -28,6 +28,14 @@ const ONE_NAME = /^[^@\s]\S*( \S+)?$|[\])%°]C?$/;
 const LABEL_NAME = /device|sensor|id$|name|key|tag|node|label|host|topic|room/i;
 /** A feed whose first rows are all odd starts after this many. */
 const MAX_FEED_HELD = 8;
+
+/** Lines are judged at fixed counts, so that how they arrived makes no difference. */
+export function isDue(count: number, last: Line, patience: Patience): boolean {
+  const isPowerOfTwo = (count & (count - 1)) === 0;
+  if (count >= SAMPLE_LINES || patience === 'file') return count >= SAMPLE_LINES && isPowerOfTwo;
+  if (patience === 'feed') return isPowerOfTwo || /\d/.test(last.text);
+  return isPowerOfTwo || count <= SAMPLE_LINES / 4;
+}
 
 /** What the lines held so far amount to. If `isFinal`, no more will be shown. */
 export function judge(
@@ -65,14 +73,12 @@ export function judge(
   return isSampled || (patience === 'stream' && isEvident(layout, table, rows)) ? verdict : OPEN;
 }
 
-function withoutNumbers(lines: readonly Line[], { options }: Rows): Verdict {
-  const content = lines.filter(({ text }) => !isBlank(text) && !isComment(text, options.comment));
-  if (
-    content.length === 0 ||
-    (content.length === 1 && !/[\d\p{Cc}]/u.test(content[0].text.replace(/\t|[a-z]\d+/gi, '')))
-  ) {
-    return { is: 'empty' };
-  }
+function withoutNumbers(lines: readonly Line[], rows: Rows): Verdict {
+  const content = lines.filter(({ text }) => !rows.isEmpty(text));
+  // A header alone is an empty table. Its names may end in digits, as P1 does.
+  const isHeader = ({ text }: Line): boolean =>
+    !/[\d\p{Cc}]/u.test(text.replace(/\t|[a-z(][\d.]+/gi, ''));
+  if (content.length <= 1 && content.every(isHeader)) return { is: 'empty' };
   const example = show(content[Math.min(1, content.length - 1)].text);
   const reason = `found no column of numbers in lines such as ${example}`;
   return { is: 'unusable', reason: `${reason}; see --delimiter, --skip-lines and --encoding` };

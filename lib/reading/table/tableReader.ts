@@ -1,9 +1,11 @@
-import { cellsOf, closesQuote, filledWidth, isBlank, isComment } from '../fields.js';
+import { cellsOf, closesQuote, detached, filledWidth, isBlank } from '../fields.js';
 import { MAX_QUOTED_BYTES, MAX_QUOTED_LINES } from '../limits.js';
 import { Fault, type Line, type Rows } from '../rows.js';
 import { adapted } from './adapting.js';
+import type { Layout } from './layout.js';
 import { noteGuesses } from './notes.js';
 import {
+  isDue,
   judge,
   MAX_SAMPLE_CHARACTERS,
   MAX_SAMPLE_LINES,
@@ -25,6 +27,8 @@ export interface TableReaderState {
 }
 
 const MAX_TOPIC_TABLES = 100_000;
+const HAS_NUMBER = /(?:^|[,;|\s"])[-+]?\d/;
+const NO_ROW = 'it is no row of numbers that fits the table';
 const UNCLOSED_QUOTE = 'a quote is opened and never closed; see --quote';
 
 /** Reads the lines of delimited text from one source, or from all messages. */
@@ -47,6 +51,11 @@ export class TableReader {
     return this.quoted.length > 0;
   }
 
+  /** Whether nothing may end the stream, not even lines that make no table. */
+  private get skipsAll(): boolean {
+    return this.isMixed && this.rows.options.skipBad === true;
+  }
+
   /** If `waits`, more lines of the same message follow at once. */
   push(line: Line, waits = false): void {
     const table = this.tableOf(line);
@@ -56,18 +65,13 @@ export class TableReader {
     this.heldCharacters += line.text.length;
     if (count >= MAX_SAMPLE_LINES || this.heldCharacters >= MAX_SAMPLE_CHARACTERS)
       return this.settle(true);
-    // Lines are judged at fixed counts, so that how they arrived makes no difference.
-    const isEarly =
-      count <= 32 || (this.patience === 'feed' && /\d/.test(line.text) && count < SAMPLE_LINES);
-    const isDue =
-      count >= SAMPLE_LINES ? (count & (count - 1)) === 0 : this.patience !== 'file' && isEarly;
-    if (isDue && !waits) this.settle(false);
+    if (!waits && isDue(count, line, this.patience)) this.settle(false);
   }
 
   /** Reads a line among JSON records, by the columns that those have settled. */
   pushStray(line: Line): void {
     if (this.tableOf(line)) return this.push(line);
-    if (isBlank(line.text) || isComment(line.text, this.rows.options.comment)) return;
+    if (this.rows.isEmpty(line.text)) return;
     if (!this.adapt(line)) this.rows.reject('it is neither JSON nor a row like those before', line);
   }
 
@@ -101,63 +105,48 @@ export class TableReader {
   }
 
   private settle(isFinal: boolean): void {
-    const { rows } = this;
-    const verdict = judge(this.held, rows, this.patience, isFinal);
-    if (verdict.is === 'open') {
-      // No header is this far above its table, so a feed has its bad lines reported.
-      if (this.isMixed && this.held.length >= SAMPLE_LINES / 2)
-        this.dropHeld(16, 'it holds no row of numbers');
-      return;
+    const { topic } = this.held[this.held.length - 1];
+    // The header of one topic says nothing about the rows of another.
+    const judged = this.held.filter((line) => line.topic === topic || HAS_NUMBER.test(line.text));
+    const verdict = judge(judged, this.rows, this.patience, isFinal);
+    if (verdict.is === 'table') {
+      this.start(verdict.table, verdict.layout, judged);
+    } else if (verdict.is === 'unusable') {
+      const header = verdict.layout?.header && judged[verdict.layout.header.index];
+      if (!this.skipsAll) throw this.rows.unusable(verdict.reason, header ?? judged[0]);
+      this.dropHeld(verdict.reason, (line) => !isFinal && line === header);
+    } else if (isFinal) {
+      this.dropHeld(NO_ROW, () => false);
+    } else if (this.skipsAll && this.held.length >= SAMPLE_LINES / 2) {
+      // No header is this far above its table, so a feed has its noise reported.
+      const recent = this.held.slice(-SAMPLE_LINES / 8);
+      this.dropHeld(NO_ROW, (line) => recent.includes(line));
     }
-    if (verdict.is === 'unusable') {
-      const start = this.held[verdict.layout?.header?.index ?? 0];
-      if (!this.isMixed || !rows.options.skipBad) throw rows.unusable(verdict.reason, start);
-      // A header stays, for the rows that follow.
-      const isKept = !isFinal && verdict.layout?.header !== undefined;
-      for (const line of this.release()) {
-        if (isKept && line === start) this.push(line, true);
-        else this.rejectLine(line, verdict.reason);
-      }
-      return;
-    }
-    if (verdict.is !== 'table')
-      return this.dropHeld(this.isMixed ? Infinity : 0, 'it holds no row of numbers');
-    const { table, layout } = verdict;
-    const lines = this.release();
-    const headerLine = layout.header && lines[layout.header.index];
-    const isOtherTopic = (line: Line): boolean => line.topic !== (headerLine ?? line).topic;
-    const passed = layout.above
-      .filter((row) => row !== layout.header && !row.isComment)
-      .map((row) => lines[row.index]);
-    this.table = {
-      ...table,
-      preamble: table.preamble.filter(
-        (text) => !passed.some((line) => this.isMixed && line.text.trim() === text),
-      ),
-    };
-    rows.selection.adopt(layout.schema, table.binding);
-    noteGuesses(layout, lines, this.isMixed && rows.options.skipBad ? [] : passed, rows);
-    if (this.isMixed && rows.options.skipBad) {
-      // Other topics may have sent headers of their own meanwhile.
-      for (const line of passed) {
-        if (!isOtherTopic(line) || !this.adapt(line))
-          rows.reject('it is no row of the table', line);
-      }
-    }
-    for (const line of lines.slice(layout.data[0].index)) {
+  }
+
+  private start(table: Table, layout: Layout, judged: readonly Line[]): void {
+    const { rows, skipsAll } = this;
+    const isJudged = new Set(judged);
+    const others = this.release().filter((line) => !isJudged.has(line));
+    const { above, header, data, schema } = layout;
+    const passed = above
+      .filter((row) => row !== header && !row.isComment)
+      .map((row) => judged[row.index]);
+    // On a feed, a line above the table is noise, and is counted whenever it comes.
+    this.table = skipsAll ? { ...table, preamble: header ? [header.text.trim()] : [] } : table;
+    rows.selection.adopt(schema, table.binding);
+    noteGuesses(layout, judged, skipsAll ? [] : passed, rows);
+    if (skipsAll) for (const line of passed) rows.reject(NO_ROW, line);
+    for (const line of [...others, ...judged.slice(data[0].index)]) {
       if (!rows.sink.closed) this.push(line, true);
     }
   }
 
-  private dropHeld(count: number, reason: string): void {
-    const lines = this.release();
-    for (const line of lines.splice(0, count)) this.rejectLine(line, reason);
-    for (const line of count > 0 ? lines : []) this.push(line, true);
-  }
-
-  private rejectLine(line: Line, reason: string): void {
-    if (isBlank(line.text) || isComment(line.text, this.rows.options.comment)) return;
-    if (this.rows.options.skipBad) this.rows.reject(reason, line);
+  private dropHeld(reason: string, stays: (line: Line) => boolean): void {
+    for (const line of this.release()) {
+      if (stays(line)) this.push(line, true);
+      else if (this.skipsAll && !this.rows.isEmpty(line.text)) this.rows.reject(reason, line);
+    }
   }
 
   private read(line: Line, table: Table, waits: boolean): void {
@@ -175,6 +164,8 @@ export class TableReader {
     if (filledWidth(cells) === 0 || isBlank(line.text)) return;
     if (isTotalsRow(cells, table)) return rows.skip('totals', 'the row sums up others', line);
     if (table.preamble.length > 0 && table.preamble.includes(line.text.trim())) return;
+    for (const at of table.binding.key) cells[at] &&= detached(cells[at]);
+    for (const at of table.binding.nodeId) cells[at] &&= detached(cells[at]);
     const reading = widthFault(cells, table) ?? rows.read(cells, table, line);
     if (!(reading instanceof Fault)) rows.sink.next(reading);
     else if (reading.cause === 'missing' || !this.adapt(line)) rows.leaveOut(reading, line);

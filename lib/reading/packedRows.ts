@@ -1,0 +1,60 @@
+import { MAX_COORDINATE } from '../limits.js';
+
+/**
+ * The points of one node in the making, checked and packed in a single pass over their numbers.
+ * Wide rows of short integers, as sensors and flags give them, are never widened to doubles.
+ */
+export class PackedRows {
+  count = 0;
+  private readonly shorts: Int16Array;
+  private readonly doubles: Float64Array;
+  private isShort = true;
+
+  constructor(
+    readonly capacity: number,
+    readonly dimension: number,
+  ) {
+    this.shorts = new Int16Array(capacity * dimension);
+    this.doubles = new Float64Array(capacity * dimension);
+  }
+
+  /** Gives false, and adds nothing, unless every value is a number in range. */
+  add(point: ArrayLike<unknown>): boolean {
+    const start = this.count * this.dimension;
+    if (this.isShort && !packShorts(point, this.shorts, start)) {
+      this.doubles.set(this.shorts.subarray(0, start));
+      this.isShort = false;
+    }
+    if (!this.isShort && !packDoubles(point, this.doubles, start)) return false;
+    this.count++;
+    return true;
+  }
+
+  /** Empties the rows, and lends their numbers until the next is added. */
+  take(): Int16Array | Float64Array {
+    const values = this.isShort ? this.shorts : this.doubles;
+    this.count = 0;
+    this.isShort = true;
+    return values;
+  }
+}
+
+function packShorts(point: ArrayLike<unknown>, target: Int16Array, start: number): boolean {
+  for (let column = 0; column < point.length; column++) {
+    const value = point[column];
+    if (typeof value !== 'number') return false;
+    const short = (value << 16) >> 16;
+    if (short !== value) return false;
+    target[start + column] = short;
+  }
+  return true;
+}
+
+function packDoubles(point: ArrayLike<unknown>, target: Float64Array, start: number): boolean {
+  for (let column = 0; column < point.length; column++) {
+    const value = point[column];
+    if (typeof value !== 'number' || !(Math.abs(value) <= MAX_COORDINATE)) return false;
+    target[start + column] = value;
+  }
+  return true;
+}
