@@ -68,7 +68,11 @@ export class Encoding {
   private readonly recent = new Array<string>(4096).fill('');
   private readonly codes: (number[] | undefined)[] = [];
 
-  constructor(label: string | undefined) {
+  constructor(
+    label: string | undefined,
+    /** Called the first time that a line is taken for Windows-1252. */
+    private onGuess?: () => void,
+  ) {
     if (label === undefined) return;
     const decoder = new TextDecoder(label);
     const name = decoder.encoding;
@@ -107,6 +111,8 @@ export class Encoding {
 
   /** Word by word, so that one stray byte does not garble the UTF-8 beside it. */
   private mixedText(bytes: Uint8Array): string {
+    this.onGuess?.();
+    this.onGuess = undefined;
     if (bytes.length > 4096) return windows1252Text(bytes);
     let text = '';
     for (let start = 0, end = 1; start < bytes.length; end++) {

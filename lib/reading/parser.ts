@@ -36,7 +36,9 @@ export class Parser implements Stage<ParseInput>, LineHandler {
     private readonly sink: Sink<Reading>,
   ) {
     this.rows = new Rows(options, sink);
-    this.encoding = new Encoding(options.encoding);
+    this.encoding = new Encoding(options.encoding, () =>
+      options.onNote?.('reading text that is not UTF-8 as Windows-1252; --encoding says otherwise'),
+    );
     this.splitter = new LineSplitter(this, this.encoding.wide);
     this.stream = this.streamChannel(undefined);
     const saved = options.checkpoint?.restore<ParserState>('parse');

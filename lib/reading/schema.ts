@@ -25,7 +25,7 @@ export function positionNames(width: number): string[] {
 export function headerNames(cells: readonly string[], width: number): string[] {
   const seen = new Map<string, number>();
   return positionNames(width).map((position, index) => {
-    const name = cells[index]?.replace(/\s*\n\s*/g, ' ') || position;
+    const name = cells[index]?.replaceAll('\n', ' ') || position;
     const count = (seen.get(name) ?? 0) + 1;
     seen.set(name, count);
     return count > 1 ? `${name} (${count})` : name;

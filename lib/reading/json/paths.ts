@@ -18,7 +18,7 @@ function kindOf(value: unknown, missing: MissingValues): Kind {
 }
 
 export function arraySchema(arrays: readonly unknown[][], missing: MissingValues): Schema {
-  const names = positionNames(arrays[0].length);
+  const names = positionNames(Math.min(arrays[0].length, MAX_COLUMNS + 1));
   const kinds = names.map((_, at) => commonKind(arrays.map((array) => kindOf(array[at], missing))));
   return { names, named: false, kinds };
 }
@@ -30,11 +30,13 @@ export function arraySchema(arrays: readonly unknown[][], missing: MissingValues
 export function objectSchema(records: readonly JsonObject[], missing: MissingValues): Schema {
   const seen = new Map<string, Kind[]>();
   const visit = (container: JsonObject, prefix: string, inList: boolean): void => {
-    for (const [key, value] of Object.entries(container)) {
+    for (const key of Array.isArray(container) ? container.keys() : Object.keys(container)) {
+      if (seen.size > MAX_COLUMNS) return;
       const name = prefix + key;
+      const value = container[key];
       if (isContainer(value)) {
         visit(value, `${name}.`, inList || Array.isArray(container));
-      } else if (seen.has(name) || seen.size <= MAX_COLUMNS) {
+      } else {
         if (!seen.has(name)) seen.set(name, []);
         seen.get(name)?.push(inList ? 'text' : kindOf(value, missing));
       }

@@ -30,6 +30,7 @@ interface ObjectForm extends RowForm {
 }
 
 const MAX_LISTED_PATHS = 1000;
+const TOO_WIDE = `a record has at most ${MAX_COLUMNS} columns`;
 
 /** Turns JSON objects and arrays into readings. */
 export class JsonRecords {
@@ -53,7 +54,7 @@ export class JsonRecords {
 
   /** Settles the stream's columns on a schema, or says why not. */
   adopt(schema: Schema): string | undefined {
-    if (schema.names.length > MAX_COLUMNS) return `a record has at most ${MAX_COLUMNS} columns`;
+    if (schema.names.length > MAX_COLUMNS) return TOO_WIDE;
     const binding = this.rows.selection.match(schema);
     if (typeof binding === 'string') return binding;
     this.rows.selection.adopt(schema, binding);
@@ -105,8 +106,7 @@ export class JsonRecords {
       if (form && !this.isMixed) {
         return rows.reject(lengthChange(form.names.length, array.length), at);
       }
-      if (array.length > MAX_COLUMNS)
-        return rows.reject(`a record has at most ${MAX_COLUMNS} columns`, at);
+      if (array.length > MAX_COLUMNS) return rows.reject(TOO_WIDE, at);
       const schema = this.schemaOfArrays([array]);
       const binding = rows.selection.match(schema);
       if (typeof binding === 'string') return rows.reject(binding, at);
@@ -123,6 +123,7 @@ export class JsonRecords {
     const unmatched = selection.choice?.named
       ? undefined
       : this.adopt(objectSchema([record], rows.missing));
+    if (unmatched === TOO_WIDE) return rows.reject(TOO_WIDE, at);
     if (unmatched === undefined)
       this.objects ??= this.formOf(selection.choice?.names as ByRole<string>);
     const form = this.objects;

@@ -36,7 +36,6 @@ export function headerCells(row: SampleRow, dialect: Dialect, width: number): st
 
 /** Whether a row has all these names. Pieces of a name with a comma count too. */
 export function hasNames(cells: readonly string[], names: readonly string[]): boolean {
-  if (names.length === 0) return false;
   const present = new Set(cells.flatMap((cell) => [cell, ...cell.split(',')]).map(folded));
   return names.every((name) => present.has(folded(name)));
 }

@@ -1,5 +1,5 @@
 import { filledWidth, type Dialect } from '../fields.js';
-import { commonKind } from '../kinds.js';
+
 import type { Line, Rows } from '../rows.js';
 import { headerNames, positionNames, type Schema } from '../schema.js';
 import { divide } from './delimiter.js';
@@ -13,7 +13,7 @@ import {
   isUnitRow,
   namesAreNumbers,
 } from './header.js';
-import { fits, profileOf, type Profile, type SampleRow } from './sample.js';
+import { columnKind, fits, profileOf, type Profile, type SampleRow } from './sample.js';
 
 /** Where the table is among the first lines of a source, and what its columns are. */
 export interface Layout {
@@ -74,6 +74,7 @@ function askedHeader(
   names: string[],
   dialect: Dialect,
 ): SampleRow | undefined {
+  if (names.length === 0) return undefined;
   const profile = profileOf(sample);
   const width = profile?.width ?? 0;
   const found = sample.filter((row) => hasNames(headerCells(row, dialect, width), names));
@@ -182,7 +183,7 @@ function schemaOf({ header, profile }: Top, data: SampleRow[], dialect: Dialect)
   const kinds = Array.from({ length: width }, (_, column) => {
     if (rowNames && column === 0) return 'text';
     // Where no row has the header's width, each will be refused as ragged.
-    return whole.length === 0 ? 'number' : commonKind(telling.map((row) => row.kinds[column]));
+    return whole.length === 0 ? 'number' : columnKind(telling, column);
   });
   const named = header !== undefined && !countsFromZero(cells);
   return { names: named ? headerNames(cells, width) : positionNames(width), named, kinds };

@@ -24,8 +24,10 @@ export function noteGuesses(
   if (rows.selection.choice?.named && !schema.named) {
     note('there is no header, so columns are matched by position');
   }
+  if (header || rows.options.delimiter || data.length < 2) return;
   const mayBeThousands = data.every(({ text }) => /^-?[1-9]\d{0,2},\d{3}$/.test(text));
-  if (mayBeThousands && !header && data.length > 1 && !rows.options.delimiter) {
+  const arePairs = data.every(({ text }) => /^-?\d+,\d+$/.test(text));
+  if (mayBeThousands || (arePairs && data.some(({ text }) => /,0\d/.test(text)))) {
     note(`reading ${data[0].text} as two columns; --delimiter and --decimal say otherwise`);
   }
 }

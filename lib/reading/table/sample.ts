@@ -91,7 +91,7 @@ export function profileOf(sample: readonly SampleRow[], cellCount?: number): Pro
   const rows = candidates.filter((row) => row.cells.length === cells);
   if (rows.length === 0) return undefined;
   const width = rows.reduce((most, row) => Math.max(most, row.filled), 0);
-  const kinds = rows[0].kinds.map((_, column) => commonKind(rows.map((row) => row.kinds[column])));
+  const kinds = rows[0].kinds.map((_, column) => columnKind(rows, column));
   return { rows, cells, width, kinds };
 }
 
@@ -122,4 +122,11 @@ export function fits(row: SampleRow, { width, cells, kinds }: Profile): boolean 
 
 export function isTyped(kind: Kind | undefined): boolean {
   return kind === 'number' || kind === 'time';
+}
+
+export function columnKind(rows: readonly SampleRow[], column: number): Kind {
+  const first = rows[0].kinds[column];
+  let row = 1;
+  while (row < rows.length && rows[row].kinds[column] === first) row++;
+  return row === rows.length ? first : commonKind(rows.map(({ kinds }) => kinds[column]));
 }

@@ -5,6 +5,11 @@ const TEXT = 'id,°C\r\nKöln € 🌡,1.5\r\nb,2\r\n';
 const utf16 = (text: string) => Buffer.from(text, 'utf16le');
 
 describe('encodings', () => {
+  it('says when it guesses a code page', () => {
+    const { notes } = run([Buffer.from('\xb0C,\xb0F\n1,2', 'latin1')]);
+    expect(notes.filter((note) => note.includes('--encoding'))).toHaveLength(1);
+  });
+
   it.each([
     ['UTF-8', Buffer.from(TEXT), 'Köln € 🌡', undefined],
     ['UTF-8 with a mark', Buffer.from(`\uFEFF${TEXT}`), 'Köln € 🌡', undefined],
