@@ -32,13 +32,17 @@ export class MissingValues {
   }
 }
 
-/** The kind of a column. A tie goes to numbers, so that stray text among them is an error. */
-export function commonKind(kinds: Iterable<Kind | undefined>): Kind {
-  const counts = { number: 0, time: 0, text: 0, missing: 0 };
-  for (const kind of kinds) counts[kind ?? 'missing']++;
-  const { number, time, text } = counts;
-  if (number + time + text === 0) return 'missing';
-  return number >= time + text ? 'number' : time >= text ? 'time' : 'text';
+/**
+ * The kind of a column. One that starts with two numbers, or is half numbers, is of numbers, so
+ * that text in it is an error and does not make the column disappear.
+ */
+export function commonKind(kinds: readonly Kind[]): Kind {
+  const present = kinds.filter((kind) => kind !== 'missing');
+  if (present.length === 0) return 'missing';
+  const numbers = countOf(present, 'number');
+  if (2 * numbers >= present.length || countOf(present.slice(0, 2), 'number') === 2)
+    return 'number';
+  return countOf(present, 'time') >= countOf(present, 'text') ? 'time' : 'text';
 }
 
 export function countOf(kinds: readonly Kind[], kind: Kind): number {

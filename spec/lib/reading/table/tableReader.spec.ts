@@ -40,6 +40,10 @@ describe('a malformed row', () => {
     expect(() => read('x,y\n1,5,2,5\n3,5,4,5')).toThrow(/line 2.*expected 2 fields/);
   });
 
+  it('does not make a column of numbers pass for text, however common it is', () => {
+    expect(() => read(`x,y\n1,2\n3,4\n${'5,ERR\n'.repeat(99)}`)).toThrow(/line 4, column y/);
+  });
+
   it('does not set the width when it comes first and skipBad is on', () => {
     expect(read('5,3\n1,2,3\n4,5,6', { skipBad: true }).points).toHaveLength(2);
   });
