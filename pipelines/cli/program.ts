@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { readFileSync } from 'node:fs';
+import { addJobCommands } from './commands/jobs.js';
 import { addAssign } from './commands/assign.js';
 import { addCluster } from './commands/cluster.js';
 import { addCost } from './commands/cost.js';
@@ -38,5 +39,6 @@ export function createProgram(): Command {
       ),
     );
   for (const add of COMMANDS) add(program);
+  addJobCommands(program);
   return program;
 }

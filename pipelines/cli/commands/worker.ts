@@ -1,0 +1,52 @@
+import type { Command } from 'commander';
+import { DEFAULT_COMMIT_EVERY, DEFAULT_LEASE } from '../../nats/limits.js';
+import { examples } from '../help.js';
+import {
+  addServerFlags,
+  durationFlag,
+  serverOptions,
+  type ServerFlags,
+} from '../nats/serverFlags.js';
+import { addHiddenSettingFlags, givenSettings, type SettingFlags } from '../nats/settingFlags.js';
+import { untilStopped } from '../nats/stopSignal.js';
+
+interface WorkerFlags extends ServerFlags, SettingFlags {
+  readonly lease?: string;
+  readonly commitEvery?: string;
+  readonly drain?: boolean;
+}
+
+export function addWorker(program: Command): void {
+  const command = program
+    .command('worker')
+    .description("summarize a fair share of a job's partitions")
+    .argument('<job>', 'its name')
+    .option('--drain', 'stop once every partition has caught up')
+    .option(
+      '--lease <span>',
+      `the silence after which others take over (default: ${DEFAULT_LEASE})`,
+    )
+    .option('--commit-every <span>', `while there is a backlog (default: ${DEFAULT_COMMIT_EVERY})`)
+    .addHelpText(
+      'after',
+      '\nThe settings come from the job. Given any flag of `job create`, such as -k or --node-size,\n' +
+        'the worker is refused unless the job has that setting too.\n' +
+        examples('probi worker fleet --server nats://a:4222,nats://b:4222,nats://c:4222'),
+    )
+    .action(run);
+  addHiddenSettingFlags(addServerFlags(command));
+}
+
+async function run(name: string, flags: WorkerFlags): Promise<void> {
+  const options = {
+    lease: durationFlag('--lease', flags.lease, '500ms', '5m'),
+    commitEvery: durationFlag('--commit-every', flags.commitEvery, '1ms', '1d'),
+    drain: flags.drain,
+    expect: givenSettings(flags),
+    ...serverOptions(flags),
+  };
+  await untilStopped(async (signal) => {
+    const { runWorker } = await import('../../nats.js');
+    await runWorker(name, { ...options, signal });
+  });
+}

@@ -1,0 +1,69 @@
+import { defer, Subject, type OperatorFunction, map } from 'rxjs';
+import type { Clustering } from '../../../lib/cluster/clustering.js';
+import type { Effort } from '../../../lib/cluster/effort.js';
+import { ArgumentError } from '../../../lib/errors.js';
+import type { Summary } from '../../../lib/summary/summary.js';
+import { pLloydPP } from '../../../operators/pLloydPP.js';
+import type { Gathered } from '../../nats/gather.js';
+import { solverVariant } from '../../summarize.js';
+import { factsOf, resultOf, type Result } from '../result.js';
+
+/** What `probi gather` prints. Its fields are a promise to users. */
+export interface GatherLine
+  extends Result, Pick<Gathered, 'lag' | 'lost' | 'unfinished' | 'duplicates'> {}
+
+export interface LineOptions {
+  /** Default: the job's. */
+  readonly k?: number;
+  readonly effort?: Effort;
+}
+
+const NO_CLUSTERING: Clustering = {
+  centers: [],
+  weights: [],
+  cost: 0,
+  costs: [],
+  ids: [],
+  columns: [],
+};
+
+/** Clusters each gathered summary, starting from the last. One with no mass has no centers. */
+export function gatherLines(
+  options: LineOptions,
+): OperatorFunction<Gathered, [Gathered, GatherLine]> {
+  return (source) =>
+    defer(() => {
+      let cluster: ((summary: Summary) => Clustering) | undefined;
+      return source.pipe(
+        map((gathered): [Gathered, GatherLine] => {
+          const { summary, settings, lag, lost, unfinished, duplicates } = gathered;
+          const { k = settings.k } = options;
+          cluster ??= solverFor(k, gathered, options);
+          const result = resultOf(k, cluster(summary), factsOf(summary), settings.seed ?? 0);
+          return [gathered, { ...result, lag, lost, unfinished, duplicates }];
+        }),
+      );
+    });
+}
+
+/** Solves again only for a new summary: often just the lag has changed. */
+function solverFor(
+  k: number,
+  { settings }: Gathered,
+  { effort }: LineOptions,
+): (summary: Summary) => Clustering {
+  if (k > settings.k) throw new ArgumentError(`the job serves k up to ${settings.k}, not ${k}`);
+  const summaries = new Subject<Summary>();
+  const { seed, variant } = settings;
+  let solved: Summary | undefined;
+  let clustering = NO_CLUSTERING;
+  let failure: unknown;
+  summaries
+    .pipe(pLloydPP(k, { seed, effort, variant: solverVariant(variant), warmStart: true }))
+    .subscribe({ next: (next) => (clustering = next), error: (error) => (failure = error) });
+  return (summary) => {
+    if (summary !== solved) summaries.next((solved = summary));
+    if (failure) throw failure;
+    return summary.weight > 0 ? clustering : NO_CLUSTERING;
+  };
+}

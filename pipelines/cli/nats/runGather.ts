@@ -1,0 +1,78 @@
+import { fromEvent, takeUntil } from 'rxjs';
+import { EmptyInputError, IoError } from '../../../lib/errors.js';
+import { summaryToBytes } from '../../../lib/summary/summaryBytes.js';
+import { openDashboard, type UiFlags } from '../../dashboard/ui.js';
+import { writeAtomically } from '../../files.js';
+import { gather, type Gathered, type GatherOptions } from '../../nats.js';
+import type { EffortFlag } from '../model.js';
+import { counted, note } from '../terminal.js';
+import { gatherLines, type GatherLine } from './gatherLines.js';
+import type { ServerFlags } from './serverFlags.js';
+import { untilStopped } from './stopSignal.js';
+
+export interface GatherFlags extends ServerFlags, UiFlags, EffortFlag {
+  readonly once?: boolean;
+  readonly every?: string;
+  readonly wait?: string;
+  readonly k?: string;
+  readonly output?: string;
+}
+
+export async function runGather(
+  name: string,
+  k: number | undefined,
+  options: GatherOptions,
+  flags: GatherFlags,
+): Promise<void> {
+  const onNote = (text: string): void => {
+    note(text);
+    dashboard?.feed('reconnecting');
+  };
+  const lines = gather(name, { ...options, onNote }).pipe(gatherLines({ k, effort: flags.effort }));
+  const dashboard = await openDashboard(flags, `job ${name}`);
+  let toldLost = 0;
+
+  function print([gathered, line]: [Gathered, GatherLine]): void {
+    const { summary } = gathered;
+    const hasCenters = line.centers.length > 0;
+    if (flags.output !== undefined) writeAtomically(flags.output, summaryToBytes(summary));
+    if (hasCenters || flags.once) console.log(JSON.stringify(line));
+    if (hasCenters) dashboard?.show(summary, line);
+    dashboard?.progress({ rows: line.rows, skipped: line.skipped });
+    dashboard?.feed('live', `lag: ${counted(sum(line.lag), 'message')}`);
+    if (sum(line.lost) > toldLost) {
+      const lost = counted((toldLost = sum(line.lost)), 'message');
+      note(`warning: the result lacks ${lost}, lost to retention before a worker had read them`);
+    }
+    if (flags.once) conclude(name, line);
+    if (flags.wait !== undefined && parseFloat(flags.wait) > 0 && !gathered.caughtUp) {
+      throw new IoError(`the workers of ${name} did not catch up within ${flags.wait}`);
+    }
+  }
+
+  try {
+    if (flags.once) return await lines.forEach(print);
+    await untilStopped((signal) =>
+      lines.pipe(takeUntil(fromEvent(signal, 'abort'))).forEach(print),
+    );
+  } finally {
+    dashboard?.feed('ended');
+    await dashboard?.close();
+  }
+}
+
+/** Says what the one line of `--once` does not hold. */
+function conclude(name: string, { lag, unfinished, centers, k }: GatherLine): void {
+  if (sum(lag) > 0) {
+    note(`the workers are ${counted(sum(lag), 'message')} behind; --wait gives them more time`);
+  }
+  if (unfinished > 0) note(`unfinished nodes hold ${counted(unfinished, 'row')}, left out so far`);
+  if (centers.length === 0) throw new EmptyInputError(`the job ${name} has no node to cluster yet`);
+  if (centers.length < k) {
+    note(`found ${counted(centers.length, 'center')}, fewer than the ${k} asked for`);
+  }
+}
+
+function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}

@@ -1,0 +1,29 @@
+import type { JobStatus } from '../../nats/jobStatus.js';
+import { leavesOf, spelled } from '../../nats/settings.js';
+import { table } from '../tables.js';
+import { counted, grouped, printable } from '../terminal.js';
+
+const HEADINGS = ['partition', 'lag', 'lost', 'rows', 'skipped', 'checkpoint', 'log', 'worker'];
+
+/** What `probi job show` prints for people. */
+export function statusText(status: JobStatus): string {
+  const { name, settings, columns, replicas, workers, partitions } = status;
+  const rows = partitions.map((one) => [
+    ...[one.partition, one.lag, one.lost, one.rows, one.skipped].map(grouped),
+    ...[one.checkpointBytes, one.logBytes].map((bytes) => `${grouped(bytes)} B`),
+    one.worker ?? 'none',
+  ]);
+  const shown = leavesOf(settings).map(([setting, value]) => `${setting} ${spelled(value)}`);
+  const counts = [
+    counted(partitions.length, 'partition'),
+    counted(replicas, 'replica'),
+    counted(workers.length, 'worker'),
+  ];
+  return [
+    `Job ${name}: ${counts.join(', ')}`,
+    printable(`Settings: ${shown.join(', ')}`),
+    printable(`Columns: ${columns?.join(', ') ?? 'those of the first readings'}`),
+    '',
+    table([HEADINGS, ...rows], Infinity),
+  ].join('\n');
+}

@@ -1,0 +1,83 @@
+import { FormatError } from '../../lib/errors.js';
+import type { Message, Reading } from '../../lib/reading/reading.js';
+import { batchFromBytes, type Batch } from './batch.js';
+import { columnsFault } from './columns.js';
+import type { Digest } from './digest.js';
+import { isNewer, isWrapped } from './envelope.js';
+import { Ledger } from './ledger.js';
+import { MessageParser } from './messageParser.js';
+import type { JobParseOptions } from './settings.js';
+
+/** How the partitions come to have the same columns. */
+export interface ColumnAgreement {
+  known(): readonly string[] | undefined;
+  /** Gives the columns that hold, which are others if those came first. */
+  propose(columns: readonly string[]): Promise<readonly string[]>;
+}
+
+/** Takes a partition's messages, from `publish` or from devices, into its digest. */
+export class Intake {
+  private readonly ledger: Ledger;
+  private readonly parser: MessageParser;
+
+  constructor(
+    private readonly digest: Digest,
+    private readonly options: JobParseOptions,
+    private readonly agreement: ColumnAgreement,
+  ) {
+    this.ledger = new Ledger(digest.checkpoint);
+    this.parser = new MessageParser(options, digest.checkpoint);
+  }
+
+  async take(payload: Uint8Array, device?: string): Promise<void> {
+    if (!isWrapped('batch', payload)) return this.takeText({ payload, topic: device });
+    let batch: Batch;
+    try {
+      batch = batchFromBytes(payload);
+    } catch (error) {
+      // A newer worker can still count this one.
+      if (!(error instanceof FormatError) || isNewer(payload)) throw error;
+      return this.digest.skip({ count: 1, message: error.message });
+    }
+    return this.takeBatch(batch);
+  }
+
+  private async takeBatch({ source, from, columns, readings, skipped }: Batch): Promise<void> {
+    const agreed = readings.length > 0 ? await this.agreement.propose(columns) : columns;
+    const fault = columnsFault(agreed, columns, this.options);
+    const { digest } = this;
+    let repeated = readings.length;
+    const length = skipped ?? readings.length;
+    for (const [start, end] of this.ledger.admit(source, [from, from + length])) {
+      const fresh = readings.slice(start - from, end - from);
+      repeated -= fresh.length;
+      if (skipped !== undefined) digest.tally.skipped += end - start;
+      else if (fault) digest.skip({ count: fresh.length, message: fault });
+      else digest.add(named(fresh, agreed));
+    }
+    digest.tally.duplicates += repeated;
+  }
+
+  private async takeText(message: Message): Promise<void> {
+    let columns = this.agreement.known();
+    let parsed = this.parser.read(message, columns);
+    const found = parsed.readings[0]?.columns;
+    if (!columns && found) {
+      columns = await this.agreement.propose(found);
+      if (columnsFault(columns, found, this.options)) parsed = this.parser.read(message, columns);
+    }
+    for (const skip of parsed.skips) this.digest.skip(skip);
+    if (columns) this.digest.add(named(parsed.readings, columns));
+  }
+}
+
+/** Summaries merge only if their columns have the same names. */
+function named(readings: Reading[], columns: readonly string[]): Reading[] {
+  const own = readings[0]?.columns;
+  if (columns.every((name, index) => name === own?.[index])) return readings;
+  return readings.map(({ node, ...reading }) => ({
+    ...reading,
+    columns,
+    node: node && { ...node, columns },
+  }));
+}

@@ -1,0 +1,29 @@
+import * as v from 'valibot';
+import { bytes, count, unwrap, wrap } from './envelope.js';
+
+const stored = v.object({
+  /** The id of the job. */
+  job: v.string(),
+  /** The sequence number of the last message that the checkpoint holds. */
+  position: count,
+  /** The messages that were gone before they were read. */
+  lost: count,
+  rows: count,
+  skipped: count,
+  duplicates: count,
+  /** The length of the checkpoint. */
+  size: count,
+  /** The operators' state, or the name of the object that holds it. */
+  checkpoint: v.union([bytes, v.string()]),
+});
+
+/** One value holds the state and the position that it belongs to, so the two cannot part. */
+export type PartitionState = Readonly<v.InferOutput<typeof stored>>;
+
+export function stateToBytes(state: PartitionState): Uint8Array {
+  return wrap('state', state);
+}
+
+export function stateFromBytes(data: Uint8Array): PartitionState {
+  return unwrap('state', data, stored);
+}
