@@ -1,8 +1,4 @@
-import {
-  jetstream,
-  type JetStreamClient,
-  type JetStreamManager,
-} from '@nats-io/jetstream';
+import { jetstream, type JetStreamClient, type JetStreamManager } from '@nats-io/jetstream';
 import {
   AuthorizationError,
   connect,
@@ -131,14 +127,14 @@ export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
 }
 
 function clientOptions(options: ServerOptions): ConnectionOptions {
-  const { hosts, needsTls, user, password, token } = endpointOf(options);
+  const { hosts, needsTls, username, password, token } = endpointOf(options);
   const [ca, cert, key] = [options.ca, options.cert, options.certKey].map((path) =>
     path === undefined ? undefined : readWhole(path).toString(),
   );
   return {
     name: 'probi',
     servers: hosts,
-    user,
+    user: username,
     pass: password,
     token,
     ...(options.creds !== undefined && { authenticator: authenticatorIn(options.creds) }),

@@ -1,5 +1,5 @@
 import { FormatError } from '../../lib/errors.js';
-import type { Message, Reading } from '../../lib/reading/reading.js';
+import type { Reading } from '../../lib/reading/reading.js';
 import { batchFromBytes, type Batch } from './batch.js';
 import { columnsFault } from './columns.js';
 import type { Digest } from './digest.js';
@@ -18,7 +18,9 @@ export interface ColumnAgreement {
 /** Takes a partition's messages, from `publish` or from devices, into its digest. */
 export class Intake {
   private readonly ledger: Ledger;
-  private readonly parser: MessageParser;
+  /** Apart, so that the order of one device's JSON fields cannot say how another's rows are read. */
+  private readonly records: MessageParser;
+  private readonly rows: MessageParser;
 
   constructor(
     private readonly digest: Digest,
@@ -26,11 +28,12 @@ export class Intake {
     private readonly agreement: ColumnAgreement,
   ) {
     this.ledger = new Ledger(digest.checkpoint);
-    this.parser = new MessageParser(options, digest.checkpoint);
+    this.records = new MessageParser(options, digest.checkpoint, 'parse records');
+    this.rows = new MessageParser(options, digest.checkpoint, 'parse rows');
   }
 
   async take(payload: Uint8Array, device?: string): Promise<void> {
-    if (!isWrapped('batch', payload)) return this.takeText({ payload, topic: device });
+    if (!isWrapped('batch', payload)) return this.takeText(payload, device);
     let batch: Batch;
     try {
       batch = batchFromBytes(payload);
@@ -58,17 +61,24 @@ export class Intake {
     digest.tally.duplicates += repeated;
   }
 
-  private async takeText(message: Message): Promise<void> {
+  private async takeText(payload: Uint8Array, topic?: string): Promise<void> {
+    const message = { payload, topic };
+    const parser = startsWithRecord(payload) ? this.records : this.rows;
     let columns = this.agreement.known();
-    let parsed = this.parser.read(message, columns);
+    let parsed = parser.read(message, columns);
     const found = parsed.readings[0]?.columns;
     if (!columns && found) {
       columns = await this.agreement.propose(found);
-      if (columnsFault(columns, found, this.options)) parsed = this.parser.read(message, columns);
+      if (columnsFault(columns, found, this.options)) parsed = parser.read(message, columns);
     }
     for (const skip of parsed.skips) this.digest.skip(skip);
     if (columns) this.digest.add(named(parsed.readings, columns));
   }
+}
+
+/** Whether a brace comes first, after any spaces, brackets and byte-order mark. */
+function startsWithRecord(payload: Uint8Array): boolean {
+  return payload.find((byte) => byte > 0x20 && byte !== 0x5b && byte < 0xbb) === 0x7b;
 }
 
 /** Summaries merge only if their columns have the same names. */

@@ -1,5 +1,5 @@
 import { Subject } from 'rxjs';
-import { ProbiError } from '../../lib/errors.js';
+import { DataError, ProbiError } from '../../lib/errors.js';
 import type { Message, Reading, Skipped } from '../../lib/reading/reading.js';
 import type { StageStore } from '../../lib/stages.js';
 import { parse } from '../../operators/parse.js';
@@ -15,40 +15,53 @@ export interface Parsed {
   readonly skips: Skip[];
 }
 
-/** Reads the text that devices send. Whatever one message holds, the next is still read. */
+/**
+ * Reads the text that devices send. No row is held back for a later message, and whatever one
+ * message holds, the next is still read.
+ */
 export class MessageParser {
   private messages: Subject<Message> | undefined;
   private parsed: Parsed = { readings: [], skips: [] };
-  private isFirst = true;
-  /** The job's columns, as known when the parser started. */
-  private preferred: readonly string[] | undefined;
+  private saved: unknown;
+  /** Whether the running parser has found its columns. */
+  private isSettled = false;
+  private knewColumns = false;
 
   constructor(
     private readonly options: JobParseOptions,
     private readonly checkpoint: StageStore,
-  ) {}
+    private readonly stage: string,
+  ) {
+    this.saved = checkpoint.restore(stage);
+  }
 
   /** `columns` are the job's, if it has any yet. */
   read(message: Message, columns: readonly string[] | undefined): Parsed {
-    this.parsed = { readings: [], skips: [] };
+    const { readings, skips } = (this.parsed = { readings: [], skips: [] } as Parsed);
     const messages = this.messages ?? this.start(columns);
     messages.next(message);
-    const { readings, skips } = this.parsed;
+    this.isSettled ||= readings.length > 0;
+    if (!this.isSettled) {
+      // It may be waiting for more rows, which on a quiet partition could take for ever.
+      messages.complete();
+      this.messages = undefined;
+    }
     const found = readings[0]?.columns;
     const fault = columns && found && columnsFault(columns, found, this.options);
     if (!fault) return this.parsed;
     // The parser has settled on other columns than the job, and would keep to them.
     this.messages = undefined;
-    if (!this.preferred) return this.read(message, columns);
-    return { readings: [], skips: [...skips, { count: readings.length, message: fault }] };
+    if (!this.knewColumns) return this.read(message, columns);
+    const { message: reason } = new DataError(fault, { source: message.topic });
+    return { readings: [], skips: [...skips, { count: readings.length, message: reason }] };
   }
 
   private start(columns: readonly string[] | undefined): Subject<Message> {
-    const { isFirst, checkpoint, options } = this;
+    const { saved, checkpoint, stage, options } = this;
     const messages = (this.messages = new Subject<Message>());
-    this.isFirst = false;
-    this.preferred = columns;
-    let unrestorable: unknown;
+    this.saved = undefined;
+    this.isSettled = saved !== undefined;
+    this.knewColumns = columns !== undefined;
     const parsing = parse({
       ...options,
       // These two describe the top of a file.
@@ -60,22 +73,22 @@ export class MessageParser {
       skipBad: true,
       onSkip: (skipped) => this.parsed.skips.push(skipped),
       checkpoint: {
-        restore: (stage) => (isFirst ? checkpoint.restore(stage) : undefined),
-        track: (stage, save) => checkpoint.track(stage, () => this.messages && save()),
+        restore: <State>() => saved as State | undefined,
+        track: (_, save) => checkpoint.track(stage, () => this.messages && save()),
       },
     });
-    let isStarting = true;
+    let failure: unknown;
     messages.pipe(parsing).subscribe({
       next: (reading) => this.parsed.readings.push(reading),
       error: (error: unknown) => {
-        if (isStarting) unrestorable = error;
+        failure = error;
         this.messages = undefined;
         const message = error instanceof ProbiError ? error.message : String(error);
         this.parsed.skips.push({ count: 1, message });
       },
     });
-    isStarting = false;
-    if (unrestorable) throw unrestorable;
+    // So early, it is the saved state that is at fault.
+    if (failure) throw failure;
     return messages;
   }
 }

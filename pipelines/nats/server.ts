@@ -6,7 +6,7 @@ export interface ServerOptions {
   /** URLs such as `nats://host:4222`, `tls://user:password@host` or `nats://token@host`. */
   readonly server: string | readonly string[];
   /** Default: the one in the URL. */
-  readonly user?: string;
+  readonly username?: string;
   /** Default: the one in the URL. */
   readonly password?: string;
   /** Default: the one in the URL. */
@@ -24,12 +24,12 @@ export interface ServerOptions {
 }
 
 /** The servers' addresses, apart from the secrets that their URLs held. */
-export interface Endpoint extends Pick<ServerOptions, 'user' | 'password' | 'token'> {
+export interface Endpoint extends Pick<ServerOptions, 'username' | 'password' | 'token'> {
   readonly hosts: string[];
   readonly needsTls: boolean;
 }
 
-const TEXT_OPTIONS = ['user', 'password', 'token', 'creds', 'ca', 'cert', 'certKey'] as const;
+const TEXT_OPTIONS = ['username', 'password', 'token', 'creds', 'ca', 'cert', 'certKey'] as const;
 const JOB_NAME = /^\w[\w-]{0,63}$/;
 
 /** Checks what every call has: a job's name and a way to the server. */
@@ -64,16 +64,16 @@ export function endpointOf(options: ServerOptions): Endpoint {
   const login = urls.find((url) => url.username !== '');
   const [name, secret] = [login?.username, login?.password].map(unescaped);
   const password = options.password ?? secret;
-  const user = options.user ?? (password === undefined ? undefined : name);
-  if (password !== undefined && user === undefined) {
-    throw new ArgumentError('a password needs a user');
+  const username = options.username ?? (password === undefined ? undefined : name);
+  if (password !== undefined && username === undefined) {
+    throw new ArgumentError('a password needs a username');
   }
   return {
     hosts: urls.map((url) => url.host),
     needsTls: urls.some((url) => url.protocol === 'tls:'),
-    user,
+    username,
     password,
-    token: options.token ?? (user === undefined ? name : undefined),
+    token: options.token ?? (username === undefined ? name : undefined),
   };
 }
 

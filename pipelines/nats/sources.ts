@@ -1,7 +1,6 @@
 import { createReadStream, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { pipeline } from 'node:stream';
-import { createGunzip } from 'node:zlib';
+import { unpacked } from '../feeds/chunks.js';
 import { fileError } from '../files.js';
 
 export type Chunks = AsyncIterable<Uint8Array>;
@@ -36,7 +35,7 @@ export async function openSource(input: PublishInput): Promise<Source> {
   // A file that grows meanwhile must give the same bytes each time.
   const stored = (): Chunks | Uint8Array[] =>
     size === 0 ? [] : createReadStream(input, { end: size - 1, highWaterMark: CHUNK_BYTES });
-  const read = (): Chunks => unpacked(input, stored());
+  const read = (): Chunks => contentOf(input, stored());
   return { name: input, label: basename(input), isFeed: false, isSlow: false, read };
 }
 
@@ -52,7 +51,7 @@ function sizeOf(path: string): number | undefined {
 }
 
 async function pipeSource(name: string, stored: Chunks): Promise<Source> {
-  const iterator = unpacked(name, stored)[Symbol.asyncIterator]();
+  const iterator = contentOf(name, stored)[Symbol.asyncIterator]();
   const head: Uint8Array[] = [];
   let length = 0;
   let pending = iterator.next();
@@ -81,24 +80,12 @@ async function pipeSource(name: string, stored: Chunks): Promise<Source> {
   return { name, label: '', isFeed, isSlow: isFeed && length < SLOW_FEED_BYTES, read };
 }
 
-async function* unpacked(name: string, stored: Chunks | Uint8Array[]): Chunks {
-  async function* pieces(): AsyncGenerator<Uint8Array> {
+async function* contentOf(name: string, stored: Chunks | Uint8Array[]): Chunks {
+  async function* pieces(): Chunks {
     for await (const chunk of stored) yield typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
   }
-  const rest = pieces();
   try {
-    let head: Uint8Array = new Uint8Array();
-    while (head.length === 0 || (head.length === 1 && head[0] === 0x1f)) {
-      const next = await rest.next();
-      if (next.done) break;
-      head = Buffer.concat([head, next.value]);
-    }
-    const all = (async function* (): Chunks {
-      yield head;
-      yield* rest;
-    })();
-    const isGzip = head[0] === 0x1f && head[1] === 0x8b;
-    yield* isGzip ? pipeline(all, createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined) : all;
+    yield* unpacked(pieces());
   } catch (error) {
     throw fileError('read', name, error);
   }

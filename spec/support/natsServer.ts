@@ -70,7 +70,10 @@ export async function freePorts(count: number) {
 }
 
 /** A server on a free loopback port. `config` is added to its configuration file. */
-export async function startServer(config = '', { name = 'alone', jetstream = true, port = 0 } = {}) {
+export async function startServer(
+  config = '',
+  { name = 'alone', jetstream = true, port = 0 } = {},
+) {
   port ||= (await freePorts(1))[0];
   const folder = mkdtempSync(join(tmpdir(), 'probi-nats-'));
   const file = join(folder, 'server.conf');

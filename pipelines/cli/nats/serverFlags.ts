@@ -10,9 +10,9 @@ export interface ServerFlags extends Omit<ServerOptions, 'server' | 'onNote'> {
 }
 
 const FLAGS = [
-  ['--user <name>', 'who to log in as', 'NATS_USER'],
+  ['--username <name>', 'who to log in as', 'NATS_USER'],
   ['--password <text>', 'the environment hides it from other users', 'NATS_PASSWORD'],
-  ['--token <text>', 'in place of a user and password', 'NATS_TOKEN'],
+  ['--token <text>', 'in place of a username and password', 'NATS_TOKEN'],
   ['--creds <file>', 'a .creds file, or an NKey seed', 'NATS_CREDS'],
   ['--ca <file>', 'the certificate authority to trust for TLS', 'NATS_CA'],
   ['--cert <file>', 'a client certificate', 'NATS_CERT'],
@@ -35,10 +35,10 @@ export function addServerFlags(command: Command): Command {
 }
 
 export function serverOptions(flags: ServerFlags): ServerOptions {
-  const { server, user, password, token, creds, ca, cert, certKey } = flags;
+  const { server, username, password, token, creds, ca, cert, certKey } = flags;
   if (!server) throw new ArgumentError('--server is needed, such as nats://localhost:4222');
   // A variable that is set but empty counts as not set.
-  const given = Object.entries({ user, password, token, creds, ca, cert, certKey });
+  const given = Object.entries({ username, password, token, creds, ca, cert, certKey });
   return { server, ...Object.fromEntries(given.filter(([, value]) => value)), onNote: note };
 }
 

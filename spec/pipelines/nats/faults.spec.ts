@@ -69,8 +69,8 @@ describeWithProgram('nats-server')('a job on a cluster of three', () => {
       return (await cluster.manager.streams.info('PROBI_fleet_0')).cluster?.leader;
     });
     const leader = cluster.servers.find(({ name }) => name === leaderName)!;
-    const last = probi('publish', 'fleet', shards[11]);
     before = await rows();
+    const last = probi('publish', 'fleet', shards[11]);
     await until('a commit', async () => (await rows()) > before);
     await leader.kill('SIGKILL');
     await succeed(last);

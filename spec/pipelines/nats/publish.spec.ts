@@ -171,9 +171,9 @@ describeWithProgram('nats-server')('publish', () => {
 
   test('refuses another key than the job has, and a wrong call at once', async () => {
     const job = await suite.job();
-    await expect(publish(job, file('xy.csv'), { ...suite.at, parse: { key: 'x' } })).rejects.toThrow(
-      'parse.key is not set in the job, but x here',
-    );
+    await expect(
+      publish(job, file('xy.csv'), { ...suite.at, parse: { key: 'x' } }),
+    ).rejects.toThrow('parse.key is not set in the job, but x here');
     expect(() => publish(job, 5 as any, suite.at)).toThrow('publish: input must be a path');
     expect(() => publish('a.>', 'x', suite.at)).toThrow("a job's name must be");
   });

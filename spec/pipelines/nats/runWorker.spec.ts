@@ -31,7 +31,12 @@ describeWithProgram('nats-server')('runWorker', () => {
     until(`weight ${weight}`, async () => (await suite.gathered(job)).weight === weight);
 
   test('gives the summary of an unbroken single process, bit for bit, across restarts', async () => {
-    const job = await suite.job({ partitions: 1, size: 100, nodeSize: 3, parse: { key: 'device' } });
+    const job = await suite.job({
+      partitions: 1,
+      size: 100,
+      nodeSize: 3,
+      parse: { key: 'device' },
+    });
     const parts = [1, 2, 3].map((seed) => simulatedFleet(2000, 7, seed));
     for (const part of parts) {
       await send(job, part);
@@ -150,6 +155,18 @@ describeWithProgram('nats-server')('runWorker', () => {
     const { summary, skipped } = await suite.gathered(job);
     expect(summary.nodes.flatMap(realizations).sort().join(' ')).toBe('1,1 1,2 1,2 1,2 1,2');
     expect(skipped).toBe(1);
+  });
+
+  test('reads each message at once, and bare rows in the order of the columns', async () => {
+    const [single, pairs] = [await suite.job(), await suite.job({ partitions: 1 })];
+    await suite.client().publish(`probi.${single}.2`, '21.5');
+    expect((await suite.drained(single)).weight).toBe(1);
+    await send(pairs, 'x,y\n1,2\n');
+    for (const payload of ['{"y":4,"x":3}', '5,6', '[7,8]']) {
+      await suite.client().publish(`probi.${pairs}.0`, payload);
+    }
+    const { summary } = await suite.drained(pairs);
+    expect(summary.nodes.flatMap(realizations).join(' ')).toBe('1,2 3,4 5,6 7,8');
   });
 
   test('stops at a batch from a later release, which it must not skip', async () => {
