@@ -1,7 +1,13 @@
 import { ArgumentCheck } from './arguments.js';
 import { DataError, show, type Place } from './errors.js';
-import { MAX_COORDINATE, MAX_REALIZATIONS, MAX_WEIGHT } from './limits.js';
-import { buildNode, PROBABILITY_ROUNDING, type NodeParts, type UncertainNode } from './node.js';
+import { MAX_COORDINATE, MAX_REALIZATIONS, MAX_SAMPLE_MASS, MAX_WEIGHT } from './limits.js';
+import {
+  buildNode,
+  massOf,
+  PROBABILITY_ROUNDING,
+  type NodeParts,
+  type UncertainNode,
+} from './node.js';
 
 export interface UncertainNodeOptions {
   /** One for each point, summing to at most 1. Default: uniform. */
@@ -130,5 +136,6 @@ export function streamedNodeFault(node: UncertainNode, dimension?: number): stri
   if (dimension !== undefined && node.dimension !== dimension) {
     return `it has dimension ${node.dimension}, but ${dimension} was expected`;
   }
-  return weightFault(node.weight);
+  const isSample = node.weight > MAX_WEIGHT && massOf(node) <= MAX_SAMPLE_MASS;
+  return isSample ? undefined : weightFault(node.weight);
 }

@@ -9,6 +9,9 @@ import { fillCenters, seedGreedily } from './seeding.js';
 import { searchSwaps } from './swapSearch.js';
 
 const MAX_DESCENT_STEPS = 100;
+/** Few points have many ties that trap a search, and searching them again costs next to nothing. */
+const MAX_TINY_COUNT = 100;
+const TINY_REPEATS = 4;
 
 /** A point in the coordinates of a table. */
 export type Point = Float64Array;
@@ -61,7 +64,8 @@ function search(
   const lloyd = new Lloyd(partition);
   const budget = { swaps: plan.swaps / plan.starts, work: plan.searchWork / plan.starts };
   let best: SavedPartition | undefined;
-  for (let attempt = 0; attempt < plan.starts; attempt++) {
+  const isTiny = points.count <= MAX_TINY_COUNT && start.length === 0;
+  for (let attempt = 0; attempt < plan.starts * (isTiny ? TINY_REPEATS : 1); attempt++) {
     if (attempt > 0) partition.k = 0;
     seedGreedily(partition, k, random);
     lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);

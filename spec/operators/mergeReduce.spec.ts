@@ -6,6 +6,7 @@ import { totalMass } from '../../lib/node.js';
 import {
   createCheckpoint,
   mergeReduce,
+  pLloydPP,
   probiReduce,
   summaryToBytes,
 } from '../../pipelines/index.js';
@@ -71,6 +72,13 @@ test('nodes without mass are counted, not held', () => {
     mergeReduce(4, probiReduce(1)),
   );
   expect([summary.count, summary.weight, summary.nodes.length]).toEqual([3, 1, 1]);
+});
+
+test('the largest weights and coordinates add up without overflow', () => {
+  const nodes = range(99).map((index) => point([1e150, -1e148 * index], { weight: 1e100 }));
+  const { cost, weights } = lastOf(nodes, mergeReduce(4, probiReduce(1)), pLloydPP(1));
+  expect(weights[0] / 1e100).toBeCloseTo(99, 9);
+  expect(cost).toBeLessThan(Infinity);
 });
 
 test('standardizing finds the standard deviations, and leaves a constant column alone', () => {
