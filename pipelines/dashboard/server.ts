@@ -34,6 +34,7 @@ export async function serveDashboard(address: Address, title: string): Promise<D
   const run = new LiveRun(title);
   const page = pageHtml({ title });
   let lastAsked = -Infinity;
+  let endTold = Infinity;
 
   const server = createServer((request, response) => {
     // A request sent ahead of the last one's answer would have its own answer queued in memory.
@@ -42,7 +43,8 @@ export async function serveDashboard(address: Address, title: string): Promise<D
     const [path, query] = (request.url ?? '').split('?');
     if (path === '/') return send(response, 200, 'text/html', page);
     if (path !== '/state') return send(response, 404, 'text/plain', 'Not found.\n');
-    if (!run.ended) lastAsked = performance.now();
+    lastAsked = performance.now();
+    if (run.ended) endTold = Math.min(endTold, lastAsked);
     try {
       send(response, 200, 'application/json', run.answer(new URLSearchParams(query).get('seen')));
     } catch (error) {
@@ -64,7 +66,8 @@ export async function serveDashboard(address: Address, title: string): Promise<D
   const close = async (): Promise<void> => {
     clearInterval(recorder);
     if (!run.ended) run.feed('ended');
-    if (performance.now() - lastAsked < 2 * FAREWELL_MS) await sleep(FAREWELL_MS);
+    const now = performance.now();
+    if (now - lastAsked < STALL_MS && now - endTold < FAREWELL_MS) await sleep(FAREWELL_MS);
     server.close().closeAllConnections();
     await once(server, 'close');
   };

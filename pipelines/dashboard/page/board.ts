@@ -11,8 +11,12 @@ import {
   TableCard,
 } from './tables.js';
 
-/** With more columns than this, the centers need the page's whole width. */
-const NARROW_COLUMNS = 3;
+/** Beside the plot there is room for this many characters of the centers' columns. */
+const SIDE_CHARACTERS = 40;
+const LEAST_CHARACTERS = 9;
+/** Up to this k, the outliers fit under the clusters. */
+const FEW_CLUSTERS = 10;
+const PICK_HINT = 'Pick one to see it alone';
 
 /** All that is shown of one clustering, in the report and on the live page alike. */
 export class Board {
@@ -31,7 +35,7 @@ export class Board {
   });
   private readonly side = element('div', { class: 'side' });
   readonly top = element('div', { class: 'top', hidden: '' }, this.scatter.root, this.side);
-  readonly bottom = element('div', { class: 'bottom', hidden: '' }, this.outliers.root);
+  readonly bottom = element('div', { class: 'bottom', hidden: '' });
   private scene?: Scene;
   /** The id of the cluster that is picked out. */
   private picked?: number;
@@ -39,19 +43,29 @@ export class Board {
   show(view: View): void {
     const scene = (this.scene = new Scene(view));
     const { curve, k, columns, ids } = view.result;
-    const wide = columns.length > NARROW_COLUMNS;
+    const characters = columns.reduce(
+      (sum, _, at) => sum + Math.max(LEAST_CHARACTERS, scene.names[at].length),
+      0,
+    );
+    const wide = characters > SIDE_CHARACTERS;
+    const beside = [...(curve ? [this.curve] : []), wide ? this.clusters : this.centers];
+    const below = wide ? [this.centers] : [];
+    (!curve && k <= FEW_CLUSTERS ? beside : below).push(this.outliers);
+    hold(this.side, beside);
+    hold(this.bottom, below);
     this.top.hidden = this.bottom.hidden = false;
-    hold(this.side, [...(curve ? [this.curve] : []), wide ? this.clusters : this.centers]);
-    hold(this.bottom, wide ? [this.centers, this.outliers] : [this.outliers]);
 
     if (curve) this.curve.showCurve(curve, k);
-    if (wide) this.clusters.show(clusterColumns(scene), 'Pick one to see it alone');
     const [name, share, cost, distance] = clusterColumns(scene);
     const coordinates = centerColumns(scene, wide);
-    if (wide) this.centers.show([name, share, cost, ...coordinates], 'In the original units');
-    else
-      this.centers.show([name, ...coordinates, share, cost, distance], 'Pick one to see it alone');
-    this.outliers.show(outlierColumns(scene), 'Of those in the summary. A score of 1 is usual');
+    if (wide) {
+      this.clusters.show(clusterColumns(scene), PICK_HINT);
+      this.centers.show([name, share, cost, ...coordinates], 'In the original units');
+    } else {
+      const spare = characters + LEAST_CHARACTERS <= SIDE_CHARACTERS ? [distance] : [];
+      this.centers.show([name, ...coordinates, share, cost, ...spare], PICK_HINT);
+    }
+    this.outliers.show(outlierColumns(scene), 'In the summary; a score of 1 is usual');
 
     const ended = this.picked !== undefined && !ids.includes(this.picked);
     if (ended) this.picked = undefined;

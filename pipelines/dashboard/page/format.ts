@@ -4,6 +4,12 @@ const compact = new Intl.NumberFormat('en-US', {
   maximumSignificantDigits: 4,
 });
 
+const evenCompact = new Intl.NumberFormat('en-US', {
+  notation: 'compact',
+  minimumSignificantDigits: 4,
+  maximumSignificantDigits: 4,
+});
+
 function fixed(value: number, decimals: number): string {
   let format = formats.get(decimals);
   if (!format) {
@@ -30,7 +36,11 @@ export function figure(value: number): string {
 
 /** Such as `43.21M`. */
 export function brief(value: number): string {
-  return value >= 1e6 && value < 1e15 ? compact.format(value) : figure(value);
+  return value >= 1e6 && value < 1e15 ? evenCompact.format(value) : figure(value);
+}
+
+export function score(value: number): string {
+  return value < 1000 ? fixed(value, 2) : brief(value);
 }
 
 export function percent(share: number): string {

@@ -3,13 +3,13 @@ import type { OpenAxis, Scene } from './scene.js';
 import type { Box, Viewport } from './viewport.js';
 
 /** The share of the plot that the dots would cover if none overlapped. */
-const INK = 0.085;
+const INK = 0.11;
 const RADIUS = { least: 1, usualLeast: 1.3, usualMost: 5, most: 14 };
 /** Spreads may cover the plot this many times over. More would be a slow, even wash. */
 const SPREAD_LAYERS = 7;
 const MAX_SPREADS = 2500;
 const CENTER_RADIUS = 5.5;
-const LABEL_HEIGHT = 16;
+const LABEL_HEIGHT = 14;
 const DIMMED = 0.1;
 
 /** All that decides what the plot looks like. */
@@ -120,13 +120,16 @@ export function paintCenters(context: Context, picture: Picture): void {
     context.lineWidth = 1.75;
     context.stroke();
   }
-  context.font = `600 11px ${FONT}`;
+  context.font = `700 12px ${FONT}`;
   context.textAlign = 'center';
   context.textBaseline = 'middle';
+  context.fillStyle = theme.ink;
+  context.strokeStyle = theme.surface;
+  context.lineWidth = 4;
   const taken = centers.map(({ left, top }) => boxAt(left, top, 12, 12));
   for (const { id, left, top } of centers) {
-    const width = context.measureText(String(id)).width + 8;
-    const [aside, above] = [width / 2 + 9, LABEL_HEIGHT / 2 + 9];
+    const width = context.measureText(String(id)).width + 4;
+    const [aside, above] = [width / 2 + 8, LABEL_HEIGHT / 2 + 8];
     const place = [
       [aside, 0],
       [-aside, 0],
@@ -142,14 +145,9 @@ export function paintCenters(context: Context, picture: Picture): void {
       );
     if (!place) continue;
     taken.push(place);
-    context.beginPath();
-    context.roundRect(place.left, place.top, width, LABEL_HEIGHT, 4);
-    context.fillStyle = theme.surface;
-    context.globalAlpha = 0.88;
-    context.fill();
-    context.globalAlpha = 1;
-    context.fillStyle = theme.ink;
-    context.fillText(String(id), place.left + width / 2, place.top + LABEL_HEIGHT / 2 + 0.5);
+    const label = [String(id), place.left + width / 2, place.top + LABEL_HEIGHT / 2 + 0.5] as const;
+    context.strokeText(...label);
+    context.fillText(...label);
   }
 }
 

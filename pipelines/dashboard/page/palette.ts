@@ -8,7 +8,7 @@ export interface Theme {
   readonly colors: readonly string[];
 }
 
-export const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, sans-serif';
+export const FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, Arial, sans-serif';
 
 /** The colors of the style sheet, as they are now, for what is drawn on a canvas. */
 export function currentTheme(): Theme {

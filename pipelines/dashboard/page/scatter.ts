@@ -1,10 +1,9 @@
-import type { Axis } from '../model.js';
 import { card, element, setText } from './dom.js';
 import { figure, percent } from './format.js';
 import { listenForGestures, ZOOM_STEP, type Gestures } from './gestures.js';
 import { onThemeChange } from './palette.js';
 import { Plot, type Subject } from './plot.js';
-import { columnName, type OpenAxis, type Scene } from './scene.js';
+import type { OpenAxis, Scene } from './scene.js';
 import { showTooltip } from './tooltip.js';
 import { rangeOf, steadied, type Range, type Region } from './viewport.js';
 
@@ -75,8 +74,7 @@ export class Scatter {
 
   /** `focus` is the index of the cluster to pick out. */
   show(scene: Scene, focus: number | undefined): void {
-    const names = (of?: Scene): string => JSON.stringify(of?.view.axes.map(({ name }) => name));
-    if (names(scene) !== names(this.scene)) this.offerAxes(scene.view.axes);
+    if (JSON.stringify(scene.names) !== JSON.stringify(this.scene?.names)) this.offerAxes(scene);
     scene.view.axes.forEach(({ explained }, at) => {
       if (explained === undefined) return;
       const text = `${scene.view.axes[at].name.replace('Principal component', 'PC')} (${percent(explained)})`;
@@ -102,14 +100,15 @@ export class Scatter {
     this.presentSoon();
   }
 
-  private offerAxes(axes: readonly Axis[]): void {
-    const kinds = axes.map(({ kind }) => kind);
+  private offerAxes({ view, names }: Scene): void {
+    const kinds = view.axes.map(({ kind }) => kind);
     const first = Math.max(0, kinds.indexOf('component'));
     const chosen = kinds[0] === 'latitude' ? [1, 0] : [first, first + 1];
     this.selects.forEach((select, at) => {
-      select.replaceChildren(...axes.map(({ name }) => element('option', {}, columnName(name))));
+      select.replaceChildren(...names.map((name) => element('option', {}, name)));
       select.selectedIndex = chosen[at];
-      select.disabled = kinds[0] === 'latitude' || kinds[1] === 'density';
+      select.disabled = kinds[1] === 'density';
+      this.pickers[at].hidden = kinds[0] === 'latitude';
     });
     this.home = this.zoomed = undefined;
   }
@@ -173,12 +172,11 @@ export class Scatter {
     const sentences = [
       `${nodes}, sized by weight.`,
       spreads && `Halos show the spread${sampled ? ' of a sample' : ''}.`,
-      `Outlined marks are centers${outliers.length > 0 ? ', rings are outliers' : ''}.`,
-      x.kind === 'component' && 'PC stands for principal component.',
+      `Outlined marks are centers${outliers.length > 0 ? ' and rings the most outlying nodes' : ''}.`,
+      [x.kind, y.kind].includes('component') && 'PC: principal component.',
     ];
     setText(this.caption, sentences.filter(Boolean).join(' '));
-    const axes = `${columnName(x.name)} and ${columnName(y.name)}`;
-    this.plot.canvas.setAttribute('aria-label', `${nodes} by ${axes}`);
+    this.plot.canvas.setAttribute('aria-label', `${nodes} by ${x.name} and ${y.name}`);
   }
 
   private presentSoon(): void {

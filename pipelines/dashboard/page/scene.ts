@@ -14,10 +14,14 @@ export class Scene {
   readonly scores: Float64Array;
   /** The dots, heaviest first, so that small ones are drawn on top. */
   readonly order: Uint32Array;
+  /** What the page calls each axis. The columns come first. */
+  readonly names: readonly string[];
   private readonly opened = new Map<number, OpenAxis>();
 
   constructor(readonly view: View) {
     const { count, masses, spreads, scores } = view.dots;
+    const columns = shortNames(view.result.columns);
+    this.names = view.axes.map(({ name }, at) => columns[at] ?? name);
     this.masses = unpack(masses, count);
     this.spreads = unpack(spreads, count);
     this.scores = unpack(scores, count);
@@ -31,6 +35,7 @@ export class Scene {
     const packed = this.view.axes[index];
     const axis = this.opened.get(index) ?? {
       ...packed,
+      name: this.names[index],
       positions: unpack(packed.positions, count),
       spreads: unpack(packed.spreads, count),
     };
@@ -44,9 +49,16 @@ export class Scene {
   }
 }
 
-/** Columns without a header are named by their numbers. */
-export function columnName(name: string): string {
-  return /^\d+$/.test(name) ? `Column ${name}` : name;
+/** Columns without a header go by number. JSON paths lose the start that all of them share. */
+function shortNames(columns: readonly string[]): string[] {
+  let shared = columns[0];
+  while (!columns.every((name) => name.startsWith(shared))) shared = shared.slice(0, -1);
+  // A dot before a digit, as in PM2.5, is no step of a path.
+  const start = shared.lastIndexOf('.') + 1;
+  const paths = columns.length > 1 && columns.every((name) => /^\p{L}/u.test(name.slice(start)));
+  return columns.map((name) =>
+    /^\d+$/.test(name) ? `Column ${name}` : name.slice(paths ? start : 0),
+  );
 }
 
 function unpack({ origin, unit, floats }: Packed, count: number): Float64Array {

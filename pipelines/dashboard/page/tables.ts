@@ -1,7 +1,7 @@
 import { card, element, setText, userText } from './dom.js';
-import { brief, columnFormat, meters, percent, utcTime } from './format.js';
+import { brief, columnFormat, meters, percent, score, utcTime } from './format.js';
 import { markElement } from './palette.js';
-import { columnName, type Scene } from './scene.js';
+import type { Scene } from './scene.js';
 
 /** A table of more cells than this would make the page slow, so its last columns are left out. */
 const MAX_CELLS = 12_000;
@@ -88,10 +88,10 @@ function lengths({ view }: Scene, name: string, values: readonly number[]): Colu
   return Math.max(...values) >= 1e6 ? { name, cells: values.map(brief) } : numbers(name, values);
 }
 
-function coordinates({ view }: Scene, points: readonly (readonly number[])[]): Column[] {
-  return view.result.columns.map((name, at) =>
+function coordinates({ view, names }: Scene, points: readonly (readonly number[])[]): Column[] {
+  return view.result.columns.map((_, at) =>
     numbers(
-      columnName(name),
+      names[at],
       points.map((point) => point[at]),
       view.result.geo ? 5 : 0,
     ),
@@ -172,10 +172,7 @@ export function outlierColumns(scene: Scene): Column[] {
       'Time (UTC)',
       outliers.map(({ time }) => (time === undefined ? undefined : utcTime(time))),
     ),
-    numbers(
-      'Score',
-      outliers.map(({ dot }) => Number(scene.scores[dot].toPrecision(6))),
-    ),
+    { name: 'Score', cells: outliers.map(({ dot }) => score(scene.scores[dot])) },
     lengths(
       scene,
       'Distance',

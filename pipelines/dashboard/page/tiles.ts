@@ -31,7 +31,7 @@ function resultTiles(result: ShownResult): Tile[] {
   return [
     ['Clusters', figure(centers.length), centers.length < k ? `of ${k} asked for` : choice],
     ['Cost', geo ? meters(cost) : brief(cost), scale ? 'estimated, in scaled units' : 'estimated'],
-    ['Nodes', figure(nodes), `${figure(summarySize)} in the summary`],
+    ['Nodes', figure(nodes), `${figure(summarySize)} in summary`],
   ];
 }
 

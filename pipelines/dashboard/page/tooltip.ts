@@ -1,9 +1,9 @@
 import { eastOf } from '../../../lib/view/longitudes.js';
 import { element, userText } from './dom.js';
-import { columnFormat, figure } from './format.js';
+import { columnFormat, figure, score } from './format.js';
 import { markElement } from './palette.js';
 import type { Subject } from './plot.js';
-import { columnName, type OpenAxis } from './scene.js';
+import type { OpenAxis } from './scene.js';
 
 const GAP = 14;
 
@@ -21,10 +21,10 @@ export function showTooltip(
     ...(key ? [['Key', key]] : []),
     ...[x, y]
       .filter(({ kind }) => kind !== 'density')
-      .map((axis) => [columnName(axis.name), coordinate(axis, dot)]),
+      .map((axis) => [axis.name, coordinate(axis, dot)]),
     ['Weight', figure(Number(scene.masses[dot].toPrecision(6)))],
     ...(scene.spreads.some(Boolean) ? [['Spread', scene.length(scene.spreads[dot])]] : []),
-    ['Outlier score', Math.abs(scene.scores[dot]).toFixed(2)],
+    ['Outlier score', score(scene.scores[dot])],
   ];
   tip.replaceChildren(
     element('strong', {}, markElement(styles[cluster]), `Cluster ${result.ids[cluster]}`),
