@@ -75,7 +75,7 @@ export class ChartCard {
           {
             ...axis,
             size: labelRoom,
-            space: 26,
+            space: (_, __, ___, ____, height) => Math.max(24, height / 7),
             grid: { stroke: theme.grid, width: 1 },
             values: (_, values) => tickLabels(values),
             ...this.options.y,

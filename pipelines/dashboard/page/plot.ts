@@ -13,6 +13,7 @@ import { Viewport, type Region } from './viewport.js';
 
 const TOP = 6;
 const BOTTOM = 22;
+const WIDE_MARGIN = 96;
 /** How near to a node the pointer must be, in pixels. */
 const REACH = 18;
 
@@ -100,9 +101,10 @@ export class Plot {
       );
     const context = contextOf(this.layer);
     context.font = TICK_FONT;
-    const widths = verticalTicks(y.kind, withMargin(50)).map(
-      ({ label }) => context.measureText(label).width + TICK_GAP,
-    );
+    // On a map the margin changes the range, and so the labels.
+const widths = [0, WIDE_MARGIN]
+.flatMap((left) => verticalTicks(y.kind, withMargin(left)))
+.map(({ label }) => context.measureText(label).width + TICK_GAP);
     return withMargin(8 * Math.ceil(Math.max(0, ...widths) / 8));
   }
 

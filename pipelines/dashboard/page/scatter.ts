@@ -172,7 +172,7 @@ export class Scatter {
     const sentences = [
       `${nodes}, sized by weight.`,
       spreads && `Halos show the spread${sampled ? ' of a sample' : ''}.`,
-      `Outlined marks are centers${outliers.length > 0 ? ' and rings the most outlying nodes' : ''}.`,
+      `Outlined marks are centers${outliers.length > 0 ? '; rings, the most outlying' : ''}.`,
       [x.kind, y.kind].includes('component') && 'PC: principal component.',
     ];
     setText(this.caption, sentences.filter(Boolean).join(' '));

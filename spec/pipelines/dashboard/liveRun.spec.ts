@@ -1,0 +1,77 @@
+import { expect, it } from 'vitest';
+import { LiveRun } from '../../../pipelines/dashboard/liveRun.js';
+import type { LiveState } from '../../../pipelines/dashboard/model.js';
+import { blobs, clustered } from './support.js';
+
+const [summary, result] = await clustered(blobs([[0], [0], [0], [50]], 40), 2);
+
+/** A run on a clock that the test moves, and that moves by `tick` each time it is read. */
+function start(tick = 0) {
+  const clock = { time: 0 };
+  const run = new LiveRun('feed', () => (clock.time += tick));
+  const ask = (seen = ''): LiveState => JSON.parse(run.answer(seen));
+  return { run, clock, ask };
+}
+
+it('leaves the summary alone until a page asks', () => {
+  const { run, ask } = start();
+  run.show({} as any, result);
+  run.show(summary, result);
+  expect(ask().view?.dots.count).toBe(40);
+});
+
+it('sends a view once, and again to a page that saw another run', () => {
+  const [first, second] = [start(), start()];
+  for (const { run } of [first, second]) run.show(summary, result);
+  const { tag } = first.ask();
+  expect(first.ask(tag)).not.toHaveProperty('view');
+  expect(second.ask(tag).view?.result).toEqual(result);
+});
+
+it('makes views the more rarely the longer they take, but the last one at once', () => {
+  const { run, clock, ask } = start(100);
+  const costShown = (cost: number) => {
+    run.show(summary, { ...result, cost });
+    return ask().view?.result.cost;
+  };
+  expect(costShown(1)).toBe(1);
+  clock.time += 1000;
+  expect(costShown(2)).toBe(1);
+  clock.time += 1000;
+  expect(costShown(3)).toBe(3);
+  run.feed('ended');
+  expect(costShown(4)).toBe(4);
+});
+
+it('keeps the whole of a long run in a bounded history', () => {
+  const { run, clock, ask } = start();
+  run.record();
+  for (let step = 1; step <= 100_000; step++) {
+    clock.time += 500;
+    run.show(summary, { ...result, cost: step, ids: [0, step] });
+    run.progress({ rows: 50 * step, skipped: 3 });
+    run.record();
+  }
+  const { timeline, rate, skipped } = ask();
+  expect([rate, skipped]).toEqual([100, 3]);
+  expect(timeline.times.length).toBeGreaterThan(200);
+  expect(timeline.times.length).toBeLessThanOrEqual(401);
+  expect([timeline.times[0], timeline.times.at(-1)]).toEqual([0, clock.time]);
+  expect(timeline.costs).toEqual(timeline.times.map((time) => time / 500 || null));
+  expect(new Set(timeline.rates.slice(1))).toEqual(new Set([100]));
+  expect(timeline.shares).toHaveLength(16);
+  const shares = timeline.shares.map(({ id, values }) => [id, values.at(-1)]);
+  expect([shares[0], shares.at(-1)]).toEqual([[0, 0.75], [100_000, 0.25]]);
+});
+
+it('does not count the rows of a resumed run as rate', () => {
+  const { run, clock, ask } = start();
+  run.record();
+  for (let second = 1; second <= 3; second++) {
+    clock.time += 1000;
+    run.progress({ rows: 1e9 + 10 * second, skipped: 0 });
+    run.record();
+  }
+  const { rate, timeline } = ask();
+  expect([rate, Math.max(...timeline.rates)]).toEqual([10, 10]);
+});
