@@ -19,6 +19,8 @@ export class LiveRun {
   private feedState: Pick<LiveState, 'feed' | 'detail'> = { feed: 'connecting' };
   private rows = 0;
   private skipped = 0;
+/** The first count of rows, which holds all those of an earlier run if this one resumed it. */
+private firstRows = 0;
   private standing?: Standing;
   /** The newest clustering, until its view is made. */
   private waiting?: { summary: Summary; result: Result; styles: number[] };
@@ -49,13 +51,14 @@ export class LiveRun {
   }
 
   progress({ rows, skipped }: Progress): void {
-    this.rows = rows;
+    this.firstRows ||= rows;
+this.rows = rows;
     this.skipped = skipped;
   }
 
   /** Adds the present to the history. */
   record(): void {
-    this.history.add({ time: this.now(), rows: this.rows, standing: this.standing });
+    this.history.add({ time: this.now(), rows: this.rows - this.firstRows, standing: this.standing });
   }
 
   /** A `LiveState` as JSON, for a page that has the view named `seen`. */

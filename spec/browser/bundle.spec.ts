@@ -40,6 +40,7 @@ const sizes: Record<string, number> = {};
 const config = (app: string): InlineConfig => ({
   root: file(app),
   configFile: false,
+logLevel: 'warn',
   customLogger: { ...createLogger('silent'), warn: (message) => void warnings.push(message) },
 });
 
@@ -55,7 +56,7 @@ beforeAll(async () => {
     const scripts = output.filter(({ fileName }: any) => fileName !== 'index.html');
     expect(scripts).toHaveLength(1);
     sizes[app] = gzipSync(scripts[0].code).length / 1000;
-    if (process.env.PROBI_SIZES) console.log(app, scripts[0].code.length, sizes[app]);
+    
   }
 });
 
@@ -91,15 +92,13 @@ describeWithProgram('chromium')('the bundle in a browser', () => {
   }
 
   it("runs on the SIMD kernels, and gets Node's result to the bit", async () => {
-    const { kernels, clustering } = await inBrowser();
-    expect(kernels).toBe('simd');
-    expect(clustering.centers).toHaveLength(5);
-    expect(clustering).toEqual(inNode().clustering);
+    const result = await inBrowser();
+expect(result.clustering.centers).toHaveLength(5);
+expect(result).toEqual({ ...inNode(), kernels: 'simd' });
   });
 
   it('falls back to plain JavaScript on a page that forbids WebAssembly', async () => {
-    const { kernels, clustering } = await inBrowser({ 'Content-Security-Policy': "script-src 'self'" });
-    expect(kernels).toBe('scalar');
-    expect(clustering.cost / inNode().clustering.cost).toBeCloseTo(1, 1);
+    const headers = { 'Content-Security-Policy': "script-src 'self'" };
+expect(await inBrowser(headers)).toEqual({ ...inNode(), kernels: 'scalar' });
   });
 });

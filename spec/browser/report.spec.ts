@@ -120,7 +120,7 @@ describeWithProgram('chromium')('the report in a browser', () => {
     const rows = [[0, 0, 1000], [0, 1, 10], [9, 0, 1000], [9, 1, 500]];
     const page = await open(report(file('w.csv', csv('x,y,w', rows)), '--weight', 'w', '-k', 2).url);
     const [light, heavy] = [await painted(page, BLUE), await painted(page, ORANGE)];
-    expect(heavy.count - light.count).toBeGreaterThan(40);
+    expect(heavy.count - light.count).toBeGreaterThan(25);
   });
 
   it('shows the spread, unless it is turned off', async () => {

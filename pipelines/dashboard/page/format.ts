@@ -26,7 +26,7 @@ const isExtreme = (size: number): boolean => size >= 1e15 || (size > 0 && size <
 const exponential = (value: number, digits = 4): string =>
   value === 0 ? '0' : Number(value.toPrecision(digits)).toExponential().replace(/^-/, '−');
 const decimalsFor = (step: number): number =>
-  Math.max(0, Math.min(15, -Math.floor(Math.log10(step) + 1e-9)));
+  Math.max(0, Math.min(20, -Math.floor(Math.log10(step) + 1e-9)));
 
 /** Four digits, or all of the whole part. */
 export function figure(value: number): string {
@@ -54,8 +54,9 @@ export function columnFormat(
 ): (value: number) => string {
   const largest = Math.max(...values.map(Math.abs));
   const range = Math.max(...values) - Math.min(...values) || largest;
-  if (isExtreme(largest)) return (value) => exponential(value, 6);
-  const step = Math.max(Math.min(range, largest), largest * 1e-10) / 1000;
+  const digits = Math.min(17, 4 + Math.ceil(Math.log10(largest / range + 1)));
+if (isExtreme(largest)) return (value) => exponential(value, digits);
+  const step = Math.max(Math.min(range, largest), largest * 1e-12) / 1000;
   const decimals = values.every(Number.isInteger) ? 0 : decimalsFor(step);
   return (value) => fixed(value, Math.max(leastDecimals, decimals));
 }

@@ -45,11 +45,12 @@ it('makes views the more rarely the longer they take, but the last one at once',
 
 it('keeps the whole of a long run in a bounded history', () => {
   const { run, clock, ask } = start();
-  run.record();
-  for (let step = 1; step <= 100_000; step++) {
+  run.progress({ rows: 1, skipped: 0 });
+run.record();
+for (let step = 1; step <= 100_000; step++) {
     clock.time += 500;
     run.show(summary, { ...result, cost: step, ids: [0, step] });
-    run.progress({ rows: 50 * step, skipped: 3 });
+    run.progress({ rows: 1 + 50 * step, skipped: 3 });
     run.record();
   }
   const { timeline, rate, skipped } = ask();
@@ -67,7 +68,7 @@ it('keeps the whole of a long run in a bounded history', () => {
 it('does not count the rows of a resumed run as rate', () => {
   const { run, clock, ask } = start();
   run.record();
-  for (let second = 1; second <= 3; second++) {
+  for (let second = 1; second <= 8; second++) {
     clock.time += 1000;
     run.progress({ rows: 1e9 + 10 * second, skipped: 0 });
     run.record();
