@@ -20,29 +20,40 @@ export interface Projection {
 
 type Centers = readonly (readonly number[])[];
 
+const LONGITUDE = 1;
+
 /** One projection a column. Longitudes run on past 180° where the data crosses the date line. */
 export function columnProjections(
   dots: readonly Dot[],
   centers: Centers,
   { geo }: Space,
 ): Projection[] {
-  const points = [...dots.map(({ median }) => median), ...centers];
-  return centers[0].map((_, column) => {
-    const wraps = geo && column === 1;
-    const seam = wraps ? mapSeam(points.map((point) => point[column])) : 0;
-    const place = (point: readonly number[]): number =>
-      wraps ? eastOf(seam, point[column]) : point[column];
-    const positions = new Float64Array(dots.length);
-    const spreads = new Float64Array(dots.length);
-    dots.forEach(({ node, median }, at) => {
-      positions[at] = place(median);
-      spreads[at] = meanSize(node, (row) => {
-        const offset = node.coordinates[row + column] - median[column];
-        return wraps ? eastOf(-180, offset) : offset;
-      });
-    });
-    return { positions, spreads, centers: centers.map(place) };
+  const columns = centers[0].map((_, column): Projection => ({
+    positions: new Float64Array(dots.length),
+    spreads: new Float64Array(dots.length),
+    centers: centers.map((center) => center[column]),
+  }));
+  // Node by node, which reads each one's memory once.
+  dots.forEach(({ node, median }, at) => {
+    const { coordinates, probabilities, dimension, totalProbability } = node;
+    for (let column = 0; column < dimension; column++) {
+      const wraps = geo && column === LONGITUDE;
+      let sum = 0;
+      for (let row = 0; row < probabilities.length; row++) {
+        const offset = coordinates[row * dimension + column] - median[column];
+        sum += probabilities[row] * Math.abs(wraps ? eastOf(-180, offset) : offset);
+      }
+      columns[column].positions[at] = median[column];
+      columns[column].spreads[at] = sum / totalProbability;
+    }
   });
+  return geo ? columns.with(LONGITUDE, unwrapped(columns[LONGITUDE])) : columns;
+}
+
+function unwrapped({ positions, spreads, centers }: Projection): Projection {
+  const seam = mapSeam([...positions, ...centers]);
+  const place = (longitude: number): number => eastOf(seam, longitude);
+  return { positions: positions.map(place), spreads, centers: centers.map(place) };
 }
 
 /** The two leading principal components of the dots, in the space that distances are taken in. */
@@ -60,23 +71,16 @@ export function componentProjections(
     positions.map((value) => (value - means[column]) * factors[column]),
   );
   // At a size near 1, squares neither overflow nor vanish.
-  let size = 0;
-  for (const column of centered) for (const value of column) size = Math.max(size, Math.abs(value));
+  const size = Math.max(...centered.flatMap(extentOf).map(Math.abs));
+
   const shrunk = centered.map((column) => column.map((value) => value / (size || 1)));
   return principalComponents(shrunk, weights, 2, earlier).map((component) => {
     const parts = component.direction.map((part, column) => part * factors[column]);
-    const spreadOf = ({ node, median }: Dot): number =>
-      meanSize(node, (row) => {
-        let offset = 0;
-        for (let column = 0; column < parts.length; column++) {
-          offset += parts[column] * (node.coordinates[row + column] - median[column]);
-        }
-        return offset;
-      });
+
     return {
       ...component,
       positions: project(centered, component.direction),
-      spreads: Float64Array.from(dots, spreadOf),
+      spreads: Float64Array.from(dots, (dot) => spreadAlong(parts, dot)),
       centers: columns[0].centers.map((_, center) =>
         parts.reduce((sum, part, at) => sum + part * (columns[at].centers[center] - means[at]), 0),
       ),
@@ -108,23 +112,25 @@ export function densityProjection(dots: readonly Dot[], column: Projection): Pro
   };
 }
 
-export function extentOf(values: Iterable<number>): [low: number, high: number] {
+export function extentOf(values: ArrayLike<number>): [low: number, high: number] {
   let low = Infinity;
   let high = -Infinity;
-  for (const value of values) {
-    if (value < low) low = value;
-    if (value > high) high = value;
+  for (let at = 0; at < values.length; at++) {
+    if (values[at] < low) low = values[at];
+    if (values[at] > high) high = values[at];
   }
   return [low, high];
 }
 
-/** The expected size of an offset. `row` is where a realization starts in the coordinates. */
-function meanSize(node: UncertainNode, offset: (row: number) => number): number {
-  const { probabilities, dimension, totalProbability } = node;
-  if (probabilities.length === 1) return 0;
+function spreadAlong(direction: Float64Array, { node, median }: Dot): number {
+  const { coordinates, probabilities, dimension, totalProbability } = node;
   let sum = 0;
-  for (let at = 0; at < probabilities.length; at++) {
-    sum += probabilities[at] * Math.abs(offset(at * dimension));
+  for (let row = 0; row < probabilities.length; row++) {
+    let offset = 0;
+    for (let column = 0; column < dimension; column++) {
+      offset += direction[column] * (coordinates[row * dimension + column] - median[column]);
+    }
+    sum += probabilities[row] * Math.abs(offset);
   }
   return sum / totalProbability;
 }

@@ -9,6 +9,8 @@ import { ViewMaker } from './view.js';
 const MIN_PAUSE_MS = 400;
 /** Making views takes at most this share of the time. */
 const TIME_SHARE = 0.05;
+/** The share holds over about this span, so that one slow view does not freeze the page. */
+const SHARE_SPAN_MS = 20_000;
 
 /** What is known of a live run. Telling it is cheap; the work is done when a page asks. */
 export class LiveRun {
@@ -19,13 +21,15 @@ export class LiveRun {
   private feedState: Pick<LiveState, 'feed' | 'detail'> = { feed: 'connecting' };
   private rows = 0;
   private skipped = 0;
-/** The first count of rows, which holds all those of an earlier run if this one resumed it. */
-private firstRows = 0;
+  /** The first count of rows, which holds all those of an earlier run if this one resumed it. */
+  private firstRows = 0;
   private standing?: Standing;
   /** The newest clustering, until its view is made. */
   private waiting?: { summary: Summary; result: Result; styles: number[] };
   private made = { number: 0, json: 'null' };
   private nextViewAt = 0;
+  /** When the time spent on views so far will have been earned. */
+  private earnedAt = -Infinity;
 
   /** `now` gives milliseconds since 1970, and never goes back. */
   constructor(
@@ -52,13 +56,17 @@ private firstRows = 0;
 
   progress({ rows, skipped }: Progress): void {
     this.firstRows ||= rows;
-this.rows = rows;
+    this.rows = rows;
     this.skipped = skipped;
   }
 
   /** Adds the present to the history. */
   record(): void {
-    this.history.add({ time: this.now(), rows: this.rows - this.firstRows, standing: this.standing });
+    this.history.add({
+      time: this.now(),
+      rows: this.rows - this.firstRows,
+      standing: this.standing,
+    });
   }
 
   /** A `LiveState` as JSON, for a page that has the view named `seen`. */
@@ -84,6 +92,8 @@ this.rows = rows;
     this.waiting = undefined;
     const json = JSON.stringify(this.maker.make(summary, result, styles));
     this.made = { number: this.made.number + 1, json };
-    this.nextViewAt = start + Math.max(MIN_PAUSE_MS, (this.now() - start) / TIME_SHARE);
+    this.earnedAt =
+      Math.max(this.earnedAt, start - SHARE_SPAN_MS) + (this.now() - start) / TIME_SHARE;
+    this.nextViewAt = Math.max(start + MIN_PAUSE_MS, this.earnedAt);
   }
 }

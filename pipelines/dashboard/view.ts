@@ -20,6 +20,7 @@ const MIN_DOTS = 500;
 /** With many columns fewer nodes are drawn, so that a page stays at a few megabytes. */
 const MAX_COORDINATES = 600_000;
 const MAX_KEY_LENGTH = 100;
+const ORIGIN_SAMPLE = 101;
 
 interface Placed {
   readonly node: UncertainNode;
@@ -117,11 +118,13 @@ function axisOf(kind: Axis['kind'], name: string, projection: Projection): Axis 
   return { kind, name, positions: pack(positions), spreads: pack(spreads), centers };
 }
 
-/** Measured from the median, the bulk keeps its digits however far off a few numbers lie. */
+/** Measured from the median of a sample, the bulk keeps its digits however far off a few numbers lie. */
 function pack(values: Float64Array | number[]): Packed {
   const [low, high] = extentOf(values);
   if (!(high > low)) return { origin: values[0] ?? 0, unit: 0, floats: '' };
-  const origin = Float64Array.from(values).sort()[values.length >> 1];
+  const pick = (_: unknown, at: number): number =>
+    values[Math.floor((at * values.length) / ORIGIN_SAMPLE)];
+  const origin = Float64Array.from({ length: ORIGIN_SAMPLE }, pick).sort()[ORIGIN_SAMPLE >> 1];
   const unit = high - low;
   const floats = new Float32Array(values.length);
   for (let at = 0; at < floats.length; at++) floats[at] = (values[at] - origin) / unit;

@@ -11,7 +11,9 @@ import { root, scratchFolder } from '../support/cli.js';
 import { describeWithProgram } from '../support/needs.js';
 
 const file = scratchFolder();
-const places = [0, 1, 2, 3].map((place) => Array.from({ length: 7 }, (_, at) => (place * at * 7) % 11));
+const places = [0, 1, 2, 3].map((place) =>
+  Array.from({ length: 7 }, (_, at) => (place * at * 7) % 11),
+);
 const text = csv('a,b,c,d,e,f,g', blobs(places, 9001, 5));
 
 const APPS = {
@@ -40,7 +42,7 @@ const sizes: Record<string, number> = {};
 const config = (app: string): InlineConfig => ({
   root: file(app),
   configFile: false,
-logLevel: 'warn',
+  logLevel: 'warn',
   customLogger: { ...createLogger('silent'), warn: (message) => void warnings.push(message) },
 });
 
@@ -56,7 +58,6 @@ beforeAll(async () => {
     const scripts = output.filter(({ fileName }: any) => fileName !== 'index.html');
     expect(scripts).toHaveLength(1);
     sizes[app] = gzipSync(scripts[0].code).length / 1000;
-    
   }
 });
 
@@ -68,16 +69,20 @@ it('is about as large as the manual says', () => {
   const manual = readFileSync(join(root, 'docs/browser.md'), 'utf8');
   const stated = [...manual.matchAll(/(\d+) kB +\|$/gm)].map((match) => Number(match[1]));
   const measured = [sizes.arrays, sizes.pipeline, sizes.everything];
-  expect(stated.map((size, at) => size / measured[at]), `gzipped kB: ${measured.join(', ')}`).toEqual(
-    measured.map(() => expect.toSatisfy((ratio: number) => Math.abs(ratio - 1) < 0.1)),
-  );
+  expect(
+    stated.map((size, at) => size / measured[at]),
+    `gzipped kB: ${measured.join(', ')}`,
+  ).toEqual(measured.map(() => expect.toSatisfy((ratio: number) => Math.abs(ratio - 1) < 0.1)));
 });
 
 describeWithProgram('chromium')('the bundle in a browser', () => {
   const open = useBrowser();
 
   async function inBrowser(headers = {}) {
-    const server = await preview({ ...config('pipeline'), preview: { host: '127.0.0.1', port: 0, headers } });
+    const server = await preview({
+      ...config('pipeline'),
+      preview: { host: '127.0.0.1', port: 0, headers },
+    });
     onTestFinished(() => server.close());
     const page = await open(server.resolvedUrls!.local[0]);
     return page.evaluate((text) => (globalThis as any).run(text), text);
@@ -93,12 +98,12 @@ describeWithProgram('chromium')('the bundle in a browser', () => {
 
   it("runs on the SIMD kernels, and gets Node's result to the bit", async () => {
     const result = await inBrowser();
-expect(result.clustering.centers).toHaveLength(5);
-expect(result).toEqual({ ...inNode(), kernels: 'simd' });
+    expect(result.clustering.centers).toHaveLength(5);
+    expect(result).toEqual({ ...inNode(), kernels: 'simd' });
   });
 
   it('falls back to plain JavaScript on a page that forbids WebAssembly', async () => {
     const headers = { 'Content-Security-Policy': "script-src 'self'" };
-expect(await inBrowser(headers)).toEqual({ ...inNode(), kernels: 'scalar' });
+    expect(await inBrowser(headers)).toEqual({ ...inNode(), kernels: 'scalar' });
   });
 });

@@ -8,7 +8,11 @@ import { probi, probiJson, scratchFolder } from '../support/cli.js';
 import { dataPath, describeWithData, describeWithProgram } from '../support/needs.js';
 
 const file = scratchFolder();
-const PLACES = [[0, 0, 5], [40, 10, 5], [10, 60, 9]];
+const PLACES = [
+  [0, 0, 5],
+  [40, 10, 5],
+  [10, 60, 9],
+];
 const three = file('three.csv', csv('heat,damp,hum', blobs(PLACES, 900, 4)));
 const BLUE = [0, 114, 178];
 const ORANGE = [230, 159, 0];
@@ -23,12 +27,24 @@ const painted = (page: Page, color: number[]) =>
   page.$eval(
     '#nodes canvas',
     (canvas: HTMLCanvasElement, color) => {
-      const { data, width } = canvas.getContext('2d')!.getImageData(0, 0, canvas.width, canvas.height);
+      const { data, width } = canvas
+        .getContext('2d')!
+        .getImageData(0, 0, canvas.width, canvas.height);
       let [count, left, right, top, bottom] = [0, Infinity, 0, Infinity, 0];
       for (let at = 0; at < data.length / 4; at++) {
-        if (data[4 * at + 3] < 150 || color.some((part, index) => Math.abs(data[4 * at + index] - part) > 6)) continue;
+        if (
+          data[4 * at + 3] < 150 ||
+          color.some((part, index) => Math.abs(data[4 * at + index] - part) > 6)
+        )
+          continue;
         const [x, y] = [at % width, Math.floor(at / width)];
-        [count, left, right, top, bottom] = [count + 1, Math.min(left, x), Math.max(right, x), Math.min(top, y), y];
+        [count, left, right, top, bottom] = [
+          count + 1,
+          Math.min(left, x),
+          Math.max(right, x),
+          Math.min(top, y),
+          y,
+        ];
       }
       return { count, left, top, width: right - left, height: bottom - top };
     },
@@ -117,8 +133,15 @@ describeWithProgram('chromium')('the report in a browser', () => {
   });
 
   it('sizes nodes by weight', async () => {
-    const rows = [[0, 0, 1000], [0, 1, 10], [9, 0, 1000], [9, 1, 500]];
-    const page = await open(report(file('w.csv', csv('x,y,w', rows)), '--weight', 'w', '-k', 2).url);
+    const rows = [
+      [0, 0, 1000],
+      [0, 1, 10],
+      [9, 0, 1000],
+      [9, 1, 500],
+    ];
+    const page = await open(
+      report(file('w.csv', csv('x,y,w', rows)), '--weight', 'w', '-k', 2).url,
+    );
     const [light, heavy] = [await painted(page, BLUE), await painted(page, ORANGE)];
     expect(heavy.count - light.count).toBeGreaterThan(25);
   });
@@ -146,7 +169,10 @@ describeWithProgram('chromium')('the report in a browser', () => {
 
   it.each([10, 179.9])('draws a square of land as a square, at longitude %d', async (west) => {
     const east = ((west + 0.2 + 180) % 360) - 180;
-    const corners = [60, 60.1].flatMap((latitude) => [[latitude, west], [latitude, east]]);
+    const corners = [60, 60.1].flatMap((latitude) => [
+      [latitude, west],
+      [latitude, east],
+    ]);
     const input = file('geo.csv', csv('lat,lon', corners));
     const page = await open(report(input, '--geo', 'lat,lon', '-k', 1).url);
     const { width, height } = await painted(page, BLUE);

@@ -55,7 +55,7 @@ export function columnFormat(
   const largest = Math.max(...values.map(Math.abs));
   const range = Math.max(...values) - Math.min(...values) || largest;
   const digits = Math.min(17, 4 + Math.ceil(Math.log10(largest / range + 1)));
-if (isExtreme(largest)) return (value) => exponential(value, digits);
+  if (isExtreme(largest)) return (value) => exponential(value, digits);
   const step = Math.max(Math.min(range, largest), largest * 1e-12) / 1000;
   const decimals = values.every(Number.isInteger) ? 0 : decimalsFor(step);
   return (value) => fixed(value, Math.max(leastDecimals, decimals));

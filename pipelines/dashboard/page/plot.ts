@@ -102,9 +102,9 @@ export class Plot {
     const context = contextOf(this.layer);
     context.font = TICK_FONT;
     // On a map the margin changes the range, and so the labels.
-const widths = [0, WIDE_MARGIN]
-.flatMap((left) => verticalTicks(y.kind, withMargin(left)))
-.map(({ label }) => context.measureText(label).width + TICK_GAP);
+    const widths = [0, WIDE_MARGIN]
+      .flatMap((left) => verticalTicks(y.kind, withMargin(left)))
+      .map(({ label }) => context.measureText(label).width + TICK_GAP);
     return withMargin(8 * Math.ceil(Math.max(0, ...widths) / 8));
   }
 

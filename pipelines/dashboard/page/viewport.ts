@@ -25,7 +25,7 @@ const middle = ([low, high]: Range): number => low + (high - low) / 2;
 const around = (center: number, width: number): Range => [center - width / 2, center + width / 2];
 
 /** A range with some room about the values. `fallback` is its width if they are all the same. */
-export function rangeOf(values: Iterable<number>, fallback?: number): Range {
+export function rangeOf(values: readonly number[], fallback?: number): Range {
   const extent = extentOf(values);
   const size = Math.abs(middle(extent));
   const width = span(extent) > FINEST * size ? span(extent) : (fallback ?? (size / 5 || 2));

@@ -5,10 +5,18 @@ import { dot, principalComponents } from '../../../lib/view/principalComponents.
 const columnsOf = (points: number[][]) =>
   points[0].map((_, column) => Float64Array.from(points, (point) => point[column]));
 const even = (count: number) => new Float64Array(count).fill(1 / count);
-const mirrored = (points: number[][]) => [...points, ...points.map((point) => point.map((x) => -x))];
+const mirrored = (points: number[][]) => [
+  ...points,
+  ...points.map((point) => point.map((x) => -x)),
+];
 const near = (values: number[]) => values.map((value) => expect.closeTo(value, 3));
 
-const cross = columnsOf(mirrored([[6, 8, 0], [0, 0, 5]]));
+const cross = columnsOf(
+  mirrored([
+    [6, 8, 0],
+    [0, 0, 5],
+  ]),
+);
 
 it('finds the directions of most variance, and their shares', () => {
   const [first, second] = principalComponents(cross, even(4), 2);

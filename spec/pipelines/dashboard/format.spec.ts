@@ -1,12 +1,24 @@
 import { fc, test } from '@fast-check/vitest';
 import { expect, it } from 'vitest';
-import { brief, columnFormat, meters, percent, tickLabels } from '../../../pipelines/dashboard/page/format.js';
+import {
+  brief,
+  columnFormat,
+  meters,
+  percent,
+  tickLabels,
+} from '../../../pipelines/dashboard/page/format.js';
 import { rangeOf, ticksOf, Viewport } from '../../../pipelines/dashboard/page/viewport.js';
 
 const box = { left: 40, top: 0, width: 600, height: 400 };
 
 it('writes figures for people', () => {
-  expect([0, 0.012345, 1234.56, 43_210_100, 2e30].map(brief)).toEqual(['0', '0.01235', '1,235', '43.21M', '2e+30']);
+  expect([0, 0.012345, 1234.56, 43_210_100, 2e30].map(brief)).toEqual([
+    '0',
+    '0.01235',
+    '1,235',
+    '43.21M',
+    '2e+30',
+  ]);
   expect([12.5, 1500].map(meters)).toEqual(['12.50 m', '1.500 km']);
   expect([0, 1e-5, 0.256].map(percent)).toEqual(['0.0%', '<0.1%', '25.6%']);
 });

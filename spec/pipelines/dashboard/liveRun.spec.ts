@@ -28,26 +28,36 @@ it('sends a view once, and again to a page that saw another run', () => {
   expect(second.ask(tag).view?.result).toEqual(result);
 });
 
-it('makes views the more rarely the longer they take, but the last one at once', () => {
-  const { run, clock, ask } = start(100);
-  const costShown = (cost: number) => {
-    run.show(summary, { ...result, cost });
-    return ask().view?.result.cost;
-  };
-  expect(costShown(1)).toBe(1);
-  clock.time += 1000;
-  expect(costShown(2)).toBe(1);
-  clock.time += 1000;
-  expect(costShown(3)).toBe(3);
+it.each([
+  [1, 1000],
+  [100, 310],
+  [1000, 31],
+])('makes a view of %d ms about %d times in ten minutes', (tick, times) => {
+  const { run, clock, ask } = start(tick);
+  const tags = new Set<string>();
+  for (let second = 0; second < 600; second += 0.3) {
+    clock.time = 1000 * second;
+    run.show(summary, result);
+    tags.add(ask().tag);
+  }
+  expect(tags.size / times).toBeCloseTo(1, 1);
+});
+
+it('makes the last view at once', () => {
+  const { run, ask } = start();
+  run.show(summary, result);
+  ask();
+  run.show(summary, { ...result, cost: 7 });
+  expect(ask().view).toMatchObject({ result });
   run.feed('ended');
-  expect(costShown(4)).toBe(4);
+  expect(ask().view?.result.cost).toBe(7);
 });
 
 it('keeps the whole of a long run in a bounded history', () => {
   const { run, clock, ask } = start();
   run.progress({ rows: 1, skipped: 0 });
-run.record();
-for (let step = 1; step <= 100_000; step++) {
+  run.record();
+  for (let step = 1; step <= 100_000; step++) {
     clock.time += 500;
     run.show(summary, { ...result, cost: step, ids: [0, step] });
     run.progress({ rows: 1 + 50 * step, skipped: 3 });
@@ -62,7 +72,10 @@ for (let step = 1; step <= 100_000; step++) {
   expect(new Set(timeline.rates.slice(1))).toEqual(new Set([100]));
   expect(timeline.shares).toHaveLength(16);
   const shares = timeline.shares.map(({ id, values }) => [id, values.at(-1)]);
-  expect([shares[0], shares.at(-1)]).toEqual([[0, 0.75], [100_000, 0.25]]);
+  expect([shares[0], shares.at(-1)]).toEqual([
+    [0, 0.75],
+    [100_000, 0.25],
+  ]);
 });
 
 it('does not count the rows of a resumed run as rate', () => {

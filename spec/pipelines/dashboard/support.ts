@@ -15,7 +15,9 @@ export const csv = (header: string, rows: unknown[][]) => `${[header, ...rows].j
 
 /** What a command would show of these readings. */
 export async function clustered(readings: number[][], k: number, size = 2000) {
-  const summary = await lastValueFrom(from(readings).pipe(toNodes(1), mergeReduce(size, probiReduce(k))));
+  const summary = await lastValueFrom(
+    from(readings).pipe(toNodes(1), mergeReduce(size, probiReduce(k))),
+  );
   const clustering = await lastValueFrom(of(summary).pipe(pLloydPP(k)));
   return [summary, resultOf(k, clustering, factsOf(summary), 1)] as const;
 }

@@ -16,7 +16,12 @@ const VISIONS = {
 const TO_XYZ = [0.434, 0.376, 0.19, 0.213, 0.715, 0.072, 0.018, 0.109, 0.873];
 
 const times = (matrix: number[], color: number[]) =>
-  [0, 3, 6].map((row) => Math.max(0, color.reduce((sum, part, at) => sum + part * matrix[row + at], 0)));
+  [0, 3, 6].map((row) =>
+    Math.max(
+      0,
+      color.reduce((sum, part, at) => sum + part * matrix[row + at], 0),
+    ),
+  );
 
 function linear(theme: string, name: string) {
   const parts = new RegExp(`--${name}: #(..)(..)(..);`).exec(theme)!.slice(1);

@@ -48,10 +48,12 @@ it('moves off the default port if it is taken, but not off one that was asked fo
   await expect(taken).rejects.toThrow('the port is taken');
 });
 
-it.each([['--ui', 'demo'], ['--ui', '70000'], ['--ui-host', 'localhost'], ['--ui', '--ui-host', ' ']])(
-  'refuses %s %s',
-  (...args) => expect(open(...args)).rejects.toThrow(ArgumentError),
-);
+it.each([
+  ['--ui', 'demo'],
+  ['--ui', '70000'],
+  ['--ui-host', 'localhost'],
+  ['--ui', '--ui-host', ' '],
+])('refuses %s %s', (...args) => expect(open(...args)).rejects.toThrow(ArgumentError));
 
 it('answers only to its own name, only reads, and serves no files', async () => {
   const { url } = await open('--ui', '0');
