@@ -13,8 +13,11 @@ const RECORD_EVERY_MS = 500;
 /** A connection holds one answer at most, so these two bound what stalled browsers can hold. */
 const MAX_CONNECTIONS = 64;
 const STALL_MS = 20_000;
-/** How long closing waits for open pages to fetch the last state. */
-const FAREWELL_MS = 1500;
+/** Closing waits at most this long for an open page to fetch the last state. */
+const FAREWELL_MS = 4000;
+/** Once one page has it, the others have this long. */
+const LINGER_MS = 1000;
+const GLANCE_MS = 20;
 
 const REASONS: Record<string, string> = {
   EADDRINUSE: 'the port is taken',
@@ -66,8 +69,9 @@ export async function serveDashboard(address: Address, title: string): Promise<D
   const close = async (): Promise<void> => {
     clearInterval(recorder);
     if (!run.ended) run.feed('ended');
-    const now = performance.now();
-    if (now - lastAsked < STALL_MS && now - endTold < FAREWELL_MS) await sleep(FAREWELL_MS);
+    // The first pause lets in the requests that came during a long last clustering.
+    do await sleep(GLANCE_MS);
+    while (performance.now() < Math.min(lastAsked + FAREWELL_MS, endTold + LINGER_MS));
     server.close().closeAllConnections();
     await once(server, 'close');
   };

@@ -53,13 +53,16 @@ export class TimeCharts {
 
   show({ times, rates, costs, weights, shares }: Timeline): void {
     const seconds = times.map((time) => time / 1000);
-    const last = times.length - 1;
+
     const means = costs.map((cost, at) => cost && cost / (weights[at] ?? 1));
     this.cost.show({
       data: [seconds, means],
       series: line,
-      readout: (at = last) =>
-        typeof means[at] === 'number' ? `${brief(means[at])}, in all ${brief(costs[at] ?? 0)}` : '',
+      readout(at) {
+        const mean = means[at ?? times.length - 1];
+        if (typeof mean !== 'number') return '';
+        return at === undefined ? brief(mean) : `${brief(mean)}, in all ${brief(costs[at] ?? 0)}`;
+      },
     });
     this.rate.show({
       // A rate needs two samples.
