@@ -18,11 +18,12 @@ const COMMA_GROUPS = /^[+-]?[1-9]\d{0,2}(?:,\d{2,3}){0,6},\d{3}(?:\.\d+)?$/;
 const POINT_GROUPS = /^[+-]?[1-9]\d{0,2}(?:\.\d{3}){1,7}(?:,\d+)?$/;
 const SPACE_GROUPS =
   /^[+-]?[1-9]\d{0,2}(?:(?:[\u00a0\u2009\u202f'’]\d{3}){1,7}(?:[.,]\d+)?|(?: \d{3}){1,7},\d+)$/;
+const IP_ADDRESS = /^[12]?\d\d?(?:\.[0-2]\d\d){3}$/;
 const INFINITE = /^[+-]?(?:inf|infinity|∞)$/i;
 /** Accountants' negatives. They are refused, but their column is one of numbers. */
 const ODD_NEGATIVE = /^(?:\(\d[\d.,]*\)|\d[\d.,]*-)$/;
 
-export const DECIMAL_FLAG = '--decimal point or --decimal comma';
+const DECIMAL_FLAG = '--decimal point or --decimal comma';
 
 /** Without typographic minus signs, full-width digits, Fortran's D and spaces between thousands. */
 function plainSpelling(text: string): string {
@@ -37,7 +38,7 @@ function plainSpelling(text: string): string {
 export function looksNumeric(text: string): boolean {
   if (INTEGER.test(text) || WITH_POINT.test(text)) return true;
   const plain = plainSpelling(text);
-  if (POINT_GROUPS.test(plain) && plain.includes(',')) return true;
+  if (POINT_GROUPS.test(plain)) return !IP_ADDRESS.test(plain);
   return [INTEGER, WITH_POINT, WITH_COMMA, COMMA_GROUPS, INFINITE, ODD_NEGATIVE].some((form) =>
     form.test(plain),
   );
@@ -65,6 +66,26 @@ export function styleOf(cells: readonly string[], declared?: DecimalMark): Numbe
 /** Whether a cell could be either a fraction or thousands, so that more rows should be seen. */
 export function needsDecimalMark(cell: string): boolean {
   return cell.includes(',') && MAYBE_THOUSANDS.test(cell);
+}
+
+/**
+ * A cell that suggests that a column's mark groups thousands: as fractions, 1.360 and 1.292 would
+ * be strange company for 955 and 939.
+ */
+export function likelyThousands(cells: readonly string[]): string | undefined {
+  const marked = cells.filter((cell) => /[.,]/.test(cell));
+  if (marked.length < 3 || !marked.every((cell) => MAYBE_THOUSANDS.test(cell))) return undefined;
+  const whole = cells.filter((cell) => INTEGER.test(cell)).map((cell) => Math.abs(Number(cell)));
+  const hundreds = new Set(whole.filter((value) => value >= 100));
+  const areSmall = marked.every((cell) => Math.abs(parseInt(cell)) < 100);
+  return areSmall && hundreds.size > 1 && whole.every((value) => value < 1000)
+    ? marked[0]
+    : undefined;
+}
+
+export function ambiguity(text: string): string {
+  const readings = `${Number(text.replace(',', '.'))} or ${Number(text.replace(/[.,]/, ''))}`;
+  return `${show(text)} is ambiguous: it may be ${readings}; give ${DECIMAL_FLAG}`;
 }
 
 /**
@@ -97,9 +118,7 @@ function readWithOneMark(text: string, mark: DecimalMark, style: NumberStyle): n
     return value;
   }
   if (!isAmbiguous) return style.basis === 'seen' ? value : conflict(text, style);
-  const thousands = Number(text.replace(mark, ''));
-  if (style.grouped) return thousands;
-  return `${show(text)} is ambiguous: it may be ${value} or ${thousands}; give ${DECIMAL_FLAG}`;
+  return style.grouped ? Number(text.replace(mark, '')) : ambiguity(text);
 }
 
 function ungrouped(text: string, mark: DecimalMark): number {

@@ -8,7 +8,7 @@ import { MAX_KEY_LENGTH } from './limits.js';
 import { readNumber, type NumberStyle } from './numbers.js';
 import type { ParseOptions } from './parseOptions.js';
 import type { Reading, Sink, Skipped } from './reading.js';
-import { Selection, type Binding } from './selection.js';
+import { isAboutCall, Selection, type Binding } from './selection.js';
 import { skippedFor } from './skipping.js';
 import { TimeReader } from './times.js';
 
@@ -150,7 +150,7 @@ export class Rows {
 
   /** The error for a source in which the columns cannot be found. */
   unusable(reason: string, { source, line }: Place): Error {
-    const isWrongCall = !this.selection.choice && !reason.startsWith('found no');
+    const isWrongCall = !this.selection.choice && isAboutCall(reason);
     if (!isWrongCall) return new DataError(reason, { source, line });
     return new ArgumentError(source === undefined ? reason : `${source}: ${reason}`);
   }

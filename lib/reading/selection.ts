@@ -21,6 +21,11 @@ export function byRole<Value>(values: (role: Role) => readonly Value[]): ByRole<
   return Object.fromEntries(ROLES.map((role) => [role, values(role)])) as ByRole<Value>;
 }
 
+/** Whether a reason that `match` gave lies in the columns asked for, and not in the data. */
+export function isAboutCall(reason: string): boolean {
+  return /^there is no column |^a column is chosen twice$| must be a single column$/.test(reason);
+}
+
 /** Chooses the columns of a stream once, and finds them again in every later header or record. */
 export class Selection {
   choice: Choice | undefined;

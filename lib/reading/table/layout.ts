@@ -42,9 +42,7 @@ export function findLayout(lines: readonly Line[], rows: Rows): Layout | undefin
   const sample = withoutFalseComments(division.sample, rows.options.comment);
   const names = hasHeader === false ? [] : rows.selection.expectedNames;
   const askedFor =
-    hasHeader === true
-      ? sample.find((row) => !row.isComment || /^#[,;|\t]/.test(row.text))
-      : askedHeader(sample, names, dialect);
+    hasHeader === true ? sample.find((row) => !row.isComment) : askedHeader(sample, names, dialect);
   const top = askedFor
     ? topBelow(sample, askedFor)
     : hasHeader === false

@@ -1,11 +1,13 @@
 import type { Line, Rows } from '../rows.js';
 import type { Layout } from './layout.js';
+import type { Table } from './table.js';
 
 const LISTED_LINES = 10;
 
 /** Tells of the guesses in a layout that could be wrong without any error following. */
 export function noteGuesses(
-  { header, schema, data }: Layout,
+  { header, schema, data, dialect }: Layout,
+  { style, binding }: Table,
   lines: readonly Line[],
   passed: readonly Line[],
   rows: Rows,
@@ -23,6 +25,11 @@ export function noteGuesses(
   }
   if (rows.selection.choice?.named && !schema.named) {
     note('there is no header, so columns are matched by position');
+  }
+  if (style.mark === null && dialect.delimiter === ';') {
+    const cells = data.flatMap((row) => binding.coordinates.map((at) => row.cells[at] ?? ''));
+    const example = cells.find((cell) => cell.includes('.'));
+    if (example) note(`reading ${example} with a decimal point; --decimal comma says otherwise`);
   }
   if (header || rows.options.delimiter || data.length < 2) return;
   const mayBeThousands = data.every(({ text }) => /^-?[1-9]\d{0,2},\d{3}$/.test(text));

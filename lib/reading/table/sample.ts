@@ -46,7 +46,10 @@ export function sampleRows(
   for (let next = 0; next < lines.length;) {
     const index = next++;
     let { text } = lines[index];
-    const commented = isComment(text, comment);
+    // "#" is also a common name for a column that counts rows.
+    const isCounter =
+      comment === undefined && /^#[,;|\t] ?"?\p{L}/u.test(text) && text[1] === dialect.delimiter;
+    const commented = !isCounter && isComment(text, comment);
     let cells = cellsOf(text, dialect);
     for (
       let last = next;

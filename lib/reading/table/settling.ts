@@ -4,7 +4,7 @@ import { MAX_COLUMNS } from '../limits.js';
 import { timeValue, type Line, type Rows } from '../rows.js';
 import { findLayout, type Layout } from './layout.js';
 import type { SampleRow } from './sample.js';
-import { lacksDecimalMark, tableFor, type Table } from './table.js';
+import { lacksDecimalMark, tableFor, thousandsDoubt, type Table } from './table.js';
 
 /**
  * How long lines may be held to find their dialect. A file gives a full sample. A stream is held
@@ -59,7 +59,10 @@ export function judge(
     return isSure ? { is: 'unusable', reason: binding, layout } : OPEN;
   }
   const table = tableFor(layout, binding, rows);
-  const verdict: Verdict = { is: 'table', table, layout };
+  const doubt = patience === 'feed' ? undefined : thousandsDoubt(table, layout);
+  const verdict: Verdict = doubt
+    ? { is: 'unusable', reason: doubt, layout }
+    : { is: 'table', table, layout };
   const times =
     binding.time.length > 0 ? data.map((row) => String(timeValue(row.cells, binding.time))) : [];
   const datesAreClear = rows.times.preview(times);
@@ -147,6 +150,10 @@ function isTrusted(layout: Layout, table: Table, rows: Rows): boolean {
   if (data.length >= MAX_FEED_HELD || clean.length === 0) return data.length >= MAX_FEED_HELD;
   if (!rows.options.skipBad || rows.selection.choice || !rows.selection.isGuessed) return true;
   if (header && mayBeRemarks(clean, table)) return false;
+  // NA, unlike an empty cell, suggests a column whose numbers are still to come.
+  const isAwaited = (cell: string, at: number): boolean =>
+    cell !== '' && layout.schema.kinds[at] === 'missing';
+  if (clean[0].cells.some(isAwaited)) return false;
   if (clean.length > 1) return true;
   if (header) return table.names.length > 1 && !dropsColumn(clean[0], table, rows, 1);
   return data.length === 1 && clean[0].numbers > 1 && !dropsColumn(clean[0], table, rows);

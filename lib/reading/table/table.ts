@@ -1,7 +1,7 @@
 import { filledWidth, isComment, type Dialect } from '../fields.js';
 import type { Kind } from '../kinds.js';
 import { MAX_COLUMNS } from '../limits.js';
-import { needsDecimalMark, styleOf } from '../numbers.js';
+import { ambiguity, likelyThousands, needsDecimalMark, styleOf } from '../numbers.js';
 import { Fault, type RowForm, type Rows } from '../rows.js';
 import type { Binding } from '../selection.js';
 import type { Layout } from './layout.js';
@@ -54,6 +54,22 @@ export function lacksDecimalMark({ style, binding }: Table, { data }: Layout): b
   const columns = numberColumns(binding);
   const isOpen = style.mark === null || (style.mark === '.' && !style.grouped);
   return isOpen && data.some((row) => columns.some((at) => needsDecimalMark(row.cells[at] ?? '')));
+}
+
+/** Why numbers that would be read as fractions should not be, without being asked. */
+export function thousandsDoubt(
+  { style, binding, dialect }: Table,
+  { data }: Layout,
+): string | undefined {
+  if (style.basis === 'declared' || style.grouped) return undefined;
+  for (const column of binding.coordinates) {
+    const example = likelyThousands(data.map((row) => row.cells[column] ?? ''));
+    const isFraction = example?.includes(style.mark ?? '.');
+    // Nobody who divides fields by commas groups thousands by points.
+    if (example && isFraction && !(dialect.delimiter === ',' && example.includes('.')))
+      return ambiguity(example);
+  }
+  return undefined;
 }
 
 export function widthFault(cells: readonly string[], { names, named }: Table): Fault | undefined {

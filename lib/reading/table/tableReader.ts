@@ -135,7 +135,7 @@ export class TableReader {
     // On a feed, a line above the table is noise, and is counted whenever it comes.
     this.table = skipsAll ? { ...table, preamble: header ? [header.text.trim()] : [] } : table;
     rows.selection.adopt(schema, table.binding);
-    noteGuesses(layout, judged, skipsAll ? [] : passed, rows);
+    noteGuesses(layout, table, judged, skipsAll ? [] : passed, rows);
     if (skipsAll) for (const line of passed) rows.reject(NO_ROW, line);
     for (const line of [...others, ...judged.slice(data[0].index)]) {
       if (!rows.sink.closed) this.push(line, true);

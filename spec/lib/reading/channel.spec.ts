@@ -62,6 +62,10 @@ describe('a feed', () => {
     }
   });
 
+  it('waits a few rows for a column that starts with NA', () => {
+    expect(run(['x,y', '1,NA', '2,NA', '3,4'], FEED).points).toEqual([[3, 4]]);
+  });
+
   it('reports noise even if no row ever comes', () => {
     const { parser, skipped } = started(FEED);
     for (let count = 0; count < 1000; count++) parser.push('no signal');

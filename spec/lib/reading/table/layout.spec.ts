@@ -67,6 +67,10 @@ describe('a table saved in many forms', () => {
     expect(read(',0,1\n0,1.5,2\n1,3,-4.25', { columns: [2, 3] }).points).toEqual(POINTS);
   });
 
+  it('knows a header that starts with a column called #', () => {
+    expect(read('Title,,\n#,x,y\n1,1.5,2').columns).toEqual(['#', 'x', 'y']);
+  });
+
   it('takes a column that stays empty for hundreds of rows', () => {
     const { points, skipped } = read(`x,y\n${'1,\n'.repeat(500)}2,3\n`);
     expect(points).toEqual([[2, 3]]);
@@ -105,6 +109,19 @@ describe('what is ambiguous', () => {
     expect(() => read('x,y\n"1,234",5.5\n')).toThrow(/"1,234" is ambiguous/);
     expect(() => read('x;y\n1.234;5,5\n')).toThrow(/"1.234" is ambiguous/);
     expect(() => read('temp\n21,5\n22,25\n')).toThrow(/--decimal comma or --delimiter comma/);
+  });
+
+  it('is refused where a column suggests that the usual mark groups thousands', () => {
+    const text = 'x;y\n1.360;1\n955;2\n1.292;3\n939;4\n1.402;5';
+    expect(() => read(text)).toThrow(/"1.360" is ambiguous/);
+    expect(read(text, { decimal: ',' }).points[0]).toEqual([1360, 1]);
+    expect(read(text.replaceAll(';', ',')).points[0]).toEqual([1.36, 1]);
+  });
+
+  it('is read with a decimal point, and a note, where nothing speaks against that', () => {
+    const { points, notes } = read('x;y\n18.771;43.792');
+    expect(points).toEqual([[18.771, 43.792]]);
+    expect(notes.join()).toContain('--decimal comma');
   });
 
   it('is settled by that flag', () => {
