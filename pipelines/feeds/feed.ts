@@ -32,7 +32,11 @@ export interface Batch<Input> {
 export interface FeedContext {
   /** Asks the feed to hand over what it has received, and end. */
   readonly signal: AbortSignal;
-  readonly checkpoint?: StageStore & { save(): void };
+  readonly checkpoint?: StageStore;
+  /** Saves the checkpoint now. Call it between two batches. */
+  readonly save?: () => void;
+  /** The batches that were committed after the checkpoint was saved. */
+  readonly journalled?: readonly (readonly unknown[])[];
 }
 
 /** A source on the pull side: it reads no more than a bounded amount ahead of its reader. */

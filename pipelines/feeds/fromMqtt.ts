@@ -11,6 +11,7 @@ import {
   type ConnectionOptions,
   type Credentials,
 } from './reconnect.js';
+import type { Delivery } from './redeliveries.js';
 
 /** The options of `fromMqtt`. */
 export interface FromMqttOptions extends ConnectionOptions, Credentials {
@@ -57,15 +58,16 @@ export function fromMqtt(url: string | URL, options: FromMqttOptions = {}): Obse
 
   return observeFeed({
     recovery: 'flushed journal',
-    open({ signal, checkpoint }) {
+    open({ signal, checkpoint, save, journalled = [] }) {
       const saved = checkpoint?.restore<SessionState>('mqtt');
       // Every broker takes an id of up to 23 letters and digits.
       const clientId = named ?? saved?.clientId ?? `probi${randomBytes(9).toString('hex')}`;
       const state = clientId === saved?.clientId ? saved : { clientId, topics: [] };
       const isLasting = checkpoint !== undefined || named !== undefined;
-      const settings = { ...options, address, topics, isLasting, signal, checkpoint };
-      const session = new MqttSession(settings, state);
-      checkpoint?.track('mqtt', () => session.state);
+      const settings = { ...options, address, topics, isLasting, signal, save };
+      const taken = state === saved ? (journalled.flat() as Delivery[]) : [];
+      const session = new MqttSession(settings, state, taken);
+      checkpoint?.track('mqtt', () => session.save());
       return reconnecting(address.name, signal, options, (onOpen) => session.connect(onOpen));
     },
   });

@@ -1,5 +1,4 @@
 import type { IClientOptions, IPublishPacket, MqttClient } from 'mqtt';
-import { IoError } from '../../lib/errors.js';
 import type { Message } from '../../lib/reading/reading.js';
 import type { Address } from './address.js';
 import { onAbort, type Batch, type FeedContext, type FeedOptions } from './feed.js';
@@ -11,15 +10,18 @@ import {
   Refusal,
   type Credentials,
 } from './reconnect.js';
+import { Redeliveries, type Delivery, type RedeliveriesState } from './redeliveries.js';
 
 /** This is stored. */
 export interface SessionState {
   readonly clientId: string;
   /** The filters that the broker has confirmed. */
   readonly topics: readonly string[];
+  readonly taken?: RedeliveriesState;
 }
 
-export interface SessionSettings extends Credentials, FeedOptions, FeedContext {
+export interface SessionSettings
+  extends Credentials, FeedOptions, Pick<FeedContext, 'signal' | 'save'> {
   readonly address: Address;
   readonly topics: readonly string[];
   /** Whether the broker is to keep the session, and gather messages, after this process ends. */
@@ -28,7 +30,7 @@ export interface SessionSettings extends Credentials, FeedOptions, FeedContext {
 
 type Version = 4 | 5;
 
-/** The unacknowledged messages that an MQTT 5 broker may send, and so the bound on duplicates. */
+/** The unacknowledged messages that an MQTT 5 broker may send. */
 export const RECEIVE_MAXIMUM = 1000;
 const KEEPALIVE_SECONDS = 60;
 const NEVER_EXPIRES = 0xffffffff;
@@ -46,12 +48,25 @@ const NOT_YET = new Error('acknowledged later');
 
 /** One client's session at a broker, over any number of connections. */
 export class MqttSession {
+  private readonly clientId: string;
+  private readonly taken: Redeliveries;
+  private subscribed: readonly string[];
   private version: Version | undefined;
 
   constructor(
     private readonly settings: SessionSettings,
-    public state: SessionState,
-  ) {}
+    { clientId, topics, taken }: SessionState,
+    journalled: readonly Delivery[],
+  ) {
+    this.clientId = clientId;
+    this.subscribed = topics;
+    this.taken = new Redeliveries(RECEIVE_MAXIMUM, taken);
+    for (const delivery of journalled) this.taken.add(delivery);
+  }
+
+  save(): SessionState {
+    return { clientId: this.clientId, topics: this.subscribed, taken: this.taken.save() };
+  }
 
   /** The batches of one connection: by MQTT 5, or by 3.1.1 if the broker will not speak that. */
   async *connect(onOpen: (detail: string) => void): AsyncIterable<Batch<Message>> {
@@ -78,9 +93,6 @@ export class MqttSession {
       inbox.put(packet, packet.payload.length + MESSAGE_OVERHEAD_BYTES);
       inbox.whenRoom(() => next(NOT_YET));
     };
-    client.on('packetreceive', ({ cmd }) => {
-      if (cmd === 'publish') this.version = version;
-    });
     client.on('connect', ({ sessionPresent }) => {
       this.version = version;
       this.subscribe(client, sessionPresent, version).then(
@@ -97,13 +109,20 @@ export class MqttSession {
     client.on('close', () => setImmediate(() => inbox.end()));
     const forget = onAbort(this.settings.signal, () => inbox.end());
     try {
+      // What a broker sends again comes first, and in the old order.
+      let isRepeating = true;
       for await (const packets of inbox.batches()) {
-        // What can no longer be acknowledged comes again, if the broker keeps the session.
-        const comesAgain = !client.stream.writable && this.keepsSession(version);
-        const taken = comesAgain ? packets.filter(({ qos }) => qos === 0) : packets;
-        if (taken.length === 0) continue;
-        const inputs = taken.map(({ topic, payload }) => ({ topic, payload }));
-        yield { inputs, commit: () => acknowledge(client, taken) };
+        const inputs = packets.flatMap(({ topic, payload, qos, messageId, dup }) => {
+          const delivery = { topic, payload, ...(qos > 0 && { packetId: messageId }) };
+          if (qos === 0) return delivery;
+          isRepeating &&= dup && this.taken.has(delivery);
+          return isRepeating ? [] : delivery;
+        });
+        const commit = (): void => {
+          for (const delivery of inputs) this.taken.add(delivery);
+          acknowledge(client, packets);
+        };
+        yield { inputs, commit };
       }
     } finally {
       forget();
@@ -134,7 +153,7 @@ export class MqttSession {
       ca,
       cert,
       key,
-      clientId: this.state.clientId,
+      clientId: this.clientId,
       protocolVersion: version,
       clean: !this.keepsSession(version),
       ...(version === 5 && {
@@ -144,22 +163,21 @@ export class MqttSession {
       connectTimeout: CONNECT_TIMEOUT_MS,
       reconnectPeriod: 0,
       resubscribe: false,
-      // Its debug log would print the password.
-      log: () => undefined,
     };
   }
 
   /** Only what the session lacks, since each subscription makes the broker resend what it retains. */
   private async subscribe(client: MqttClient, isPresent: boolean, version: Version): Promise<void> {
-    const { topics, address, checkpoint, onNote } = this.settings;
-    if (!isPresent && this.state.topics.length > 0 && this.keepsSession(version)) {
+    const { topics, address, onNote } = this.settings;
+    if (!isPresent && this.subscribed.length > 0 && this.keepsSession(version)) {
       onNote?.(`${address.name} has lost the session, and with it any messages that were waiting`);
     }
-    const held = isPresent ? this.state.topics : [];
+    if (!isPresent) this.taken.clear();
+    const held = isPresent ? this.subscribed : [];
     const unwanted = held.filter((topic) => !topics.includes(topic));
     const lacking = topics.filter((topic) => !held.includes(topic));
     if (unwanted.length + lacking.length === 0) return;
-    this.record(held.filter((topic) => topics.includes(topic)));
+    this.subscribed = held.filter((topic) => topics.includes(topic));
     if (unwanted.length > 0) await client.unsubscribeAsync(unwanted);
     for (const topic of lacking) {
       const [{ qos }] = await client.subscribeAsync(topic, { qos: 1 }).catch((error: Error) => {
@@ -169,18 +187,14 @@ export class MqttSession {
       if (qos === 0)
         onNote?.(`${address.name} grants only QoS 0 for ${topic}: it may lose messages`);
     }
-    this.record(topics);
-    checkpoint?.save();
-  }
-
-  private record(topics: readonly string[]): void {
-    this.state = { ...this.state, topics };
+    this.subscribed = topics;
+    this.settings.save?.();
   }
 }
 
 function classified(error: Error & { code?: number | string }): Error {
   const { code, message } = error;
-  if (error instanceof IoError || typeof code !== 'number') return error;
+  if (typeof code !== 'number') return error;
   if (!message.startsWith('Connection refused') || WRONG_VERSION.includes(code)) return error;
   const reason = `the broker says: ${message.replace('Connection refused: ', '').toLowerCase()}`;
   return TRY_LATER.includes(code)

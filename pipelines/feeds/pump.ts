@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isObservable, Subject, type Observable, type OperatorFunction } from 'rxjs';
 import type { CheckpointFile } from './checkpoint/checkpointFile.js';
 import { SaveSchedule } from './checkpoint/saveSchedule.js';
@@ -17,6 +18,7 @@ export interface PumpSettings {
 
 /** The results that may wait for their reader before the source is paused, or some are dropped. */
 const BACKLOG = 1024;
+const LONGEST_TURN_MS = 10;
 
 /**
  * Pulls batches from a source through synchronous stages, and hands their results to a reader.
@@ -29,6 +31,7 @@ export class Pump<Input, Output> {
   private schedule: SaveSchedule | undefined;
   private failure: { error: unknown } | undefined;
   private mayDrop: boolean;
+  private lastTurnAt = 0;
   private hasDropped = false;
   private hasNewInput = false;
   private overdue: Output[] = [];
@@ -74,12 +77,14 @@ export class Pump<Input, Output> {
     });
     subscription.add(() => (this.stop.abort(), settle()));
     try {
-      if (!this.failure) await this.pull();
+      // A source that fails leaves the stages sound, so what it gave is saved.
+      let broken: { error: unknown } | undefined;
+      if (this.isSound) await this.pull().catch((error: unknown) => (broken = { error }));
       this.schedule?.stop();
       // Stages that ended of their own accord have missed part of a batch, and cannot be saved.
-      if (!this.failure && !this.hasCompleted) {
-        checkpoint?.save();
-        if (this.isReaderGone) return;
+      if (this.isSound && this.schedule) checkpoint?.save();
+      if (broken) throw broken.error;
+      if (this.isSound && !this.isReaderGone) {
         checkpoint?.freeze();
         this.keepOverdue();
         this.mayDrop = false;
@@ -107,9 +112,11 @@ export class Pump<Input, Output> {
     ]);
     const feed = feedBehind<Input>(source);
     const recovery = feed?.recovery ?? 'reread';
-    const batches = feed?.open({ signal: stop.signal, checkpoint });
+    const save = (): void => this.schedule?.save();
+    const journalled = checkpoint?.takeJournalled() ?? [];
+    const batches = feed?.open({ signal: stop.signal, checkpoint, journalled, save });
     if (checkpoint) {
-      for (const inputs of checkpoint.takeJournalled()) this.push(inputs as Input[]);
+      for (const inputs of journalled.splice(0)) this.push(inputs as Input[]);
       if (!this.isSound) return;
       checkpoint.begin(recovery !== 'reread');
       this.schedule = new SaveSchedule(checkpoint, saveEvery, (error) => this.fail(error));
@@ -147,7 +154,7 @@ export class Pump<Input, Output> {
 
   /** One synchronous step, so that no save can fall between the journal and the stages. */
   private take({ inputs, commit }: Batch<Input>, recovery: Feed<Input>['recovery']): void {
-    if (recovery !== 'reread') {
+    if (recovery !== 'reread' && inputs.length > 0) {
       this.settings.checkpoint?.append(inputs, recovery === 'flushed journal');
     }
     commit?.();
@@ -164,6 +171,11 @@ export class Pump<Input, Output> {
   }
 
   private async roomForResults(): Promise<void> {
+    if (performance.now() - this.lastTurnAt > LONGEST_TURN_MS) {
+      // A source that is always ready would leave no turn for timers, signals and sockets.
+      await nextTurn();
+      this.lastTurnAt = performance.now();
+    }
     if (this.mayDrop || !this.results.isFull) return;
     let forget = (): void => undefined;
     await new Promise<void>((resume) => {

@@ -116,7 +116,6 @@ export async function* reconnecting<Input>(
         onStatus?.('connected', `connected to ${name}${detail}`);
       });
     } catch (error) {
-      if (error instanceof IoError) throw error;
       failure = error;
     }
     const wasOpen = openedAt < Infinity;

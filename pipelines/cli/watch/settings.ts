@@ -15,6 +15,7 @@ import {
   type ModelFlags,
   type ModelSettings,
 } from '../model.js';
+import type { Every } from './cadence.js';
 import type { SourceFlags, SourceKind } from './source.js';
 
 export interface WatchFlags extends InputFlags, ModelFlags, EffortFlag, SourceFlags, UiFlags {
@@ -30,8 +31,7 @@ export interface WatchSettings extends EffortFlag {
   readonly k: number;
   readonly input: InputSettings;
   readonly model: ModelSettings;
-  /** A count of nodes, or a period. Undefined is each second in which there were new nodes. */
-  readonly every?: { readonly nodes: number } | { readonly milliseconds: number };
+  readonly every: Every;
   readonly saveEvery: number;
   readonly assign: boolean;
 }
@@ -65,7 +65,7 @@ export function watchSettings(given: WatchFlags, kind: SourceKind): WatchSetting
   };
 }
 
-function everyFlag(text: string | undefined): WatchSettings['every'] {
+function everyFlag(text: string | undefined): Every {
   if (text === undefined) return undefined;
   const milliseconds = parseDuration(text) ?? 0;
   if (milliseconds > 0 && milliseconds <= MAX_TIMER_MS) return { milliseconds };

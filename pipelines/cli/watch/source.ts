@@ -75,6 +75,8 @@ export function watchedSource(text: string, flags: SourceFlags): WatchedSource {
         }
         case 'mqtt': {
           const { fromMqtt, isTopicFilter, TOPIC_RULE } = await import('../../feeds/fromMqtt.js');
+          // The trace that this turns on in the MQTT packages would print the password.
+          delete process.env.DEBUG;
           const bad = topic?.find((filter) => !isTopicFilter(filter));
           if (bad !== undefined) {
             throw new ArgumentError(`--topic must be ${TOPIC_RULE}, got ${show(bad)}`);

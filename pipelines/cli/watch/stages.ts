@@ -4,7 +4,6 @@ import {
   defer,
   EMPTY,
   filter,
-  interval,
   map,
   merge,
   of,
@@ -16,11 +15,13 @@ import {
 } from 'rxjs';
 import type { Assignment } from '../../../lib/cluster/assigner.js';
 import type { Clustering } from '../../../lib/cluster/clustering.js';
+import type { SolverState } from '../../../lib/cluster/solver.js';
 import { EmptyInputError } from '../../../lib/errors.js';
 import type { UncertainNode } from '../../../lib/node.js';
 import type { ParseInput } from '../../../lib/reading/reading.js';
 import { skippedFor } from '../../../lib/reading/skipping.js';
 import type { StageStore } from '../../../lib/stages.js';
+import type { SummarizerState } from '../../../lib/summary/summarizer.js';
 import { withTally, type Summary } from '../../../lib/summary/summary.js';
 import { assign } from '../../../operators/assign.js';
 import { pLloydPP } from '../../../operators/pLloydPP.js';
@@ -29,6 +30,7 @@ import type { SolverOptions } from '../../../operators/solverOperator.js';
 import { solveInThread, type Solved } from '../../feeds/pLloydPPInThread.js';
 import { solverVariant, summarizeNodes } from '../../summarize.js';
 import { readNodes, type InputReport } from '../input.js';
+import { Cadence } from './cadence.js';
 import type { WatchSettings } from './settings.js';
 
 /** A node with its number in the stream. Before the first clustering it has no cluster. */
@@ -39,11 +41,10 @@ export interface WatchContext {
   readonly checkpoint: StageStore | undefined;
   readonly signal: AbortSignal;
   readonly inThread: boolean;
+  readonly isResumed: boolean;
   /** Called with the summary at the end, before it is clustered. */
   readonly onLast: (summary: Summary) => void;
 }
-
-const DEFAULT_PERIOD_MS = 1000;
 
 /** From input to clusterings, and with `--assign` labels, built from the public operators. */
 export function watchStages(
@@ -62,28 +63,19 @@ export function watchStages(
       const label = settings.assign ? labeller(relay, clusterings, labels) : undefined;
       let last: Summary | undefined;
       let hasEnded = false;
-      let hasNews = true;
+      const cadence = new Cadence(every, savedCount(relay), context.isResumed);
 
-      const ticks = every
-        ? 'nodes' in every
-          ? every.nodes
-          : interval(every.milliseconds)
-        : interval(DEFAULT_PERIOD_MS).pipe(filter(() => hasNews));
       const snapshots = inputs.pipe(
         // A stop is no end of the input: unfinished nodes go on from the checkpoint.
         tap({ complete: () => signal.aborted && checkpoint && suspended.next() }),
         readNodes(input, report, { checkpoint }),
         takeUntil(suspended),
-        filter((node) => {
-          if (!hasClock(node, settings, report)) return false;
-          label?.(node);
-          return (hasNews = true);
-        }),
-        tap({ complete: () => (hasEnded = true) }),
-        summarizeNodes(k, { ...model, checkpoint, emitEvery: ticks }),
+        filter((node) => hasClock(node, settings, report)),
+        tap({ next: label, complete: () => (hasEnded = true) }),
+        cadence.counting,
+        summarizeNodes(k, { ...model, checkpoint, emitEvery: cadence.ticks }),
         map((summary) => withTally(summary, report)),
         filter((summary) => {
-          hasNews = false;
           if (hasEnded) context.onLast((last = summary));
           return !hasEnded;
         }),
@@ -111,6 +103,10 @@ export function watchStages(
         ),
       );
     });
+}
+
+function savedCount(store: StageStore): number {
+  return store.restore<SummarizerState>('mergeReduce')?.progress.count ?? 0;
 }
 
 function raise(error: unknown): never {
@@ -160,8 +156,8 @@ function labeller(
   clusterings: Observable<Clustering>,
   labels: Subject<Label>,
 ): (node: UncertainNode) => void {
-  const saved = store.restore<{ last?: Clustering }>('pLloydPP')?.last;
-  let number = store.restore<{ progress: { count: number } }>('mergeReduce')?.progress.count ?? 0;
+  const saved = store.restore<SolverState>('pLloydPP')?.last;
+  let number = savedCount(store);
   const nodes = new Subject<UncertainNode>();
   let assignment: Assignment | undefined;
   nodes

@@ -59,7 +59,8 @@ async function follow(run: Run): Promise<Summary | undefined> {
   const { source, settings, checkpoint, dashboard, signal } = run;
   const { k, model, saveEvery, assign } = settings;
   const report = new InputReport({ checkpoint });
-  if (checkpoint && report.rows > 0) note(`going on from ${checkpoint.path}`);
+  const isResumed = checkpoint?.restore('settings') !== undefined;
+  if (isResumed) note(`going on from ${checkpoint?.path}`);
   const isObvious = source.kind === 'file' || (source.kind === 'stdin' && !process.stdin.isTTY);
   const inputs = await source.open(model.seed, {
     onNote: note,
@@ -87,6 +88,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
     report,
     checkpoint,
     signal,
+    isResumed,
     inThread: source.isConnection,
     onLast: (summary) => (last = summary),
   });

@@ -36,7 +36,8 @@ export class SaveSchedule {
     clearTimeout(this.timer);
   }
 
-  private save(): void {
+  save(): void {
+    if (this.isStopped) return;
     clearTimeout(this.timer);
     this.timer = undefined;
     const start = performance.now();
