@@ -1,0 +1,155 @@
+// The live side, on simulated readings: its rate, the cost of an update, and memory over time.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { fileURLToPath } from 'node:url';
+import { from, Subject } from 'rxjs';
+import { createRandom } from '../../lib/random.js';
+import type * as Probi from '../../pipelines/index.js';
+import { median, printTable } from './contest.js';
+
+const root = fileURLToPath(new URL('../..', import.meta.url));
+const ROUNDS = 3;
+const BLOCK_ROWS = 100_000;
+const USAGE = `data:text/javascript,process.on('exit',()=>console.error(JSON.stringify(process.resourceUsage())))`;
+const BARE = `let rows = 0;
+  process.stdin.pipe(require('split2')(JSON.parse)).on('data', () => rows++)
+    .on('end', () => console.log(JSON.stringify({ rows })));`;
+
+/** Points around `clusters` centers. A hundred devices take turns, each true to one center. */
+function simulated(count: number, dimension: number, clusters: number) {
+  const random = createRandom(1);
+  const point = (make: (column: number) => number) =>
+    Array.from({ length: dimension }, (_, column) => make(column));
+  const centers = Array.from({ length: clusters }, () => point(() => 100 * random()));
+  return Array.from({ length: count }, (_, row) => {
+    const center = centers[(row % 100) % clusters];
+    const noise = () => 10 * (random() + random() + random() - 1.5);
+    const values = point((column) => Math.round(100 * (center[column] + noise())) / 100);
+    return { key: `unit-${row % 100}`, point: values };
+  });
+}
+
+/** Pipes a block of rows into a process, over and over. */
+async function feed(args: string[], block: Buffer, rows: number) {
+  const start = performance.now();
+  const child = spawn(process.execPath, ['--import', USAGE, ...args], { cwd: root });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr'] as const) {
+    child[name].on('data', (text) => (output[name] = (output[name] + text).slice(-100_000)));
+  }
+  const blocks = Readable.from(Array(rows / BLOCK_ROWS).fill(block));
+  await Promise.all([pipeline(blocks, child.stdin), once(child, 'close')]);
+  const last = (text: string) => JSON.parse(text.trimEnd().split('\n').at(-1)!);
+  if (last(output.stdout).rows !== rows) throw new Error(`rows went missing: ${output.stderr}`);
+  const { userCPUTime, systemCPUTime, maxRSS } = last(output.stderr);
+  const wall = (performance.now() - start) / 1e3;
+  return { wall, cpu: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1024 };
+}
+
+const watch = (flags: string) => ['dist/bin/probi.js', 'watch', '-', ...flags.split(' ')];
+
+async function rate() {
+  const rows = 3_000_000;
+  const lines = simulated(BLOCK_ROWS, 3, 10).map(({ key, point }) => {
+    const [temperature, humidity, vibration] = point;
+    return `${JSON.stringify({ device: key, temperature, humidity, vibration })}\n`;
+  });
+  const block = Buffer.from(lines.join(''));
+  const flags = ['-k 10', '-k 10 --key device --node-size 10', '-k 10 --every 500'];
+  const entries = [['-e', BARE], ...flags.map(watch)];
+  const runs = entries.map((): Awaited<ReturnType<typeof feed>>[] => []);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [at, args] of entries.entries()) runs[at].push(await feed(args, block, rows));
+  }
+  const seconds = (at: number, clock: 'wall' | 'cpu') => median(runs[at].map((run) => run[clock]));
+  printTable(
+    `JSON Lines on standard input: 3 million readings, median of ${ROUNDS} (target: at least 0.5)`,
+    ['Reader', 'Readings a second', 'Of the bare rate', 'The same by CPU time'],
+    ['split2 and `JSON.parse`', ...flags.map((some) => `\`probi watch ${some}\``)].map(
+      (name, at) => [
+        name,
+        Math.round(rows / seconds(at, 'wall')).toLocaleString('en-US'),
+        (seconds(0, 'wall') / seconds(at, 'wall')).toFixed(2),
+        (seconds(0, 'cpu') / seconds(at, 'cpu')).toFixed(2),
+      ],
+    ),
+  );
+}
+
+async function updates() {
+  const built = new URL('../../dist/pipelines/index.js', import.meta.url).href;
+  const { mergeReduce, pLloydPP, probiReduce, toNodes }: typeof Probi = await import(built);
+  const shapes = [
+    [3, 3, 1],
+    [10, 3, 1],
+    [10, 3, 10],
+    [10, 50, 10],
+    [30, 10, 1],
+  ];
+  const table = shapes.map(([k, dimension, nodeSize]) => {
+    const summaries: Probi.Summary[] = [];
+    from(simulated(20_000 * nodeSize, dimension, k))
+      .pipe(
+        toNodes(nodeSize),
+        mergeReduce(Math.max(2000, 200 * k), probiReduce(k), { emitEvery: 500 }),
+      )
+      .subscribe((summary) => summaries.push(summary));
+    const [warm, cold] = [true, false].map((warmStart) => {
+      const inputs = new Subject<Probi.Summary>();
+      const solver = { inputs, cost: 0, milliseconds: 0 };
+      inputs.pipe(pLloydPP(k, { warmStart })).subscribe(({ cost }) => (solver.cost += cost));
+      return solver;
+    });
+    // The first half warms up the code and the clustering.
+    const counted = summaries.length >> 1;
+    summaries.forEach((summary, at) => {
+      for (const solver of at < 2 || at >= summaries.length - counted ? [warm, cold] : [warm]) {
+        if (at === summaries.length - counted) solver.cost = solver.milliseconds = 0;
+        const before = process.cpuUsage();
+        solver.inputs.next(summary);
+        const { user, system } = process.cpuUsage(before);
+        solver.milliseconds += (user + system) / 1e3;
+      }
+    });
+    return [
+      k,
+      dimension,
+      nodeSize,
+      ...[warm, cold].map(({ milliseconds }) => (milliseconds / counted).toFixed(1)),
+      (warm.milliseconds / cold.milliseconds).toFixed(2),
+      (warm.cost / cold.cost).toFixed(4),
+    ];
+  });
+  printTable(
+    'An update after 500 nodes against a cold solve, by mean CPU time (target: at most 0.2)',
+    ['k', 'Columns', 'Node size', 'Update, ms', 'Cold, ms', 'Ratio', 'Ratio of their costs'],
+    table,
+  );
+}
+
+async function memory() {
+  const lines = simulated(BLOCK_ROWS, 3, 10).map(({ key, point }) => `${key},${point}\n`);
+  const block = Buffer.from(lines.join(''));
+  const flags = '-k 10 --key 1 --node-size 10 --half-life 10000';
+  const [short, long] = [
+    await feed(watch(flags), block, 5e6),
+    await feed(watch(flags), block, 5e7),
+  ];
+  printTable(
+    `Peak resident memory of \`probi watch ${flags}\` (target: at most 1.2)`,
+    ['5 million readings, MB', '50 million readings, MB', 'Ratio'],
+    [
+      [
+        short.megabytes.toFixed(0),
+        long.megabytes.toFixed(0),
+        (long.megabytes / short.megabytes).toFixed(2),
+      ],
+    ],
+  );
+}
+
+for (const part of [rate, updates, memory]) {
+  if (process.argv.length === 2 || process.argv.includes(part.name)) await part();
+}
