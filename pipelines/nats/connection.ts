@@ -9,7 +9,9 @@ import {
   type ConnectionOptions,
   type NatsConnection,
 } from '@nats-io/transport-node';
+import { isIP } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { checkServerIdentity } from 'node:tls';
 import { IoError, ProbiError } from '../../lib/errors.js';
 import { readWhole } from '../files.js';
 import { endpointOf, type ServerOptions } from './server.js';
@@ -131,6 +133,7 @@ function clientOptions(options: ServerOptions): ConnectionOptions {
   const [ca, cert, key] = [options.ca, options.cert, options.certKey].map((path) =>
     path === undefined ? undefined : readWhole(path).toString(),
   );
+  const tls = { ca, cert, key, checkServerIdentity: identityCheck(hosts) };
   return {
     name: 'probi',
     servers: hosts,
@@ -138,11 +141,23 @@ function clientOptions(options: ServerOptions): ConnectionOptions {
     pass: password,
     token,
     ...(options.creds !== undefined && { authenticator: authenticatorIn(options.creds) }),
-    ...((needsTls || ca !== undefined || cert !== undefined) && { tls: { ca, cert, key } }),
+    ...((needsTls || ca !== undefined || cert !== undefined) && { tls }),
     timeout: 5000,
     maxReconnectAttempts: -1,
     reconnectTimeWait: 500,
     pingInterval: 10_000,
+  };
+}
+
+/** The client names no host when it dials an IP address, and Node then expects `localhost`. */
+function identityCheck(hosts: readonly string[]): typeof checkServerIdentity {
+  const names = hosts.map((host) => host.replace(/:\d+$/, '').replace(/^\[|\]$/g, ''));
+  const isLocal = names.some((name) => /^(localhost|127\.[\d.]+|::1)$/.test(name));
+  const unnamed = [...names.filter((name) => isIP(name)), ...(isLocal ? ['localhost'] : [])];
+  return (host, certificate) => {
+    const expected = host === 'localhost' && unnamed.length > 0 ? unnamed : [host];
+    const faults = expected.map((name) => checkServerIdentity(name, certificate));
+    return faults.includes(undefined) ? undefined : faults[0];
   };
 }
 

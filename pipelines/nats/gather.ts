@@ -88,9 +88,15 @@ class Gatherer {
       progress = await persist(() => progressOf(job));
     }
     for (let last = ''; !signal.aborted;) {
-      const parts = await persist(() => this.load());
+      let attempts = 0;
+      const parts = await persist(() => {
+        attempts++;
+        return this.load();
+      });
       const stamp = parts.map(({ commit, lag, lost }) => [commit.revision, lag, lost]).join(';');
-      if (stamp !== last) subscriber.next({ ...this.merge(parts), caughtUp: reaches(parts) });
+      // After an outage, an emission also says that the server is back.
+      if (stamp !== last || attempts > 1)
+        subscriber.next({ ...this.merge(parts), caughtUp: reaches(parts) });
       last = stamp;
       if (everyMs === undefined) return;
       await pause(everyMs, signal);

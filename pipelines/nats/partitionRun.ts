@@ -13,8 +13,8 @@ import type { Skip } from './messageParser.js';
 import { StateStore, type Commit } from './stateStore.js';
 
 const TICK_MS = 100;
-/** A partition that has caught up commits after this long, so that results come promptly. */
-const IDLE_COMMIT_MS = 250;
+/** A partition whose log has gone quiet waits only this share of the time between commits. */
+const IDLE_SHARE = 0.25;
 /** However large the state, saving it takes at most about one part in this many of the time. */
 const WORK_PER_COMMIT = 5;
 /** The longest stretch of work that keeps leases and other partitions waiting. */
@@ -89,16 +89,17 @@ class PartitionRun {
   async run(commitEveryMs: number): Promise<void> {
     const ended = new AbortController();
     const log = new LogReader(this.job, this.partition, this.position, ended.signal);
-    let isCaughtUp = false;
+    let quietSince = Infinity;
     try {
       // The ticks keep commits and stopping on time while the log is silent.
       for await (const stretch of merge(log, interval(TICK_MS))) {
         if (typeof stretch !== 'number') {
           await this.take(stretch);
-          ({ isCaughtUp } = stretch);
+          quietSince = stretch.isCaughtUp ? performance.now() : Infinity;
         }
         if (this.stop.aborted) break;
-        const period = isCaughtUp ? Math.min(commitEveryMs, IDLE_COMMIT_MS) : commitEveryMs;
+        const isIdle = performance.now() - quietSince >= TICK_MS;
+        const period = (isIdle ? IDLE_SHARE : 1) * commitEveryMs;
         const rest = Math.max(period, Math.min(WORK_PER_COMMIT * this.commitMs, 30_000));
         if (performance.now() - this.committedAt >= rest && !(await this.commit())) return;
       }

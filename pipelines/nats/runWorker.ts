@@ -15,7 +15,7 @@ import { SETTING_NAMES, type JobSettings } from './settings.js';
 export interface WorkerOptions extends ServerOptions {
   /** How long after a worker falls silent its partitions are free. Default: `'6s'`. */
   readonly lease?: string;
-  /** The time between commits while there is a backlog. Default: `'2s'`. */
+  /** The time between commits; a quarter of it once the log goes quiet. Default: `'2s'`. */
   readonly commitEvery?: string;
   /** Stops once every partition of the job has caught up. Default: false. */
   readonly drain?: boolean;

@@ -26,7 +26,10 @@ export function addWorker(program: Command): void {
       '--lease <span>',
       `the silence after which others take over (default: ${DEFAULT_LEASE})`,
     )
-    .option('--commit-every <span>', `while there is a backlog (default: ${DEFAULT_COMMIT_EVERY})`)
+    .option(
+      '--commit-every <span>',
+      `how often to save the state (default: ${DEFAULT_COMMIT_EVERY})`,
+    )
     .addHelpText(
       'after',
       '\nThe settings come from the job. Given any flag of `job create`, such as -k or --node-size,\n' +

@@ -31,12 +31,15 @@ export async function runGather(
   const lines = gather(name, { ...options, onNote }).pipe(gatherLines({ k, effort: flags.effort }));
   const dashboard = await openDashboard(flags, `job ${name}`);
   let toldLost = 0;
+  let isFirst = true;
 
   function print([gathered, line]: [Gathered, GatherLine]): void {
     const { summary } = gathered;
     const hasCenters = line.centers.length > 0;
     if (flags.output !== undefined) writeAtomically(flags.output, summaryToBytes(summary));
     if (hasCenters || flags.once) console.log(JSON.stringify(line));
+    else if (isFirst) note(`waiting for the workers of ${name} to commit a first node`);
+    isFirst = false;
     if (hasCenters) dashboard?.show(summary, line);
     dashboard?.progress({ rows: line.rows, skipped: line.skipped });
     dashboard?.feed('live', `lag: ${counted(sum(line.lag), 'message')}`);
