@@ -112,7 +112,6 @@ function drawFrom(
   random: Random,
 ): void {
   const byMass = new WeightedDraw(cell.length, (index) => massOf(nodes[cell[index]]));
-  for (let draw = 0; draw < samples; draw++) {
-    masses[cell[byMass.at(random())]] += byMass.total / samples;
-  }
+  for (let draw = 0; draw < samples; draw++) masses[cell[byMass.at(random())]]++;
+  for (const node of cell) masses[node] = (masses[node] / samples) * byMass.total;
 }

@@ -6,6 +6,8 @@ import { placeAtMean, type Members } from './weiszfeld.js';
 
 const MAX_STEPS = 15;
 const MAX_STEP_RATIO = 0.1;
+/** A point that misses a realization only by rounding sticks to it all the same. */
+const LANDING = 1e-12;
 /** For a step that lands on a realization, where it is undefined. That may be the median itself. */
 const FALLBACK = { trials: 8, keepIfBest: true };
 
@@ -26,7 +28,9 @@ export function paperMedian(
     if (numbers[figures + PULL.cost] === 0) return;
     let squares = 0;
     for (let at = 0; at < dimension; at++) squares += numbers[toHeld + at] ** 2;
-    if (squares === 0) return kumarMedian(table, members, point, random, FALLBACK);
+    const meanDistance = numbers[figures + PULL.cost] / numbers[figures + PULL.mass];
+    const hasLanded = Math.sqrt(squares) <= LANDING * meanDistance;
+    if (hasLanded) return kumarMedian(table, members, point, random, FALLBACK);
     const held = numbers[figures + PULL.heldMass] / Math.sqrt(squares);
     const stiffness = numbers[figures + PULL.stiffness] + held;
     squares = 0;

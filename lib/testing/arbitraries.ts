@@ -1,7 +1,7 @@
 import fc, { type Arbitrary } from 'fast-check';
 import { ArgumentCheck } from '../arguments.js';
 import { realizations, type UncertainNode } from '../node.js';
-import { describeNodes } from './describe.js';
+import { describeNode, describeNodes } from './describe.js';
 import { EXTENT, MAX_MAGNITUDE, shapeNodes, SHAPES } from './shapes.js';
 import type { Draft, Layout, Shape } from './shapes.js';
 
@@ -67,7 +67,7 @@ export function arbitraryReadings(options: ArbitraryReadingsOptions = {}): Arbit
 export function arbitraryNode(options: ArbitraryNodeOptions = {}): Arbitrary<UncertainNode> {
   checkOptions('arbitraryNode', options, [...READING_OPTIONS, 'maxRealizations']);
   return streams({ ...options, maxLength: 1 }).map((nodes) =>
-    printedAs(nodes[0], () => describeNodes(nodes)),
+    printedAs(nodes[0], () => describeNode(nodes[0])),
   );
 }
 
