@@ -1,0 +1,43 @@
+// The distortion of each way of sampling: npx tsx spec/bench/paperDistortion.ts FILE
+
+import { lastValueFrom, toArray } from 'rxjs';
+import {
+  lammersenReduce,
+  mergeReduce,
+  parse,
+  probiReduce,
+  toNodes,
+} from '../../pipelines/index.js';
+import { fromFile } from '../../pipelines/node.js';
+import { distortion } from '../../pipelines/testing.js';
+import { uniformSample } from '../lib/testing/reducers.js';
+import { lastOf, mean, point, range } from '../support/streams.js';
+
+const [K, SIZE, SEEDS] = [10, 2000, [1, 2, 3]];
+const REDUCERS = {
+  default: probiReduce(K),
+  paper: probiReduce(K, { variant: 'paper' }),
+  lammersen: lammersenReduce(K),
+  uniform: uniformSample,
+};
+
+const read = await lastValueFrom(fromFile(process.argv[2]).pipe(parse(), toNodes(10), toArray()));
+const farNodes = range(5).map((index) =>
+  point(range(read[0].dimension).map((at) => (at === index ? 1e7 : 0))),
+);
+
+for (const [name, nodes] of Object.entries({
+  'as read': read,
+  'five far nodes first': [...farNodes, ...read],
+})) {
+  for (const [method, reduceFn] of Object.entries(REDUCERS)) {
+    const coresets = SEEDS.map(
+      (seed) => lastOf(nodes, mergeReduce(SIZE, reduceFn, { seed })).nodes,
+    );
+    const error = mean(
+      coresets.map((coreset, at) => distortion(nodes, coreset, K, { seed: SEEDS[at] })),
+    );
+    const held = Math.round(mean(coresets.map(({ length }) => length)));
+    console.log(`${name}, ${method}: ${(100 * error).toFixed(2)}% on ${held} nodes`);
+  }
+}
