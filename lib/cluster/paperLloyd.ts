@@ -2,6 +2,7 @@ import { paperMedian } from '../median/paperMedian.js';
 import { WeightedDraw, type Random } from '../random.js';
 import type { NodeTable } from '../table/nodeTable.js';
 import { Partition } from './partition.js';
+import { fillCenters } from './seeding.js';
 
 const MAX_ROUNDS = 10;
 
@@ -10,6 +11,8 @@ export function paperLloyd(table: NodeTable, k: number, random: Random): Partiti
   const partition = new Partition(table);
   const { labels } = partition;
   partition.reset(seedPlainly(partition, k, random));
+  // A seed is one realization, and may be such an outlier that it draws no whole node.
+  fillCenters(partition, k);
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const former = labels.slice();
     for (let cluster = 0; cluster < partition.k; cluster++) {
@@ -19,6 +22,7 @@ export function paperLloyd(table: NodeTable, k: number, random: Random): Partiti
       partition.markMoved(cluster);
     }
     partition.reassign();
+    fillCenters(partition, k);
     if (former.every((label, node) => label === labels[node])) break;
   }
   return partition;

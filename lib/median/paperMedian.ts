@@ -29,8 +29,10 @@ export function paperMedian(
     let squares = 0;
     for (let at = 0; at < dimension; at++) squares += numbers[toHeld + at] ** 2;
     const meanDistance = numbers[figures + PULL.cost] / numbers[figures + PULL.mass];
-    const hasLanded = Math.sqrt(squares) <= LANDING * meanDistance;
-    if (hasLanded) return kumarMedian(table, members, point, random, FALLBACK);
+    if (Math.sqrt(squares) <= LANDING * meanDistance) {
+      table.place(point, numbers[figures + PULL.heldRow]);
+      return kumarMedian(table, members, point, random, FALLBACK);
+    }
     const held = numbers[figures + PULL.heldMass] / Math.sqrt(squares);
     const stiffness = numbers[figures + PULL.stiffness] + held;
     squares = 0;

@@ -50,6 +50,13 @@ describe("the paper's P-LLOYD++", () => {
     }
   });
 
+  it('loses no center to a seed on a glitch, which draws no node', () => {
+    const nodes = [0, 10, 20].map((at) =>
+      uncertainNode([[at], [1e6 + 1e6 * at]], { probabilities: [0.9, 0.1] }),
+    );
+    for (const seed of range(20)) expect(solved(nodes, 3, seed).centers).toHaveLength(3);
+  });
+
   it('assigns a node whole', () => {
     expect(solved([...points(0, 10), uncertainNode([[0], [10]])], 2).cost).toBeGreaterThan(4.999);
   });
