@@ -11,7 +11,7 @@ import {
 import { fromFile } from '../../pipelines/node.js';
 import { distortion } from '../../pipelines/testing.js';
 import { uniformSample } from '../lib/testing/reducers.js';
-import { lastOf, mean, point, range } from '../support/streams.js';
+import { lastOf, mean } from '../support/streams.js';
 
 const [K, SIZE, SEEDS] = [10, 2000, [1, 2, 3]];
 const REDUCERS = {
@@ -21,23 +21,11 @@ const REDUCERS = {
   uniform: uniformSample,
 };
 
-const read = await lastValueFrom(fromFile(process.argv[2]).pipe(parse(), toNodes(10), toArray()));
-const farNodes = range(5).map((index) =>
-  point(range(read[0].dimension).map((at) => (at === index ? 1e7 : 0))),
-);
+const nodes = await lastValueFrom(fromFile(process.argv[2]).pipe(parse(), toNodes(10), toArray()));
 
-for (const [name, nodes] of Object.entries({
-  'as read': read,
-  'five far nodes first': [...farNodes, ...read],
-})) {
-  for (const [method, reduceFn] of Object.entries(REDUCERS)) {
-    const coresets = SEEDS.map(
-      (seed) => lastOf(nodes, mergeReduce(SIZE, reduceFn, { seed })).nodes,
-    );
-    const error = mean(
-      coresets.map((coreset, at) => distortion(nodes, coreset, K, { seed: SEEDS[at] })),
-    );
-    const held = Math.round(mean(coresets.map(({ length }) => length)));
-    console.log(`${name}, ${method}: ${(100 * error).toFixed(2)}% on ${held} nodes`);
-  }
+for (const [method, reduceFn] of Object.entries(REDUCERS)) {
+  const coresets = SEEDS.map((seed) => lastOf(nodes, mergeReduce(SIZE, reduceFn, { seed })).nodes);
+  const errors = coresets.map((coreset, at) => distortion(nodes, coreset, K, { seed: SEEDS[at] }));
+  const held = Math.round(mean(coresets.map(({ length }) => length)));
+  console.log(`${method}: ${(100 * mean(errors)).toFixed(2)}% on ${held} nodes`);
 }

@@ -17,7 +17,8 @@ describeWithData("the paper's experiment on CoverType", () => {
 
   for (const [k, published] of Object.entries(PUBLISHED)) {
     it.each([
-      ['p-lloyd++', 0.03, 2],
+      // Single runs vary by 1%, which matters only where the margin is tight.
+      ['p-lloyd++', 0.03, k === '10' ? 3 : 1],
       ['paper', 0.06, 1],
       ['lammersen', 0.06, 1],
     ] as const)(`at k = ${k}, %s is within %d of the paper`, async (method, margin, runs) => {
