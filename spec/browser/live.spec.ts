@@ -44,7 +44,7 @@ describeWithProgram('chromium')('the live page of probi watch', () => {
   });
 
   it('follows a feed to its end, and a cluster keeps its color', async () => {
-    const { url, child, exit } = await watch(0, '--window', 200);
+    const { url, child, ended } = await watch(0, '--window', 200);
     const page = await open(url);
     await page.getByText('No clustering yet').waitFor();
     child.stdin.write(
@@ -80,7 +80,7 @@ describeWithProgram('chromium')('the live page of probi watch', () => {
     await eventually(() => tile(page, 'skipped')).toBe('1');
 
     child.stdin.end('0,0\n');
-    expect(await exit).toEqual([0, null]);
+    expect((await ended).status).toBe(0);
     await page.waitForEvent('requestfailed');
     expect([await page.innerText('#state'), await tile(page, 'nodes')]).toEqual(['Ended', '601']);
   });
