@@ -32,8 +32,9 @@ export class TableCard {
     // A live table may be replaced between press and release, and then no click is sent.
     this.table.addEventListener('pointerup', (event) => {
       const row = rowOf(event);
-      if (row !== undefined && event.button === 0 && getSelection()?.isCollapsed)
-        actions.pick?.(row);
+      const selection = getSelection();
+      const selecting = selection?.type === 'Range' && this.table.contains(selection.anchorNode);
+      if (row !== undefined && event.button === 0 && !selecting) actions.pick?.(row);
     });
     this.table.addEventListener('click', (event) => {
       const row = rowOf(event);
