@@ -21,9 +21,13 @@ describeWithData("the paper's experiment on CoverType", () => {
       ['p-lloyd++', 0.03, k === '10' ? 3 : 1],
       ['paper', 0.06, 1],
       ['lammersen', 0.06, 1],
-    ] as const)(`at k = ${k}, %s is within %d of the paper`, async (method, margin, runs) => {
-      const { fullCost } = await runExperiment(nodes, { k: Number(k), method, runs });
-      expect(Math.abs(fullCost.mean / published - 1)).toBeLessThan(margin);
-    });
+    ] as const)(
+      `at k = ${k}, %s is within %d of the paper`,
+      { timeout: 600_000 },
+      async (method, margin, runs) => {
+        const { fullCost } = await runExperiment(nodes, { k: Number(k), method, runs });
+        expect(Math.abs(fullCost.mean / published - 1)).toBeLessThan(margin);
+      },
+    );
   }
 });

@@ -48,7 +48,7 @@ describe('broken reducers', () => {
     ['nodes from the input', 'collapsesToMeans', 3, /which is no node of the input/],
     ['input untouched', 'sortsInPlace', 4, /the input is not as it was/],
     ['input untouched', 'reweighsInPlace', 13, /the weight of node \d+ went from/],
-    ['same seed same result', 'usesMathRandom', 30, /no randomness but context.random/],
+    ['same seed same result', 'usesItsOwnGenerator', 30, /no randomness but context.random/],
     ['cost unbiased', 'keepsTheFirst', 20, /without any randomness the coreset says/],
     ['cost unbiased', 'skipsReweighing', 20, /on average over \d+ seeds .* too high/],
     ['cost unbiased', 'collapsesToMeans', 2, /too low/],
@@ -66,7 +66,7 @@ describe('broken reducers', () => {
     expect(message).toContain(`${name}: ${failures[0].reason}`);
     expect(message.length).toBeLessThan(2500);
     const [alone] = reducerInvariants(broken[flaw], { ...options, skip });
-    if (flaw === 'usesMathRandom') return;
+    if (flaw === 'usesItsOwnGenerator') return;
     expect(() => alone.check(failures[0].counterexample)).toThrow(failures[0].reason);
   });
 

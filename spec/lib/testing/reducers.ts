@@ -1,5 +1,6 @@
 // Reducers as users write them: some honest, and some broken on purpose.
 
+import { createRandom } from '../../../lib/random.js';
 import { probiReduce, realizations, uncertainNode } from '../../../pipelines/index.js';
 import type { ReduceFn, UncertainNode } from '../../../pipelines/index.js';
 
@@ -82,6 +83,8 @@ export const uniformSample: ReduceFn = (nodes, { size, random }) => {
 };
 
 const sound = probiReduce(3);
+/** Like Math.random, but the same in every test run. */
+const ownRandom = createRandom(7);
 
 export const broken = {
   throwsOnDuplicates: (nodes, context) => {
@@ -113,7 +116,7 @@ export const broken = {
         node,
       ),
     ),
-  usesMathRandom: (nodes, context) => sound(nodes, { ...context, random: Math.random }),
+  usesItsOwnGenerator: (nodes, context) => sound(nodes, { ...context, random: ownRandom }),
   keepsTheFirst: (nodes, { size }) => rescaled(nodes.slice(0, size), total(nodes)),
   skipsReweighing: (nodes, { size, random }) => {
     if (nodes.length <= size) return nodes;
