@@ -1,5 +1,4 @@
 import type { Readable } from 'node:stream';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Observable } from 'rxjs';
 import { MAX_LINE_BYTES } from '../../lib/reading/limits.js';
 import { skippedFor } from '../../lib/reading/skipping.js';
@@ -43,7 +42,6 @@ export async function* lineBatches(
       }
       if (length < chunk.length) held.push(chunk.subarray(length));
       heldBytes += chunk.length - length;
-      await nextTurn();
     }
   } catch (error) {
     throw fileError('read', name, error);

@@ -18,13 +18,15 @@ const SECOND = 1000;
 /** Says when a snapshot is due. */
 export class Cadence {
   readonly ticks: Observable<unknown>;
+  /** Whether the nodes have ended, so that the next snapshot is the last. */
+  hasEnded = false;
   private readonly counted = new Subject<void>();
   private hasNews = true;
   private hasTicked = false;
 
   constructor(
     private readonly every: Every,
-    private count: number,
+    private readonly count: number,
     isResumed: boolean,
   ) {
     const timed: Observable<unknown> = every
@@ -43,14 +45,20 @@ export class Cadence {
   readonly counting: MonoTypeOperatorFunction<UncertainNode> = (nodes) =>
     new Observable((subscriber) => {
       const period = this.every && 'nodes' in this.every ? this.every.nodes : Infinity;
+      let left = period - (this.count % period);
       return nodes.subscribe({
         next: (node) => {
           this.hasNews = true;
           subscriber.next(node);
-          if (++this.count % period === 0) this.counted.next();
+          if (--left > 0) return;
+          left = period;
+          this.counted.next();
         },
         error: (error: unknown) => subscriber.error(error),
-        complete: () => subscriber.complete(),
+        complete: () => {
+          this.hasEnded = true;
+          subscriber.complete();
+        },
       });
     });
 }

@@ -4,6 +4,7 @@ import {
   defer,
   EMPTY,
   filter,
+  identity,
   map,
   merge,
   of,
@@ -46,6 +47,9 @@ export interface WatchContext {
   readonly onLast: (summary: Summary) => void;
 }
 
+/** What the solver may take of the time, once a source is faster than it. */
+const SOLVER_SHARE = 0.1;
+
 /** From input to clusterings, and with `--assign` labels, built from the public operators. */
 export function watchStages(
   settings: WatchSettings,
@@ -53,6 +57,7 @@ export function watchStages(
 ): OperatorFunction<ParseInput, Solved | Label> {
   const { k, input, model, every, effort } = settings;
   const { report, checkpoint, signal } = context;
+  const forgetsByTime = typeof (model.halfLife ?? model.window) === 'string';
   return (inputs) =>
     defer(() => {
       const relay = relayStore(checkpoint);
@@ -62,28 +67,30 @@ export function watchStages(
       const suspended = new Subject<void>();
       const label = settings.assign ? labeller(relay, clusterings, labels) : undefined;
       let last: Summary | undefined;
-      let hasEnded = false;
       const cadence = new Cadence(every, savedCount(relay), context.isResumed);
 
       const snapshots = inputs.pipe(
         // A stop is no end of the input: unfinished nodes go on from the checkpoint.
         tap({ complete: () => signal.aborted && checkpoint && suspended.next() }),
         readNodes(input, report, { checkpoint }),
-        takeUntil(suspended),
-        filter((node) => hasClock(node, settings, report)),
-        tap({ next: label, complete: () => (hasEnded = true) }),
+        // Each operator costs every node some time, so those that have nothing to do are left out.
+        checkpoint ? takeUntil(suspended) : identity,
+        forgetsByTime ? filter((node) => hasTime(node, report)) : identity,
+        label ? tap(label) : identity,
         cadence.counting,
         summarizeNodes(k, { ...model, checkpoint, emitEvery: cadence.ticks }),
         map((summary) => withTally(summary, report)),
         filter((summary) => {
-          if (hasEnded) context.onLast((last = summary));
-          return !hasEnded;
+          if (cadence.hasEnded) context.onLast((last = summary));
+          return !cadence.hasEnded;
         }),
       );
       const warm = { ...options, checkpoint: relay, warmStart: true };
       const solved = concat(
         snapshots.pipe(
-          context.inThread ? solveInThread(k, warm) : solveInTurn(k, warm, skipStale()),
+          context.inThread
+            ? solveInThread(k, warm)
+            : solveInTurn(k, warm, skipStale({ share: SOLVER_SHARE })),
           catchError((error) => (error instanceof EmptyInputError ? EMPTY : raise(error))),
         ),
         // A full search makes the last line depend on the summary alone, as `probi cluster` does.
@@ -143,8 +150,8 @@ function relayStore(checkpoint: StageStore | undefined): StageStore {
 }
 
 /** A whole node in JSON may lack the time that forgetting needs, which must not end the feed. */
-function hasClock(node: UncertainNode, { model }: WatchSettings, report: InputReport): boolean {
-  if (node.time !== undefined || typeof (model.halfLife ?? model.window) !== 'string') return true;
+function hasTime(node: UncertainNode, report: InputReport): boolean {
+  if (node.time !== undefined) return true;
   report.unuse(1);
   report.skip(skippedFor('malformed', 'a node that has no time', {}));
   return false;
