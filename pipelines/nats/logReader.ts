@@ -1,6 +1,7 @@
 import { AckPolicy, DeliverPolicy, type Consumer, type JsMsg } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pause } from './connection.js';
 import type { Job } from './job.js';
 
@@ -17,6 +18,8 @@ const FETCH_BYTES = 4 * 2 ** 20;
 const FEWEST_MESSAGES = 8;
 const MOST_MESSAGES = 500;
 const FETCH_MS = 2000;
+const OVERDUE_MS = 5000;
+const SLOW_ANSWER_MS = 500;
 const CONSUMER_IDLE_MS = 30_000;
 
 /**
@@ -63,6 +66,11 @@ export class LogReader implements AsyncIterable<Stretch> {
   private async *fetch(): AsyncGenerator<Stretch> {
     const consumer = this.consumer ?? (await this.addConsumer());
     const fetched = await consumer.fetch({ max_messages: this.fetchSize, expires: FETCH_MS });
+    // After a reconnection the client waits for ever for a consumer whose server has died.
+    const overdue = setTimeout(() => {
+      fetched.stop();
+      if (this.consumer === consumer) this.dropConsumer();
+    }, OVERDUE_MS).unref();
     let messages: JsMsg[] = [];
     let largest = 0;
     for await (const message of fetched) {
@@ -81,6 +89,7 @@ export class LogReader implements AsyncIterable<Stretch> {
       yield this.advance(0, messages, true);
       messages = [];
     }
+    clearTimeout(overdue);
     if (messages.length > 0) yield this.advance(0, messages, false);
     if (largest === 0) return yield await this.checkSilence();
     const fitting = Math.floor(FETCH_BYTES / largest);
@@ -116,7 +125,31 @@ export class LogReader implements AsyncIterable<Stretch> {
     return this.advance(lost, [], last === this.position + lost);
   }
 
+  /**
+   * For minutes after a server dies, the cluster still places consumers on it, and then nobody
+   * answers. So further requests follow a slow one, and the first answer wins.
+   */
   private async addConsumer(): Promise<Consumer> {
+    const requests: Promise<Consumer>[] = [];
+    let consumer: Consumer | undefined;
+    try {
+      while (!consumer) {
+        this.signal.throwIfAborted();
+        requests.push(this.requestConsumer());
+        const slow = sleep(SLOW_ANSWER_MS, undefined, { ref: false });
+        consumer = await Promise.race([...requests, slow]);
+      }
+    } finally {
+      for (const request of requests) {
+        request.then((other) => other !== consumer && other.delete()).catch(() => undefined);
+      }
+    }
+    this.delivered = 0;
+    this.fetchSize = FEWEST_MESSAGES;
+    return (this.consumer = consumer);
+  }
+
+  private async requestConsumer(): Promise<Consumer> {
     const { connection, layout } = this.job;
     const info = await connection.manager.consumers.add(layout.stream(this.partition), {
       name: randomUUID(),
@@ -127,9 +160,7 @@ export class LogReader implements AsyncIterable<Stretch> {
       num_replicas: 1,
       mem_storage: true,
     });
-    this.delivered = 0;
-    this.fetchSize = FEWEST_MESSAGES;
-    return (this.consumer = connection.client.consumers.getConsumerFromInfo(info));
+    return connection.client.consumers.getConsumerFromInfo(info);
   }
 
   private dropConsumer(): void {

@@ -17,6 +17,7 @@ const TICK_MS = 100;
 const IDLE_SHARE = 0.25;
 /** However large the state, saving it takes at most about one part in this many of the time. */
 const WORK_PER_COMMIT = 5;
+const SLOWEST_BYTES_PER_MS = 20_000;
 /** The longest stretch of work that keeps leases and other partitions waiting. */
 const TURN_MS = 10;
 
@@ -161,8 +162,8 @@ class PartitionRun {
     if (!commit) return false;
     this.base = commit;
     this.committedAt = performance.now();
-    // A small state's round trip is only waiting, during which other partitions work.
-    this.commitMs = bytes.ms + (typeof commit.state?.checkpoint === 'string' ? attemptMs / 2 : 0);
+    // Time beyond what the bytes explain was spent waiting, as for an election.
+    this.commitMs = bytes.ms + Math.min(attemptMs, bytes.value.length / SLOWEST_BYTES_PER_MS);
     return true;
   }
 }

@@ -16,7 +16,6 @@ const MAX_VALUE_BYTES = 2 ** 20;
 /** For the other fields of the state, and the message's headers. */
 const HEADROOM_BYTES = 1024;
 const CHUNK_BYTES = 256 * 1024;
-const STALL_MS = 10_000;
 
 /** Where one partition's state is kept. A failed request throws, and may be repeated. */
 export class StateStore {
@@ -43,20 +42,19 @@ export class StateStore {
   /** Throws if a later commit has removed the object meanwhile. */
   async checkpointOf({ state }: Commit): Promise<Uint8Array | undefined> {
     if (typeof state?.checkpoint !== 'string') return state?.checkpoint;
-    const object = await (await this.objectStore()).get(state.checkpoint);
-    if (!object) throw new Error(`the object ${state.checkpoint} is missing`);
-    object.error.catch(() => undefined);
-    const reader = object.data.getReader();
-    // The client would wait for ever for chunks that have been removed.
-    const stall = setTimeout(() => void reader.cancel().catch(() => undefined), STALL_MS).unref();
+    const info = await (await this.objectStore()).info(state.checkpoint);
+    if (!info) throw new Error(`the object ${state.checkpoint} is missing`);
+    const { connection, layout } = this.job;
+    const stream = layout.objectStream(this.partition);
+    const subject = `$O.${info.bucket}.C.${info.nuid}`;
     const chunks: Uint8Array[] = [];
-    try {
-      for (let next = await reader.read(); !next.done; next = await reader.read()) {
-        chunks.push(next.value);
-        stall.refresh();
-      }
-    } finally {
-      clearTimeout(stall);
+    // Not by the client's `get`: that needs a consumer, which a cluster may place on a dead
+    // server, and it waits for ever for chunks that have been removed.
+    for (let seq = 1; chunks.length < info.chunks; ) {
+      const chunk = await connection.manager.direct.getMessage(stream, { seq, next_by_subj: subject });
+      if (!chunk) break;
+      chunks.push(chunk.data);
+      seq = chunk.seq + 1;
     }
     const checkpoint = Buffer.concat(chunks);
     if (checkpoint.length !== state.size) throw new Error('the checkpoint came only in part');

@@ -24,7 +24,7 @@ export function addGather(program: Command): void {
     .option('-k <k>', "how many centers (default: the job's, which is also the most)")
     .addOption(effortOption())
     .option('-o, --output <file>', 'also save the merged summary')
-    .option('--json', 'as always')
+    .option('--json', 'changes nothing: the lines are always JSON')
     .addHelpText(
       'after',
       examples(
