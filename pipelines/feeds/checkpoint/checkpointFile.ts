@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, realpathSync, rmSync } from 'node:fs';
-import { FormatError } from '../../../lib/errors.js';
+import { existsSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { FormatError, IoError } from '../../../lib/errors.js';
 import { createCheckpoint, type Checkpoint } from '../../../lib/summary/checkpoint.js';
 import { readWhole, writeAtomically } from '../../files.js';
 import { EPOCH_BYTES, Journal, readJournal } from './journal.js';
@@ -27,6 +27,11 @@ export class CheckpointFile implements Checkpoint {
   static async open(path: string, onNote?: (note: string) => void): Promise<CheckpointFile> {
     // Two names of one file must share a lock.
     const target = existsSync(path) ? realpathSync(path) : path;
+    for (const part of [path, `${target}.journal`, `${target}.lock`]) {
+      // Reading a device such as /dev/zero would never end.
+      if (!existsSync(part) || statSync(part).isFile()) continue;
+      throw new IoError(`cannot write ${part}: it is not a regular file`);
+    }
     const unlock = await lock(target);
     try {
       return new CheckpointFile(path, `${target}.journal`, unlock, onNote);

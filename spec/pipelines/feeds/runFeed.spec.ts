@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { from, lastValueFrom, map, merge, NEVER, range, Subject, take, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
@@ -110,6 +110,13 @@ describe('runFeed', () => {
     await expect(all(broken)).rejects.toThrow('NaN');
     const [{ weights }] = await all(clusterings(pulled([]), { checkpoint }));
     expect(weights[0] + weights[1]).toBe(10);
+  });
+
+  it('refuses a checkpoint or a journal that is no regular file', async () => {
+    mkdirSync(file('odd.journal'));
+    for (const checkpoint of [file('odd'), file('odd.journal')]) {
+      await expect(all(clusterings(NEVER, { checkpoint }))).rejects.toThrow('not a regular file');
+    }
   });
 
   it('holds the lock of its checkpoint while it runs', async () => {
