@@ -50,8 +50,11 @@ export class StateStore {
     const chunks: Uint8Array[] = [];
     // Not by the client's `get`: that needs a consumer, which a cluster may place on a dead
     // server, and it waits for ever for chunks that have been removed.
-    for (let seq = 1; chunks.length < info.chunks; ) {
-      const chunk = await connection.manager.direct.getMessage(stream, { seq, next_by_subj: subject });
+    for (let seq = 1; chunks.length < info.chunks;) {
+      const chunk = await connection.manager.direct.getMessage(stream, {
+        seq,
+        next_by_subj: subject,
+      });
       if (!chunk) break;
       chunks.push(chunk.data);
       seq = chunk.seq + 1;
