@@ -15,7 +15,7 @@ export function blankNumbers(length: number): number[] {
 }
 
 /**
- * A copy that owns its memory, in the smallest form that holds every value exactly.
+ * A copy, in the smallest form that holds every value exactly.
  * Sensors mostly report short integers or single floats, and summaries are mostly coordinates.
  */
 export function storeCoordinates(values: ArrayLike<number>, length: number): ArrayLike<number> {
@@ -27,10 +27,33 @@ export function storeCoordinates(values: ArrayLike<number>, length: number): Arr
 }
 
 function storeTyped(values: ArrayLike<number>, length: number): ArrayLike<number> {
-  if (values instanceof Int16Array) return values.slice(0, length);
+  if (values instanceof Int16Array) return storeShorts(values, length);
   const stored = new (narrowestType(values, length))(length);
   for (let index = 0; index < length; index++) stored[index] = values[index] + 0;
   return stored;
+}
+
+/** A buffer of its own costs a node more than filling it does, so a few neighbors share one. */
+const POOL_LENGTH = 8192;
+
+let pool = new Int16Array();
+let pooled = 0;
+
+function storeShorts(values: Int16Array, length: number): Int16Array {
+  if (length > POOL_LENGTH / 4) return values.slice(0, length);
+  if (pooled + length > pool.length) {
+    pool = new Int16Array(POOL_LENGTH);
+    pooled = 0;
+  }
+  pool.set(values.length === length ? values : values.subarray(0, length), pooled);
+  return pool.subarray(pooled, (pooled += length));
+}
+
+/** The same numbers, in memory that keeps nothing else alive. */
+export function ownCoordinates(coordinates: ArrayLike<number>): ArrayLike<number> {
+  const isShared =
+    coordinates instanceof Int16Array && coordinates.buffer.byteLength > coordinates.byteLength;
+  return isShared ? coordinates.slice() : coordinates;
 }
 
 export function narrowestType(

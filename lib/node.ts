@@ -1,4 +1,4 @@
-import { storeCoordinates } from './coordinates.js';
+import { ownCoordinates, storeCoordinates } from './coordinates.js';
 
 /**
  * A weighted distribution over realizations. It is plain data: `{ ...node, weight }` is the same
@@ -103,6 +103,14 @@ export function withMedian(
   spread: number,
 ): UncertainNode {
   return Object.assign(withWeight(node, node.weight), { median, spread });
+}
+
+/** For a node that will outlive its neighbors in the stream. */
+export function withOwnMemory(node: UncertainNode): UncertainNode {
+  const coordinates = ownCoordinates(node.coordinates);
+  return coordinates === node.coordinates
+    ? node
+    : Object.assign(withWeight(node, node.weight), { coordinates });
 }
 
 export function withMass(node: UncertainNode, mass: number): UncertainNode {

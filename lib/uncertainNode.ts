@@ -9,6 +9,7 @@ import {
   type UncertainNode,
 } from './node.js';
 
+/** The options of `uncertainNode`. */
 export interface UncertainNodeOptions {
   /** One for each point, summing to at most 1. Default: uniform. */
   readonly probabilities?: ArrayLike<number>;

@@ -4,7 +4,7 @@ import { traceCostCurve, type CostCurve } from '../lib/cluster/costCurve.js';
 import type { Clusterable } from '../lib/cluster/problem.js';
 import { checkSolveOptions, SOLVE_OPTIONS, type SolveOptions } from '../lib/cluster/solver.js';
 import { MAX_K } from '../lib/limits.js';
-import { withoutEmptySnapshots } from './solverOperator.js';
+import { withoutEmptySnapshots } from './support/solverOperator.js';
 
 /**
  * Clusters each summary or array of nodes for every k from `from` to `to`, and suggests one.

@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Clustering } from '../lib/cluster/clustering.js';
 import type { Clusterable } from '../lib/cluster/problem.js';
-import { solverOperator, type SolverOptions } from './solverOperator.js';
+import { solverOperator, type SolverOptions } from './support/solverOperator.js';
 
 /**
  * Finds `k` centers for the 1-medians of the nodes of each summary or array. Its cost is that of

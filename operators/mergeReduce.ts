@@ -21,6 +21,7 @@ import { Summarizer, type SummarizerState } from '../lib/summary/summarizer.js';
 import type { Summary } from '../lib/summary/summary.js';
 import { checkSpace, SPACE_OPTIONS, spaceOf, type Space } from '../lib/table/space.js';
 
+/** The options of `mergeReduce`. */
 export interface MergeReduceOptions extends Space, ForgettingOptions {
   /** Also emits a snapshot every so many nodes, or whenever this notifier does. Default: never. */
   readonly emitEvery?: number | Observable<unknown>;

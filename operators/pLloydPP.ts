@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Clustering } from '../lib/cluster/clustering.js';
 import type { Clusterable } from '../lib/cluster/problem.js';
-import { solverOperator, type SolverOptions } from './solverOperator.js';
+import { solverOperator, type SolverOptions } from './support/solverOperator.js';
 
 /**
  * Finds `k` centers of least expected distance for each summary or array of nodes. Passes over

@@ -8,6 +8,7 @@ import { checkNode } from '../lib/table/checkNodes.js';
 import { checkSpace, SPACE_OPTIONS, spaceOf, type Space } from '../lib/table/space.js';
 import { VARIANTS, type Variant } from '../lib/variant.js';
 
+/** The options of `weiszfeld`. */
 export interface WeiszfeldOptions extends Space {
   /** `'paper'` stops by rule (2), within 15 steps. Default: `'default'`, which converges. */
   readonly variant?: Variant;

@@ -14,6 +14,7 @@ import {
   type SummarizeOptions,
 } from './summarize.js';
 
+/** The options of `clusterReadings`. */
 export interface ClusterOptions
   extends SummarizeOptions, Pick<ToNodesOptions, 'remainder' | 'lateness' | 'onSkip'> {
   /** Readings in a node, or a span of event time such as `'30s'`. Default: 1. */
@@ -22,6 +23,7 @@ export interface ClusterOptions
   readonly effort?: Effort;
 }
 
+/** The options of `clusterText` and `clusterFile`. */
 export interface ClusterTextOptions extends ClusterOptions {
   /** Columns, key, time and dialect. Default: found from the input. */
   readonly parse?: ParseOptions;

@@ -8,7 +8,8 @@ export { lloydMedian } from '../operators/lloydMedian.js';
 export { mergeReduce, type MergeReduceOptions } from '../operators/mergeReduce.js';
 export { parse, type ParseOptions } from '../operators/parse.js';
 export { pLloydPP } from '../operators/pLloydPP.js';
-export type { SolverOptions } from '../operators/solverOperator.js';
+export { skipStale, type SkipStaleOptions } from '../operators/skipStale.js';
+export type { SolverOptions } from '../operators/support/solverOperator.js';
 export { toNodes, type ToNodesOptions } from '../operators/toNodes.js';
 export { weiszfeld, type WeiszfeldOptions } from '../operators/weiszfeld.js';
 
@@ -24,7 +25,7 @@ export { probiReduce, type ProbiReduceOptions } from '../lib/coreset/probiReduce
 export type { ReduceContext, ReduceFn } from '../lib/coreset/reducer.js';
 
 export { realizations, type UncertainNode } from '../lib/node.js';
-export type { Message, Reading, Skipped } from '../lib/reading/reading.js';
+export type { Message, ParseInput, Reading, Skipped } from '../lib/reading/reading.js';
 export { uncertainNode, type UncertainNodeOptions } from '../lib/uncertainNode.js';
 
 export { createCheckpoint, type Checkpoint } from '../lib/summary/checkpoint.js';

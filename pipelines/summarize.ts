@@ -11,7 +11,7 @@ export const PIPELINE_VARIANTS = ['default', 'paper', 'lammersen'] as const;
 export type PipelineVariant = (typeof PIPELINE_VARIANTS)[number];
 
 export interface SummarizeOptions extends MergeReduceOptions {
-  /** N, the nodes in a bucket. Default: 200 for each center, and at least 2000. */
+  /** N, the nodes in a bucket. Default: 200 for each center, and for our variant at least 2000. */
   readonly size?: number;
   /** The algorithm. Default: `'default'`. */
   readonly variant?: PipelineVariant;

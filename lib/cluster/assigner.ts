@@ -1,6 +1,6 @@
 import { massOf, type UncertainNode } from '../node.js';
 import { checkNode } from '../table/checkNodes.js';
-import { frameFor } from '../table/frame.js';
+import { frameFor, type Frame } from '../table/frame.js';
 import { NodeSlot } from '../table/nodeSlot.js';
 import type { NodeTable } from '../table/nodeTable.js';
 import { spaceOf } from '../table/space.js';
@@ -11,6 +11,7 @@ export type Centers = Partial<Omit<Clustering, 'centers'>> & {
   readonly centers: readonly (readonly number[])[];
 };
 
+/** A node with its nearest cluster, as `assign` emits it. */
 export interface Assignment {
   readonly node: UncertainNode;
   /** The index of the nearest center. */
@@ -70,6 +71,17 @@ export class Assigner {
     const score = least === 0 ? 0 : least / this.usualDistance(cluster);
     const id = given.ids?.[cluster] ?? cluster;
     return { node, cluster, id, distance: least * node.totalProbability, score };
+  }
+
+  get frame(): Frame {
+    return this.slot.frame;
+  }
+
+  /** Runs the kernel `pull` for the node last assigned. The table's `output` holds the result. */
+  pull(cluster: number): NodeTable {
+    const table = this.table as NodeTable;
+    table.kernels.pull(table.everyNode, 1, this.centers + cluster * table.dimension, table.output);
+    return table;
   }
 
   /** A cluster of no width borrows the mean of all. Bare centers use the nodes seen so far. */

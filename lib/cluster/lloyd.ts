@@ -2,7 +2,7 @@ import { Weiszfeld } from '../median/weiszfeld.js';
 import type { Partition } from './partition.js';
 
 /** Longer steps than Weiszfeld's own also carry the borders between clusters along. */
-const RELAXATION = 1.7;
+export const RELAXATION = 1.7;
 const POLISH_TOLERANCE = 1e-8;
 
 /** Lloyd's iteration for expected distance. No step raises the cost. */

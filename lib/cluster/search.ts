@@ -28,21 +28,12 @@ export function searchCenters(
   random: Random,
 ): Partition {
   const points = table.isPoints ? table : sketchTable(table);
-  const sample = points.count > 1.5 * plan.sample ? sampleOf(points, plan.sample, random) : points;
-  let lloyd = search(sample, k, plan, start, random);
-  for (const finer of [points, table]) {
-    const coarser = lloyd.partition;
-    if (finer === coarser.table) continue;
-    const labels = finer.count === coarser.table.count ? coarser.labels : undefined;
-    lloyd = new Lloyd(partitionAt(finer, centersOf(coarser), labels));
-    coarser.table.release();
-    lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
-  }
+  const lloyd = descendOn(table, searchPoints(points, k, plan, start, random), plan);
   const { partition } = lloyd;
   if (fillCenters(partition, k)) lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
   // Sketches miss the shape of nodes, and a sample the detail: search on, if that is cheap.
   const passWork = table.shape.rowCount * (table.dimension + 16);
-  if (sample !== table && plan.exactWork > 100 * passWork) {
+  if ((points !== table || isSampled(points, plan)) && plan.exactWork > 100 * passWork) {
     searchSwaps(lloyd, { swaps: plan.swaps / 2, work: plan.exactWork }, random);
   }
   const polishWork = Math.max(plan.exactWork, 1e6);
@@ -51,6 +42,33 @@ export function searchCenters(
     if (fillCenters(partition, k)) lloyd.polish(polishWork);
   }
   return partition;
+}
+
+/** The search on a table of points or sketches, by way of a sample if they are many. */
+export function searchPoints(
+  points: NodeTable,
+  k: number,
+  plan: Plan,
+  start: readonly Point[],
+  random: Random,
+): Lloyd {
+  const sample = isSampled(points, plan) ? sampleOf(points, plan.sample, random) : points;
+  return descendOn(points, search(sample, k, plan, start, random), plan);
+}
+
+function isSampled(points: NodeTable, plan: Plan): boolean {
+  return points.count > 1.5 * plan.sample;
+}
+
+/** Takes the centers over to a finer table, and releases the coarser. */
+function descendOn(finer: NodeTable, coarser: Lloyd, plan: Plan): Lloyd {
+  const { partition } = coarser;
+  if (partition.table === finer) return coarser;
+  const labels = finer.count === partition.table.count ? partition.labels : undefined;
+  const lloyd = new Lloyd(partitionAt(finer, centersOf(partition), labels));
+  partition.table.release();
+  lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
+  return lloyd;
 }
 
 function search(
@@ -76,7 +94,7 @@ function search(
   return lloyd;
 }
 
-function centersOf(partition: Partition): Point[] {
+export function centersOf(partition: Partition): Point[] {
   const { numbers } = partition.table;
   return Array.from({ length: partition.k }, (_, cluster) =>
     numbers.slice(partition.center(cluster), partition.center(cluster + 1)),

@@ -2,13 +2,15 @@ import { massOf, type UncertainNode } from '../node.js';
 import type { Random } from '../random.js';
 import { frameFor, type Frame } from '../table/frame.js';
 import { NodeTable } from '../table/nodeTable.js';
+import { sketchNodes } from '../table/sketch.js';
 import { spaceOf, type Space } from '../table/space.js';
 import type { Variant } from '../variant.js';
 import type { Clustering } from './clustering.js';
 import { planFor, type Effort } from './effort.js';
 import { paperLloyd } from './paperLloyd.js';
 import type { Partition } from './partition.js';
-import { searchCenters, type Point } from './search.js';
+import { refineByPasses, type Cluster } from './refine.js';
+import { centersOf, searchCenters, searchPoints, type Point } from './search.js';
 
 export interface SolveSettings {
   readonly space: Space;
@@ -18,6 +20,10 @@ export interface SolveSettings {
   /** Centers to go on from, with a short search in place of the full one. */
   readonly start?: readonly (readonly number[])[];
 }
+
+const MAX_TABLE_NUMBERS = 2 ** 21;
+/** The realizations of an average node, below which sketches save little. */
+const MIN_BULK = 2;
 
 /** Clusters checked nodes of positive mass, at least one, by expected distance. */
 export function solve(
@@ -29,21 +35,30 @@ export function solve(
   const content =
     start.length > 0 ? [...start.map((coordinates) => ({ coordinates })), ...nodes] : nodes;
   const frame = frameFor(space, nodes[0].dimension, content);
-  const table = NodeTable.of(nodes, frame, k);
   const plan = planFor(effort, k, start.length > 0);
+  const startPoints = start.map((center) => pointIn(frame, center));
+  if (variant === 'default' && isBulky(nodes)) {
+    const { partition } = searchPoints(sketchNodes(nodes, frame, k), k, plan, startPoints, random);
+    const centers = centersOf(partition).map((center) => frame.read(center, 0));
+    partition.table.release();
+    const clustering = inOrder(refineByPasses(nodes, centers, space, plan.tolerance), space);
+    // Only a table can tell whether more centers would help.
+    if (clustering.centers.length === k) return clustering;
+  }
+  const table = NodeTable.of(nodes, frame, k);
   const partition =
     variant === 'paper'
       ? paperLloyd(table, k, random)
-      : searchCenters(
-          table,
-          k,
-          plan,
-          start.map((center) => pointIn(frame, center)),
-          random,
-        );
-  const clustering = describe(partition, nodes, frame);
+      : searchCenters(table, k, plan, startPoints, random);
+  const clusters = clustersOf(partition, nodes, frame);
   table.release();
-  return { ...clustering, ...spaceOf(space) };
+  return inOrder(clusters, space);
+}
+
+/** Whether a table of all realizations would take more time and memory than a few passes. */
+function isBulky(nodes: readonly UncertainNode[]): boolean {
+  const numbers = nodes.reduce((sum, node) => sum + node.coordinates.length, 0);
+  return numbers > MAX_TABLE_NUMBERS && numbers > MIN_BULK * nodes.length * nodes[0].dimension;
 }
 
 export function pointIn(frame: Frame, center: readonly number[]): Point {
@@ -52,7 +67,11 @@ export function pointIn(frame: Frame, center: readonly number[]): Point {
   return point;
 }
 
-function describe(partition: Partition, nodes: readonly UncertainNode[], frame: Frame): Clustering {
+function clustersOf(
+  partition: Partition,
+  nodes: readonly UncertainNode[],
+  frame: Frame,
+): Cluster[] {
   const { labels, distances, table } = partition;
   const all = Array.from({ length: partition.k }, (_, cluster) => ({
     center: frame.read(table.numbers, partition.center(cluster)),
@@ -63,6 +82,10 @@ function describe(partition: Partition, nodes: readonly UncertainNode[], frame: 
     all[labels[index]].weight += massOf(node);
     all[labels[index]].cost += massOf(node) * (distances[index] * frame.unit);
   });
+  return all;
+}
+
+function inOrder(all: readonly Cluster[], space: Space): Clustering {
   const clusters = all
     .filter(({ weight }) => weight > 0)
     .sort((a, b) => compare(a.center, b.center));
@@ -72,6 +95,7 @@ function describe(partition: Partition, nodes: readonly UncertainNode[], frame: 
     weights: clusters.map(({ weight }) => weight),
     costs: clusters.map(({ cost }) => cost),
     cost: clusters.reduce((total, { cost }) => total + cost, 0),
+    ...spaceOf(space),
   };
 }
 

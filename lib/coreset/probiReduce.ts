@@ -8,13 +8,14 @@ import type { Random } from '../random.js';
 import { frameFor } from '../table/frame.js';
 import { NodeTable } from '../table/nodeTable.js';
 import { sketchNodes } from '../table/sketch.js';
-import { rememberSketches } from '../table/sketchMemory.js';
+import { forgetSketches, rememberSketches } from '../table/sketchMemory.js';
 import type { Space } from '../table/space.js';
 import { VARIANTS, type Variant } from '../variant.js';
 import { balancedSample } from './balancedSample.js';
 import { defineReducer, withMasses, type ReduceFn } from './reducer.js';
 import { ringCells, sampleCells } from './rings.js';
 
+/** The options of `probiReduce`. */
 export interface ProbiReduceOptions {
   /** `'paper'` is Algorithm 2 as published. Default: `'default'`, balanced spatial strata. */
   readonly variant?: Variant;
@@ -53,6 +54,7 @@ export function sampleStrata(
   const masses = new Float64Array(nodes.length);
   for (let index = 0; index < nodes.length; index++) masses[picks[index]] += massOf(nodes[index]);
   const coreset = withMasses(nodes, masses);
+  forgetSketches(nodes);
   if (frame.plain) rememberSketches(coreset, sketches, masses);
   sketches.release();
   return coreset;

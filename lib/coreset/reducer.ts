@@ -5,6 +5,7 @@ import type { Random } from '../random.js';
 import type { Space } from '../table/space.js';
 import { checkNodes } from '../table/checkNodes.js';
 
+/** What a reducer is told besides the nodes. */
 export interface ReduceContext {
   /** The most nodes to give back. */
   readonly size: number;

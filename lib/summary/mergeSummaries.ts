@@ -16,6 +16,7 @@ import {
   type SummaryFacts,
 } from './summary.js';
 
+/** The options of `mergeSummaries`. */
 export interface MergeSummariesOptions {
   /** Shrinks a union of more than 4N nodes. Default: the one of `probiReduce`. */
   readonly reduceFn?: ReduceFn;

@@ -1,8 +1,9 @@
 import { recipeOf, type ReduceFn } from '../coreset/reducer.js';
 import { DataError, FormatError } from '../errors.js';
-import { massOf, type UncertainNode } from '../node.js';
+import { massOf, withOwnMemory, type UncertainNode } from '../node.js';
 import { createRandom, type SavableRandom } from '../random.js';
 import { checkNode } from '../table/checkNodes.js';
+import { passSketchesOn } from '../table/sketchMemory.js';
 import { spaceOf, type Space } from '../table/space.js';
 import { applyReducer } from './applyReducer.js';
 import { carriedMass, massAt, nodesAt, type Bucket } from './bucket.js';
@@ -39,6 +40,9 @@ export interface SummarizerState {
 
 /** A bucket lighter than this share of the summary no longer changes a sum. */
 const NEGLIGIBLE = Number.EPSILON / 2;
+
+/** From this level on, so few of a node's neighbors are left that it stops sharing their memory. */
+const LASTING_LEVEL = 3;
 
 /** Merge & Reduce: a binary counter of buckets, oldest first, behind one that is filling. */
 export class Summarizer {
@@ -137,7 +141,9 @@ export class Summarizer {
     const { now, moments } = this.progress;
     const union = nodesAt(older, forgetting, now).concat(nodesAt(newer, forgetting, now));
     const space = spaceOfFacts({ scale, geo, moments });
-    const nodes = applyReducer(reduceFn, union, { size, random: this.random, space });
+    const coreset = applyReducer(reduceFn, union, { size, random: this.random, space });
+    const nodes = newer.level + 1 < LASTING_LEVEL ? coreset : coreset.map(withOwnMemory);
+    passSketchesOn(coreset, nodes);
     const mass = carriedMass(
       nodes,
       massAt(older, forgetting, now) + massAt(newer, forgetting, now),

@@ -9,13 +9,13 @@ import { recallSketches } from './sketchMemory.js';
  * distance from μ. The point's distance to a center c, sqrt(‖μ − c‖² + s²), is close to the
  * node's expected distance. Sketches guide choices; no reported figure comes from them.
  */
-export function sketchNodes(nodes: readonly UncertainNode[], frame: Frame): NodeTable {
+export function sketchNodes(nodes: readonly UncertainNode[], frame: Frame, centers = 0): NodeTable {
   const deviations = nodes.some((node) => node.probabilities.length > 1);
   const flat = { ...frame, sphere: false };
   const count = nodes.length;
   const sketches = deviations
-    ? emptySketches(count, frame.dimension)
-    : new NodeTable({ count, rowCount: count, dimension: frame.dimension, centers: 0 });
+    ? emptySketches(count, frame.dimension, centers)
+    : new NodeTable({ count, rowCount: count, dimension: frame.dimension, centers });
   const slot = new NodeSlot(flat);
   sketches.setMasses(nodes);
   for (let index = frame.plain ? recallSketches(nodes, sketches) : 0; index < count; index++) {

@@ -39,19 +39,43 @@ export function rememberSketches(
   remembered.set(coreset[0].coordinates, { nodes: [...coreset], dimension, rows });
 }
 
+/** Files the sketches of a coreset under a copy of it. */
+export function passSketchesOn(
+  coreset: readonly UncertainNode[],
+  copy: readonly UncertainNode[],
+): void {
+  const known = coreset.length > 0 && coreset !== copy && remembered.get(coreset[0].coordinates);
+  if (!known || !beginsAt(0, coreset, known)) return;
+  remembered.delete(coreset[0].coordinates);
+  remembered.set(copy[0].coordinates, { ...known, nodes: copy.slice(0, known.nodes.length) });
+}
+
+function beginsAt(start: number, nodes: readonly UncertainNode[], known: Remembered): boolean {
+  return known.nodes.every(({ coordinates, probabilities }, index) => {
+    const node = nodes[start + index];
+    return coordinates === node?.coordinates && probabilities === node.probabilities;
+  });
+}
+
+/** Drops the sketches of the coresets that `nodes` begins with, once they are reduced again. */
+export function forgetSketches(nodes: readonly UncertainNode[]): void {
+  for (let start = 0; start < nodes.length;) {
+    const known = remembered.get(nodes[start].coordinates);
+    if (!known) return;
+    remembered.delete(nodes[start].coordinates);
+    spare = known.rows;
+    start += known.nodes.length;
+  }
+}
+
 /** Writes the sketches of the coresets that `nodes` begins with. Gives how many it wrote. */
 export function recallSketches(nodes: readonly UncertainNode[], sketches: NodeTable): number {
   let written = 0;
   while (written < nodes.length) {
     const known = remembered.get(nodes[written].coordinates);
-    remembered.delete(nodes[written].coordinates);
-    const isSame = ({ coordinates, probabilities }: UncertainNode, index: number): boolean =>
-      coordinates === nodes[written + index]?.coordinates &&
-      probabilities === nodes[written + index].probabilities;
-    if (known?.dimension !== sketches.dimension || !known.nodes.every(isSame)) break;
+    if (known?.dimension !== sketches.dimension || !beginsAt(written, nodes, known)) break;
     sketches.numbers.set(known.rows, sketches.meanOf(written));
     written += known.nodes.length;
-    spare = known.rows;
   }
   return written;
 }

@@ -31,7 +31,7 @@ export type ModelSettings = Omit<SummarizeOptions, 'emitEvery' | 'checkpoint'> &
 export function addModelFlags(command: Command): Command {
   return command
     .optionsGroup('Summary:')
-    .option('--size <N>', 'nodes in a bucket (default: 200 k, at least 2000)')
+    .option('--size <N>', 'nodes in a bucket (default: 200 k; for our variant at least 2000)')
     .option('--seed <integer>', `for everything random (default: ${DEFAULT_SEED})`)
     .addOption(
       new Option('--variant <name>', 'ours, or an algorithm as published').choices(

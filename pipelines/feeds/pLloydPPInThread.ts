@@ -10,7 +10,7 @@ import { DataError, ProbiError, show } from '../../lib/errors.js';
 import { packNodes } from '../../lib/summary/packedNodes.js';
 import { contentOf, isSummary, SUMMARY_RULE, type Summary } from '../../lib/summary/summary.js';
 import { pLloydPP } from '../../operators/pLloydPP.js';
-import type { SolverOptions } from '../../operators/solverOperator.js';
+import type { SolverOptions } from '../../operators/support/solverOperator.js';
 import type { Answer, Question } from './solverWorker.js';
 
 export interface Solved {

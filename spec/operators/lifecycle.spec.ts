@@ -14,11 +14,13 @@ const nodes = blobs(
 const batches = range(8).map((index) => nodes.slice(index, index + 20));
 const rows = range(300).map((index) => [index, index % 7]);
 
-// Each operator, the items it is fed, and an item that it must refuse.
+// Each operator, the items it is fed, and an item that it must refuse, if there is one.
 const subjects: Record<string, [(options?: any) => any, unknown[], unknown]> = {
   parse: [(options) => probi.parse(options), rows.map(String), '1,2,3'],
   toNodes: [(options) => probi.toNodes(2, options), rows, [1, NaN]],
   weiszfeld: [(options) => probi.weiszfeld(options), nodes, [1, 2]],
+  compressNodes: [(options) => probi.compressNodes(2, options), nodes, {}],
+  skipStale: [(options) => probi.skipStale({ burst: 1e9, ...options }), rows, undefined],
   mergeReduce: [
     (options) => probi.mergeReduce(4, probi.probiReduce(2), { emitEvery: 3, ...options }),
     nodes,
@@ -82,13 +84,14 @@ describe.each(Object.entries(subjects))('%s', (name, [create, items, badItem]) =
     expect(text(failed)).toBe(text(open));
   });
 
-  test('sends a bad item to the error channel', () => {
-    let failure;
-    concat(from(items), of(badItem))
-      .pipe(create())
-      .subscribe({ error: (error) => (failure = error) });
-    expect(failure).toBeInstanceOf(probi.ProbiError);
-  });
+  if (badItem !== undefined)
+    test('sends a bad item to the error channel', () => {
+      let failure;
+      concat(from(items), of(badItem))
+        .pipe(create())
+        .subscribe({ error: (error) => (failure = error) });
+      expect(failure).toBeInstanceOf(probi.ProbiError);
+    });
 
   test('is lazy, and unsubscribing reaches the source', () => {
     let open = 0;

@@ -3,12 +3,14 @@ import { from, interval, map, Subject } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
 import { expect } from 'vitest';
 import { totalMass } from '../../lib/node.js';
+import { contentOf } from '../../lib/summary/summary.js';
 import {
   createCheckpoint,
   mergeReduce,
   pLloydPP,
   probiReduce,
   summaryToBytes,
+  toNodes,
 } from '../../pipelines/index.js';
 import { nodeLists, seeds } from '../support/nodeArbitraries.js';
 import { blobs, emitted, lastOf, point, points, range } from '../support/streams.js';
@@ -79,6 +81,23 @@ test('the largest weights and coordinates add up without overflow', () => {
   const { cost, weights } = lastOf(nodes, mergeReduce(4, probiReduce(1)), pLloydPP(1));
   expect(weights[0] / 1e100).toBeCloseTo(99, 9);
   expect(cost).toBeLessThan(Infinity);
+});
+
+test('a node that lasts shares its memory with no other', () => {
+  const rows = range(640).map((row) => range(20).map((column) => (row * column) % 97));
+  const held = contentOf(lastOf(rows, toNodes(10), mergeReduce(4, probiReduce(1)))).held();
+  expect(held.map(({ coordinates }: any) => coordinates.buffer.byteLength)).toEqual([
+    400, 400, 400, 400,
+  ]);
+});
+
+test('remembered sketches change no sample', () => {
+  const nodes = blobs([range(9), range(9).reverse()], 300, { nodeSize: 3 });
+  const reduce = probiReduce(2);
+  const onCopies = (nodes, context) => reduce(structuredClone(nodes), context);
+  expect(lastOf(nodes, mergeReduce(10, reduce)).nodes).toEqual(
+    lastOf(nodes, mergeReduce(10, onCopies)).nodes,
+  );
 });
 
 test('standardizing finds the standard deviations, and leaves a constant column alone', () => {

@@ -2,7 +2,13 @@ import { fc, test } from '@fast-check/vitest';
 import { from } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { totalMass } from '../../lib/node.js';
-import { mergeReduce, pLloydPP, probiReduce, uncertainNode } from '../../pipelines/index.js';
+import {
+  exactCost,
+  mergeReduce,
+  pLloydPP,
+  probiReduce,
+  uncertainNode,
+} from '../../pipelines/index.js';
 import { nodeLists, seeds } from '../support/nodeArbitraries.js';
 import {
   blobs,
@@ -93,6 +99,23 @@ test('on the globe, distance runs along the surface', () => {
     [40, 180],
   ]);
 });
+
+test.each([{}, { scale: [1, 3] }, { geo: true }])(
+  'nodes too bulky for one table get the centers of a few like them (%o)',
+  (space) => {
+    const skewed = (x, y) =>
+      uncertainNode(
+        range(1000).map((row) =>
+          row < 800 ? [x + (row % 9) / 9, y + (row % 7) / 7] : [x + 5, y - 3],
+        ),
+      );
+    const few = [skewed(0, 0), skewed(1, 1), skewed(40, 40)];
+    const many = range(1200).map((index) => ({ ...few[index % 3], weight: 1 / 400 }));
+    const [expected, found] = [few, many].map((nodes) => lastOf([nodes], pLloydPP(2, space)));
+    expect(found.cost / expected.cost).toBeCloseTo(1, 3);
+    expect(found.cost / lastOf(many, exactCost(found)).cost).toBeCloseTo(1, 9);
+  },
+);
 
 it('gives the frozen result for the default seed', () => {
   const nodes = range(3000).map((index) =>

@@ -27,7 +27,7 @@ import { withTally, type Summary } from '../../../lib/summary/summary.js';
 import { assign } from '../../../operators/assign.js';
 import { pLloydPP } from '../../../operators/pLloydPP.js';
 import { skipStale } from '../../../operators/skipStale.js';
-import type { SolverOptions } from '../../../operators/solverOperator.js';
+import type { SolverOptions } from '../../../operators/support/solverOperator.js';
 import { solveInThread, type Solved } from '../../feeds/pLloydPPInThread.js';
 import { solverVariant, summarizeNodes } from '../../summarize.js';
 import { readNodes, type InputReport } from '../input.js';

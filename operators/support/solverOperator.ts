@@ -1,19 +1,20 @@
 import { defer, filter, map, throwIfEmpty, type OperatorFunction } from 'rxjs';
-import { ArgumentCheck } from '../lib/arguments.js';
-import type { Clustering } from '../lib/cluster/clustering.js';
-import { emptyInput, type Clusterable } from '../lib/cluster/problem.js';
+import { ArgumentCheck } from '../../lib/arguments.js';
+import type { Clustering } from '../../lib/cluster/clustering.js';
+import { emptyInput, type Clusterable } from '../../lib/cluster/problem.js';
 import {
   checkSolveOptions,
   SOLVE_OPTIONS,
   Solver,
   type SolveOptions,
   type SolverState,
-} from '../lib/cluster/solver.js';
-import { MAX_K } from '../lib/limits.js';
-import { checkStageStore, type StageStore } from '../lib/stages.js';
-import { isSummary } from '../lib/summary/summary.js';
-import { spaceOf } from '../lib/table/space.js';
+} from '../../lib/cluster/solver.js';
+import { MAX_K } from '../../lib/limits.js';
+import { checkStageStore, type StageStore } from '../../lib/stages.js';
+import { isSummary } from '../../lib/summary/summary.js';
+import { spaceOf } from '../../lib/table/space.js';
 
+/** The options of `pLloydPP` and `lloydMedian`. */
 export interface SolverOptions extends SolveOptions {
   /** Starts each clustering from the last, with a short search. For live feeds. Default: false. */
   readonly warmStart?: boolean;

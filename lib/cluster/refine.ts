@@ -1,0 +1,89 @@
+import { PULL } from '../kernels/kernels.js';
+import { massOf, totalMass, type UncertainNode } from '../node.js';
+import type { NodeTable } from '../table/nodeTable.js';
+import type { Space } from '../table/space.js';
+import { Assigner } from './assigner.js';
+import { RELAXATION } from './lloyd.js';
+
+export interface Cluster {
+  readonly center: number[];
+  weight: number;
+  cost: number;
+}
+
+/** The sums of one Weiszfeld step. */
+interface Pull {
+  readonly force: Float64Array;
+  stiffness: number;
+  /** The mass that lies on the center itself. */
+  resting: number;
+}
+
+const MAX_PASSES = 30;
+/** A pass must save this many times `tolerance`, since it cannot skip the clusters at rest. */
+const PASS_PRICE = 5;
+
+/**
+ * Lloyd steps in passes over the nodes, one in memory at a time, until a step would save little.
+ * Gives the clusters with their exact costs.
+ */
+export function refineByPasses(
+  nodes: readonly UncertainNode[],
+  start: number[][],
+  space: Space,
+  tolerance: number,
+): Cluster[] {
+  const mass = totalMass(nodes);
+  for (let centers = start, passes = 1; ; passes++) {
+    const assigner = new Assigner({ centers, ...space });
+    const { frame } = assigner;
+    const pulls = centers.map(() => ({
+      force: new Float64Array(frame.dimension),
+      stiffness: 0,
+      resting: 0,
+    }));
+    nodes.forEach((node, index) => {
+      const { cluster } = assigner.assign(node, index + 1);
+      addPull(pulls[cluster], assigner.pull(cluster), massOf(node) / mass);
+    });
+    const { weights, costs, cost } = assigner.tally();
+    assigner.release();
+
+    let saving = 0;
+    const moved = pulls.map(({ force, stiffness, resting }, cluster) => {
+      const strength = Math.sqrt(force.reduce((sum, value) => sum + value * value, 0));
+      // The rule of Vardi and Zhang.
+      if (strength <= resting) return centers[cluster];
+      const length = (RELAXATION * (strength - resting)) / stiffness;
+      saving += ((strength - resting) * length) / 2;
+      const point = new Float64Array(frame.dimension);
+      frame.write(centers[cluster], point, 0);
+      return frame.read(
+        point.map((value, at) => value + length * (force[at] / strength)),
+        0,
+      );
+    });
+    if (passes === MAX_PASSES || saving * frame.unit <= (PASS_PRICE * tolerance * cost) / mass) {
+      return centers.map((center, cluster) => ({
+        center,
+        weight: weights[cluster],
+        cost: costs[cluster],
+      }));
+    }
+    centers = moved;
+  }
+}
+
+function addPull(pull: Pull, { numbers, output, dimension }: NodeTable, share: number): void {
+  const toHeld = output + dimension;
+  const figures = toHeld + dimension;
+  let squares = 0;
+  for (let at = 0; at < dimension; at++) squares += numbers[toHeld + at] * numbers[toHeld + at];
+  const held = squares > 0 ? numbers[figures + PULL.heldMass] / Math.sqrt(squares) : 0;
+  if (squares === 0) pull.resting += share * numbers[figures + PULL.heldMass];
+  pull.stiffness += share * (numbers[figures + PULL.stiffness] + held);
+  const { force } = pull;
+  for (let at = 0; at < dimension; at++) {
+    force[at] += share * (numbers[output + at] + held * numbers[toHeld + at]);
+  }
+}
