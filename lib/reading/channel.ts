@@ -1,4 +1,6 @@
 import { foreignFormat, type Encoding } from './encoding.js';
+import { FastRecords } from './json/fastRecords.js';
+import type { ObjectForm } from './json/records.js';
 import { JsonReader, type JsonReaderState } from './json/jsonReader.js';
 import { startsLikeJson } from './json/splitter.js';
 import { MAX_LINE_BYTES, MAX_LINE_TEXT } from './limits.js';
@@ -38,6 +40,7 @@ export class Channel implements LineHandler, LineCursor {
   private overflowsJson = false;
   private readonly tables: TableReader;
   private readonly json: JsonReader;
+  private fastRecords: FastRecords | undefined;
   private fast: FastRows | undefined;
 
   constructor(
@@ -59,6 +62,11 @@ export class Channel implements LineHandler, LineCursor {
     return this.tables.isInQuotes || this.json.splitter.state.open ? undefined : this.tables.table;
   }
 
+  get recordForm(): ObjectForm | undefined {
+    const { isInQuotes, held } = this.tables;
+    return isInQuotes || held.length > 0 ? undefined : this.json.restingForm;
+  }
+
   block(bytes: Uint8Array): void {
     let mayBeJson = true;
     for (let start = 0; start < bytes.length && !this.closed;) {
@@ -70,6 +78,12 @@ export class Channel implements LineHandler, LineCursor {
         if (length > 0) continue;
       } else if (this.hasJson && mayBeJson) {
         const text = this.encoding.lines(bytes.subarray(start));
+        if (text?.length === bytes.length - start) {
+          this.fastRecords ??= new FastRecords(this.rows);
+          return this.fastRecords.read(bytes.subarray(start), text, this, (line) =>
+            this.push(line),
+          );
+        }
         if (text !== undefined) return this.text(text);
         mayBeJson = false;
       }

@@ -11,7 +11,7 @@ import {
   transposedRecords,
   type JsonObject,
 } from './paths.js';
-import { JsonRecords, type RecordsState } from './records.js';
+import { JsonRecords, type ObjectForm, type RecordsState } from './records.js';
 import { JsonSplitter, parsedJson, type JsonHandler, type JsonSplitterState } from './splitter.js';
 import { isWholeNode } from './wholeNode.js';
 
@@ -44,6 +44,12 @@ export class JsonReader implements JsonHandler {
     isMixed: boolean,
   ) {
     this.records = new JsonRecords(rows, isMixed);
+  }
+
+  /** The form of objects, while nothing is held or open. */
+  get restingForm(): ObjectForm | undefined {
+    const { open, list } = this.splitter.state;
+    return this.isSettled && !open && !list ? this.records.provenForm : undefined;
   }
 
   value(value: unknown, at: Line): void {

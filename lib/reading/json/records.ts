@@ -23,7 +23,7 @@ export interface RecordsState {
   unmatched?: { names: string[]; at: Line };
 }
 
-interface ObjectForm extends RowForm {
+export interface ObjectForm extends RowForm {
   readonly getters: PathGetter[];
   /** The arrays that were taken whole, whose length must not change. */
   readonly vectors: { getter: PathGetter; length: number }[];
@@ -44,6 +44,11 @@ export class JsonRecords {
     private readonly isMixed: boolean,
   ) {
     this.state = { style: styleOf([], rows.options.decimal) };
+  }
+
+  /** The form of objects, once one has been read by it. */
+  get provenForm(): ObjectForm | undefined {
+    return this.state.hasRead ? this.objects : undefined;
   }
 
   read(record: unknown, at: Line): void {
@@ -204,7 +209,7 @@ export class JsonRecords {
   }
 }
 
-function vectorFault(record: JsonObject, { vectors }: ObjectForm): Fault | undefined {
+export function vectorFault(record: JsonObject, { vectors }: ObjectForm): Fault | undefined {
   for (const { getter, length } of vectors) {
     const vector = getter.from(record);
     if (!Array.isArray(vector) || vector.length === length || vector.length === 0) continue;
