@@ -19,7 +19,13 @@ export function blankNumbers(length: number): number[] {
  * Sensors mostly report short integers or single floats, and summaries are mostly coordinates.
  */
 export function storeCoordinates(values: ArrayLike<number>, length: number): ArrayLike<number> {
+  if (length >= MIN_POOLED_LENGTH && values instanceof Int16Array)
+    return storeShorts(values, length);
   if (length > MAX_PLAIN_LENGTH) return storeTyped(values, length);
+  return storePlain(values, length);
+}
+
+function storePlain(values: ArrayLike<number>, length: number): number[] {
   const plain = blankNumbers(length);
   // Adding 0 turns -0 into 0, as the integer form does.
   for (let index = 0; index < length; index++) plain[index] = values[index] + 0;
@@ -27,7 +33,6 @@ export function storeCoordinates(values: ArrayLike<number>, length: number): Arr
 }
 
 function storeTyped(values: ArrayLike<number>, length: number): ArrayLike<number> {
-  if (values instanceof Int16Array) return storeShorts(values, length);
   const stored = new (narrowestType(values, length))(length);
   for (let index = 0; index < length; index++) stored[index] = values[index] + 0;
   return stored;
@@ -35,25 +40,31 @@ function storeTyped(values: ArrayLike<number>, length: number): ArrayLike<number
 
 /** A buffer of its own costs a node more than filling it does, so a few neighbors share one. */
 const POOL_LENGTH = 8192;
+const MIN_POOLED_LENGTH = 24;
 
-let pool = new Int16Array();
+let pool = new ArrayBuffer(0);
 let pooled = 0;
 
 function storeShorts(values: Int16Array, length: number): Int16Array {
   if (length > POOL_LENGTH / 4) return values.slice(0, length);
-  if (pooled + length > pool.length) {
-    pool = new Int16Array(POOL_LENGTH);
+  if (2 * (pooled + length) > pool.byteLength) {
+    pool = new ArrayBuffer(2 * POOL_LENGTH);
     pooled = 0;
   }
-  pool.set(values.length === length ? values : values.subarray(0, length), pooled);
-  return pool.subarray(pooled, (pooled += length));
+  const stored = new Int16Array(pool, 2 * pooled, length);
+  pooled += length;
+  stored.set(values.length === length ? values : values.subarray(0, length));
+  return stored;
 }
 
 /** The same numbers, in memory that keeps nothing else alive. */
 export function ownCoordinates(coordinates: ArrayLike<number>): ArrayLike<number> {
   const isShared =
     coordinates instanceof Int16Array && coordinates.buffer.byteLength > coordinates.byteLength;
-  return isShared ? coordinates.slice() : coordinates;
+  if (!isShared) return coordinates;
+  return coordinates.length > MAX_PLAIN_LENGTH
+    ? coordinates.slice()
+    : storePlain(coordinates, coordinates.length);
 }
 
 export function narrowestType(

@@ -9,7 +9,7 @@ import { IdGrouping, type IdState } from './idGrouping.js';
 import { MAX_OPEN_VALUES } from './limits.js';
 import { milliseconds, type ToNodesOptions } from './nodeOptions.js';
 import { PackedRows } from './packedRows.js';
-import type { Reading, Sink, Skipped, Stage } from './reading.js';
+import type { Borrow, Reading, Sink, Skipped, Stage } from './reading.js';
 import { skippedFor } from './skipping.js';
 import { WindowGrouping } from './windowGrouping.js';
 
@@ -135,8 +135,7 @@ export class NodeMaker implements Stage<ReadingInput>, DraftKeeper {
     const { size } = this;
     this.dimension = dimension;
     this.columns = columns;
-    const isPackable =
-      typeof size === 'number' && size > 1 && size * dimension <= MAX_PACKED_VALUES;
+    const isPackable = typeof size === 'number' && size * dimension <= MAX_PACKED_VALUES;
     if (isPackable && dimension > 0) this.packed = new PackedRows(size, dimension);
   }
 
@@ -145,12 +144,23 @@ export class NodeMaker implements Stage<ReadingInput>, DraftKeeper {
     const { packed, dimension } = this;
     if (!packed || this.openValues > 0 || point.length !== dimension) return false;
     if ((about !== NOTHING_MORE && hasDetails(about)) || !packed.add(point)) return false;
-    if (packed.count === packed.capacity) {
-      this.sink.next(
-        buildNode(packed.take(), packed.capacity, dimension, { columns: this.columns }),
-      );
-    }
+    this.emitIfFull(packed);
     return true;
+  }
+
+  readonly borrow: Borrow = (values, start, dimension) => {
+    const { packed } = this;
+    if (!packed || this.openValues > 0 || dimension !== this.dimension) return false;
+    this.items++;
+    packed.addScanned(values, start);
+    this.emitIfFull(packed);
+    return true;
+  };
+
+  private emitIfFull(packed: PackedRows): void {
+    const { count, capacity, dimension } = packed;
+    if (count < capacity) return;
+    this.sink.next(buildNode(packed.take(), count, dimension, { columns: this.columns }));
   }
 
   private unpack(): void {

@@ -30,6 +30,26 @@ export class PackedRows {
     return true;
   }
 
+  /** The same for a row within numbers that are known to be in range. */
+  addScanned(values: Float64Array, from: number): void {
+    const { shorts, doubles, dimension } = this;
+    const start = this.count++ * dimension;
+    if (this.isShort) {
+      let column = 0;
+      for (; column < dimension; column++) {
+        const value = values[from + column];
+        const short = (value << 16) >> 16;
+        if (short !== value) break;
+        shorts[start + column] = short;
+      }
+      if (column === dimension) return;
+      for (let at = 0; at < start; at++) doubles[at] = shorts[at];
+      this.isShort = false;
+    }
+    for (let column = 0; column < dimension; column++)
+      doubles[start + column] = values[from + column];
+  }
+
   /** Empties the rows, and lends their numbers until the next is added. */
   take(): Int16Array | Float64Array {
     const values = this.isShort ? this.shorts : this.doubles;

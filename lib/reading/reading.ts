@@ -42,15 +42,20 @@ export interface Skipped extends Place {
   readonly message: string;
 }
 
+/** Copies a row that has nothing but coordinates, or declines it by giving false. */
+export type Borrow = (values: Float64Array, start: number, dimension: number) => boolean;
+
 /** Where a stage puts its results. */
 export interface Sink<Value> {
   next(value: Value): void;
   /** True once nobody listens, so that the stage can stop early. */
   readonly closed: boolean;
+  readonly borrow?: Borrow;
 }
 
 /** A state machine that turns each input into any number of results. */
 export interface Stage<Input> {
   push(input: Input): void;
   finish(): void;
+  readonly borrow?: Borrow;
 }

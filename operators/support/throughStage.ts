@@ -1,5 +1,6 @@
 import { concatWith, filter, Observable, type OperatorFunction, type Subscriber } from 'rxjs';
-import type { Sink, Stage } from '../../lib/reading/reading.js';
+import type { Borrow, Sink, Stage } from '../../lib/reading/reading.js';
+import { borrowingFrom, lending } from './lending.js';
 
 /**
  * Runs a stage, one for each subscription. It does what `concatMap` would, without an inner
@@ -8,9 +9,15 @@ import type { Sink, Stage } from '../../lib/reading/reading.js';
 export function throughStage<Input, Output>(
   create: (sink: Sink<Output>) => Stage<Input>,
 ): OperatorFunction<Input, Output> {
-  return (source) =>
+  const run = (source: Observable<Input>, borrow?: Borrow): Observable<Output> =>
     new Observable<Output>((subscriber) => {
-      const stage = create(subscriber);
+      const stage = create({
+        next: (value) => subscriber.next(value),
+        get closed() {
+          return subscriber.closed;
+        },
+        borrow,
+      });
       // A subscriber may push into the source, or complete it, while the stage is at work.
       const waiting: Input[] = [];
       let busy = false;
@@ -38,7 +45,8 @@ export function throughStage<Input, Output>(
         finishIfIdle();
       });
       // Handing over the subscriber itself lets it stop a synchronous source.
-      const silent = source.pipe(filter(consume)) as Observable<never>;
+      const silent = borrowingFrom(source, stage.borrow).pipe(filter(consume)) as Observable<never>;
       return silent.pipe(concatWith(end)).subscribe(subscriber);
     });
+  return (source) => lending(run(source), (borrow) => run(source, borrow));
 }

@@ -1,7 +1,8 @@
-import { pipe, tap, type OperatorFunction } from 'rxjs';
+import { pipe, type OperatorFunction } from 'rxjs';
 import type { UncertainNode } from '../../lib/node.js';
 import type { ParseInput, Reading, Skipped } from '../../lib/reading/reading.js';
 import { parse, type ParseOptions } from '../../operators/parse.js';
+import { tapLending } from '../../operators/support/lending.js';
 import { toNodes } from '../../operators/toNodes.js';
 import type { InputReport } from './inputReport.js';
 import type { InputSettings } from './inputSettings.js';
@@ -32,7 +33,10 @@ export function readNodes(
   };
   return pipe(
     parse({ onNote: (text) => report.note(text), ...options, onSkip }),
-    tap((reading: Reading) => report.use(reading)),
+    tapLending(
+      (reading: Reading) => report.use(reading),
+      (borrow) => report.counting(borrow),
+    ),
     toNodes(settings.nodeSize, { ...settings.nodes, checkpoint, live, skipBad, onSkip: onDrop }),
   );
 }

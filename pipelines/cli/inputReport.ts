@@ -1,6 +1,6 @@
 import { columnWarnings } from '../../lib/reading/columnWarnings.js';
 import { plainCopy } from '../../lib/reading/plain.js';
-import type { Reading, Skipped } from '../../lib/reading/reading.js';
+import type { Borrow, Reading, Skipped } from '../../lib/reading/reading.js';
 import type { StageStore } from '../../lib/stages.js';
 import { counted, note } from './terminal.js';
 
@@ -68,6 +68,18 @@ export class InputReport {
   use(reading: Reading): void {
     this.counts.rows++;
     if (this.firstReadings?.push(reading) === ROWS_FOR_WARNINGS) this.warnAboutColumns();
+  }
+
+  /** Counts the rows that are lent in place of readings, once it has seen enough of those. */
+  counting(borrow: Borrow): Borrow {
+    return (values, start, dimension) => {
+      if (this.firstReadings) return false;
+      // Counted first, since the row may complete a node that leads to a result.
+      this.counts.rows++;
+      if (borrow(values, start, dimension)) return true;
+      this.counts.rows--;
+      return false;
+    };
   }
 
   /** Takes back rows that were read but ended up in no node. */

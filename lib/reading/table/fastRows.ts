@@ -104,6 +104,7 @@ export class FastRows {
     const { source } = cursor;
     const dimension = columns.length;
     const isSimple = !this.hasDetails && !this.needsChecks;
+    const borrow = isSimple ? sink.borrow : undefined;
     let start = from;
     let isCurrent = true;
     for (let row = 0; row < count; row++) {
@@ -114,11 +115,16 @@ export class FastRows {
         isCurrent &&
         (this.starts[bytes[start]] === PLAIN || this.startsPlainly(bytes, start))
       ) {
-        const point = blankNumbers(dimension);
-        for (let axis = 0, at = row * dimension; axis < dimension; axis++)
-          point[axis] = values[at++];
-        if (isSimple) sink.next({ point, line: ++cursor.line, source, columns });
-        isRead = isSimple || this.emitChecked(point, scanner, row, bytes, cursor);
+        if (borrow?.(values, row * dimension, dimension)) {
+          cursor.line++;
+          isRead = true;
+        } else {
+          const point = blankNumbers(dimension);
+          for (let axis = 0, at = row * dimension; axis < dimension; axis++)
+            point[axis] = values[at++];
+          if (isSimple) sink.next({ point, line: ++cursor.line, source, columns });
+          isRead = isSimple || this.emitChecked(point, scanner, row, bytes, cursor);
+        }
       }
       if (!isRead) {
         cursor.slowLine(bytes.subarray(start, Math.abs(end)));
