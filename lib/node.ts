@@ -70,6 +70,10 @@ export function uniformProbabilities(count: number): readonly number[] {
   return (sharedUniforms[count] ??= Object.freeze(new Array<number>(count).fill(1 / count)));
 }
 
+export function isSharedUniform(probabilities: readonly number[]): boolean {
+  return probabilities === sharedUniforms[probabilities.length];
+}
+
 /** A node's weight times its total probability. */
 export function massOf(node: UncertainNode): number {
   return node.weight * node.totalProbability;

@@ -34,7 +34,7 @@ export function planFor(effort: Effort, k: number, warm: boolean): Plan {
     sample,
     starts: effort === 'high' ? 4 : 1,
     swaps: Math.ceil(scale * (25 * k + 100)),
-    searchWork: scale * 2.5e7 * Math.max(k, 10),
+    searchWork: scale * 1.5e7 * Math.max(k, 10),
     exactWork: scale * 1e8,
     tolerance: 2e-5 / scale,
   };

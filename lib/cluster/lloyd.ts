@@ -17,7 +17,7 @@ export class Lloyd {
    * Moves each unsettled center one step toward its median, and reassigns. A center rests if
    * that would save less than `tolerance` of an average cluster's cost. Tells whether any moved.
    */
-  step(tolerance: number): boolean {
+  step(tolerance: number, relaxation = RELAXATION): boolean {
     const { partition, weiszfeld } = this;
     const leastSaving = (tolerance * partition.cost) / partition.k;
     let moved = false;
@@ -26,7 +26,7 @@ export class Lloyd {
       partition.unsettled[cluster] = 0;
       const members = partition.membersOf(cluster);
       if (members.count === 0) continue;
-      weiszfeld.plan(members, partition.center(cluster), RELAXATION);
+      weiszfeld.plan(members, partition.center(cluster), relaxation);
       // A steep slope with a short step means a crowd of near duplicates, soon left behind.
       if (weiszfeld.saving <= leastSaving && weiszfeld.slope < 0.25) continue;
       weiszfeld.move(partition.center(cluster));
@@ -40,6 +40,8 @@ export class Lloyd {
   /** Steps until every center rests. */
   descend(tolerance: number, maxSteps: number): void {
     this.partition.unsettled.fill(1);
+    // A plain step sets the columns of little scatter right at once, where long ones would swing.
+    this.step(0, 1);
     for (let steps = 0; steps < maxSteps && this.step(tolerance); steps++);
   }
 

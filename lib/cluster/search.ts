@@ -1,5 +1,6 @@
 import { balancedSample } from '../coreset/balancedSample.js';
 import type { Random } from '../random.js';
+import { narrowed } from '../table/narrowing.js';
 import { NodeTable } from '../table/nodeTable.js';
 import { sketchTable } from '../table/sketch.js';
 import type { Plan } from './effort.js';
@@ -12,6 +13,8 @@ const MAX_DESCENT_STEPS = 100;
 /** Few points have many ties that trap a search, and searching them again costs next to nothing. */
 const MAX_TINY_COUNT = 100;
 const TINY_REPEATS = 4;
+/** Columns that a search left out may span this share of the mean distance. */
+const MAX_LEFT_OUT_DISTANCE = 0.05;
 
 /** A point in the coordinates of a table. */
 export type Point = Float64Array;
@@ -53,6 +56,17 @@ export function searchPoints(
   random: Random,
 ): Lloyd {
   const sample = isSampled(points, plan) ? sampleOf(points, plan.sample, random) : points;
+  const narrow = start.length === 0 ? narrowed(sample) : undefined;
+  if (narrow) {
+    const { partition } = search(narrow.table, k, plan, start, random);
+    const centers = centersOf(partition).map(narrow.widen);
+    narrow.table.release();
+    // The masses add up to between a half and 1, so the cost is about the mean distance.
+    if (narrow.leftOut <= (MAX_LEFT_OUT_DISTANCE * partition.cost) ** 2) {
+      if (sample !== points) sample.release();
+      return descended(partitionAt(points, centers), plan);
+    }
+  }
   return descendOn(points, search(sample, k, plan, start, random), plan);
 }
 
@@ -65,8 +79,13 @@ function descendOn(finer: NodeTable, coarser: Lloyd, plan: Plan): Lloyd {
   const { partition } = coarser;
   if (partition.table === finer) return coarser;
   const labels = finer.count === partition.table.count ? partition.labels : undefined;
-  const lloyd = new Lloyd(partitionAt(finer, centersOf(partition), labels));
+  const taken = partitionAt(finer, centersOf(partition), labels);
   partition.table.release();
+  return descended(taken, plan);
+}
+
+function descended(partition: Partition, plan: Plan): Lloyd {
+  const lloyd = new Lloyd(partition);
   lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
   return lloyd;
 }

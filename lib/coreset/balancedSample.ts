@@ -1,11 +1,14 @@
 import type { Random } from '../random.js';
+import { narrowed } from '../table/narrowing.js';
 import type { NodeTable } from '../table/nodeTable.js';
-import { stratify } from './strata.js';
+import { stratify, type Strata } from './strata.js';
 
 const HALVINGS = 2;
 const CANDIDATES = 2 ** HALVINGS;
 /** An error is made good by its neighbors, not by strata far away. */
 const ERROR_FADE = 0.98;
+/** Columns that were left out may add this share to the scatter inside the strata. */
+const MAX_ADDED_SCATTER = 0.1;
 
 /**
  * Picks one point from each of at most `size` strata, in proportion to mass. Gives, for each
@@ -17,8 +20,23 @@ const ERROR_FADE = 0.98;
  * every cost estimate stays unbiased.
  */
 export function balancedSample(points: NodeTable, size: number, random: Random): Int32Array {
+  const narrow = narrowed(points);
+  const strata = narrow && stratify(narrow.table, size);
+  const picks =
+    strata && narrow.leftOut <= MAX_ADDED_SCATTER * strata.scatter
+      ? pickBalanced(narrow.table, strata, size, random)
+      : pickBalanced(points, stratify(points, size), size, random);
+  narrow?.table.release();
+  return picks;
+}
+
+function pickBalanced(
+  points: NodeTable,
+  { order, ends }: Strata,
+  size: number,
+  random: Random,
+): Int32Array {
   const { count, numbers, kernels, masses, output, dimension } = points;
-  const { order, ends } = stratify(points, size);
   const candidates = new Int32Array(Math.min(size, count) * CANDIDATES);
   const stratumMasses = new Float64Array(Math.min(size, count));
   let strata = 0;

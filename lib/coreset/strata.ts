@@ -9,6 +9,8 @@ export interface Strata {
   readonly order: Int32Array;
   /** At the start of each run, where it ends. */
   readonly ends: Int32Array;
+  /** The scatter that is left inside the strata. */
+  readonly scatter: number;
 }
 
 /**
@@ -23,16 +25,19 @@ export function stratify(points: NodeTable, size: number): Strata {
   const ends = new Int32Array(count);
   const axes = new Int32Array(count);
   const cuts = new Float64Array(count);
+  const scatters = new Float64Array(count);
   const heap = new MaxHeap(Math.min(size, count) + 1);
   const deviation = points.shape.deviations ? output + dimension - 1 : -1;
 
   function add(start: number, end: number): void {
     ends[start] = end;
+    scatters[start] = 0;
     if (end - start < 2) return;
     const axis = kernels.moments(list + start, end - start, output);
-    const mass = numbers[output + dimension];
-    let scatter = numbers[output + dimension + 1];
+    const mass = numbers[output + 2 * dimension];
+    let scatter = numbers[output + 2 * dimension + 1];
     if (deviation >= 0) scatter += SHAPE_VARIANCE * mass * numbers[deviation] ** 2;
+    scatters[start] = scatter;
     axes[start] = axis;
     cuts[start] = numbers[output + axis];
     // Duplicates need no second sample.
@@ -62,5 +67,7 @@ export function stratify(points: NodeTable, size: number): Strata {
     add(start, middle);
     add(middle, end);
   }
-  return { order, ends };
+  let scatter = 0;
+  for (let start = 0; start < count; start = ends[start]) scatter += scatters[start];
+  return { order, ends, scatter };
 }

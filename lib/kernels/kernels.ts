@@ -53,7 +53,10 @@ export interface Kernels {
   measure(cluster: number): void;
   /** Offers the listed centers to the cluster's nodes. Gives the change in cost. */
   nearest(cluster: number, candidates: number, count: number, mode: number): number;
-  /** For points: writes their mean, mass and scatter. Gives the column that scatters most. */
+  /**
+   * For points: writes each column's mean, each one's scatter, the mass, and the scatter of all.
+   * Gives the column that scatters most.
+   */
   moments(members: number, count: number, out: number): number;
   /** For points: adds ±mass·(a − b) to a fading error, so as to shrink it. Gives 1 for −, else 0. */
   balance(a: number, b: number, mass: number, fade: number, error: number): number;

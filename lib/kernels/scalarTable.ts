@@ -162,13 +162,14 @@ export class ScalarTableKernels {
       const shift = numbers[out + at] * (1 / total);
       const own = numbers[squares + at] - numbers[out + at] * shift;
       numbers[out + at] = numbers[origin + at] + shift;
+      numbers[squares + at] = own;
       scatter += own;
       if (own <= widest) continue;
       widest = own;
       axis = at;
     }
-    numbers[squares] = total;
-    numbers[squares + 1] = scatter;
+    numbers[squares + dimension] = total;
+    numbers[squares + dimension + 1] = scatter;
     return axis;
   }
 

@@ -10,7 +10,7 @@ const instantiate = embeddedModule<Kernels>(moduleBase64);
 const MIN_CAPACITY = 2 ** 20;
 const MAX_SIMD_CAPACITY = 2 ** 28;
 const MAX_IDLE_CAPACITY = 2 ** 24;
-const MAX_IDLE = 3;
+const MAX_IDLE = 4;
 
 let idle: Workspace[] = [];
 

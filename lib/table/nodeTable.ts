@@ -1,6 +1,6 @@
 import { PULL, type Kernels } from '../kernels/kernels.js';
 import { Workspace } from '../kernels/workspace.js';
-import { massOf, totalMass, type UncertainNode } from '../node.js';
+import { isSharedUniform, massOf, totalMass, type UncertainNode } from '../node.js';
 import { powerOfTwoAbove, type Frame } from './frame.js';
 
 /** Keeps a node that is absurdly lighter than the rest from weighing nothing. */
@@ -102,10 +102,10 @@ export class NodeTable {
     if (this.isPoints) return;
     const count = probabilities.length;
     integers[this.starts + index + 1] = first + count;
+    // A node that is never realized still has a place. The shared lists are slow to read.
+    const isUniform = totalProbability === 0 || isSharedUniform(probabilities);
     for (let row = 0; row < count; row++) {
-      // A node that is never realized still has a place.
-      numbers[shares + first + row] =
-        totalProbability > 0 ? probabilities[row] / totalProbability : 1 / count;
+      numbers[shares + first + row] = isUniform ? 1 / count : probabilities[row] / totalProbability;
     }
     this.kernels.writeMean(index, this.meanOf(index));
   }

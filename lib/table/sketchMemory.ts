@@ -17,25 +17,22 @@ const LEAST_COORDINATES = 16;
 const remembered = new WeakMap<object, Remembered>();
 let spare: Float64Array | undefined;
 
-/** The coreset is the nodes with a positive entry in `masses`. Overwrites the table. */
+/** The coreset is the nodes with a positive entry in `masses`. */
 export function rememberSketches(
   coreset: readonly UncertainNode[],
   sketches: NodeTable,
   masses: Float64Array,
 ): void {
   const { numbers, dimension } = sketches;
-  if (coreset[0].coordinates.length < LEAST_COORDINATES) return;
-  let end = sketches.rows;
-  for (let node = 0; node < masses.length; node++) {
-    if (masses[node] === 0) continue;
-    const row = sketches.meanOf(node);
-    numbers.copyWithin(end, row, row + dimension);
-    end += dimension;
-  }
-  const length = end - sketches.rows;
+  if (!sketches.shape.deviations || coreset[0].coordinates.length < LEAST_COORDINATES) return;
+  const length = coreset.length * dimension;
   const rows = spare?.length === length ? spare : new Float64Array(length);
   spare = undefined;
-  rows.set(numbers.subarray(sketches.rows, end));
+  for (let node = 0, end = 0; node < masses.length; node++) {
+    if (masses[node] === 0) continue;
+    const row = sketches.meanOf(node);
+    for (let at = 0; at < dimension; at++) rows[end++] = numbers[row + at];
+  }
   remembered.set(coreset[0].coordinates, { nodes: [...coreset], dimension, rows });
 }
 

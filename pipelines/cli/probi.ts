@@ -14,12 +14,20 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(FAILED);
 });
 
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : BAD_CALL;
-  else if (error instanceof ProbiError) {
-    note(error.message);
-    process.exitCode = error instanceof ArgumentError ? BAD_CALL : FAILED;
-  } else throw error;
+/** Node ends quietly when nothing is left to wait for, even with the work undone. */
+function failUnfinished(): void {
+  note('the run stopped before its end');
+  process.exitCode = FAILED;
 }
+
+process.once('beforeExit', failUnfinished);
+void createProgram()
+  .parseAsync()
+  .catch((error: unknown) => {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : BAD_CALL;
+    else if (error instanceof ProbiError) {
+      note(error.message);
+      process.exitCode = error instanceof ArgumentError ? BAD_CALL : FAILED;
+    } else throw error;
+  })
+  .finally(() => process.off('beforeExit', failUnfinished));

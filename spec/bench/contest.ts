@@ -7,8 +7,13 @@ const PYTHON =
   process.env.PROBI_PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
 const ROUNDS = Number(process.env.PROBI_ROUNDS ?? 5);
 
-// Left to itself, OpenBLAS picks the best kernels for the processor.
-const env = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
+// Left to itself, OpenBLAS picks its best kernels, and Node loads no certificates at its start.
+const env = {
+  ...process.env,
+  OPENBLAS_CORETYPE: undefined,
+  OPENBLAS_L2_SIZE: undefined,
+  NODE_EXTRA_CA_CERTS: undefined,
+};
 
 export interface Entry {
   name: string;
@@ -22,7 +27,7 @@ const node = (...args: (string | number)[]) => [process.execPath, '-r', here('pe
 export const probiEntry = (name: string, ...args: (string | number)[]): Entry => ({
   name,
   command: (seed) =>
-    node(here('../../dist/bin/probi.js'), 'cluster', ...args, '--seed', seed, '--json'),
+    node(here('../../dist/bin/probi.cjs'), 'cluster', ...args, '--seed', seed, '--json'),
 });
 
 export const nodeEntry = (name: string, contestant: string, file: string, k: number): Entry => ({

@@ -48,7 +48,7 @@ async function feed(args: string[], block: Buffer, rows: number) {
   return { wall, cpu: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1024 };
 }
 
-const watch = (flags: string) => ['dist/bin/probi.js', 'watch', '-', ...flags.split(' ')];
+const watch = (flags: string) => ['dist/bin/probi.cjs', 'watch', '-', ...flags.split(' ')];
 
 async function rate() {
   const rows = 3_000_000;

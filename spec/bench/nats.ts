@@ -22,7 +22,7 @@ if (!natsServerPath) {
 const JOB = 'bench';
 const PARTITIONS = 4;
 const PATIENCE_MS = 600_000;
-const bin = fileURLToPath(new URL('../../dist/bin/probi.js', import.meta.url));
+const bin = fileURLToPath(new URL('../../dist/bin/probi.cjs', import.meta.url));
 const TELL_CPU = `process.on('SIGUSR2',()=>console.log(JSON.stringify(process.cpuUsage())))`;
 
 const server = await startServer();

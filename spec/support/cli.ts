@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { afterAll } from 'vitest';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
-export const bin = join(root, 'dist/bin/probi.js');
+export const bin = join(root, 'dist/bin/probi.cjs');
 
 /** Runs the built command to its end. */
 export function probi(args: (string | number)[], input?: string | Uint8Array, env = {}) {

@@ -64,13 +64,14 @@ export function moments(listIndex: u32, count: u32, outIndex: u32): u32 {
     const shift = load<f64>(means + at) * inverse;
     const own = load<f64>(scatters + at) - load<f64>(means + at) * shift;
     store<f64>(means + at, load<f64>(origin + at) + shift);
+    store<f64>(scatters + at, own);
     scatter += own;
     if (own <= widest) continue;
     widest = own;
     axis = at;
   }
-  store<f64>(scatters, total);
-  store<f64>(scatters, scatter, 8);
+  store<f64>(scatters + bytes, total);
+  store<f64>(scatters + bytes, scatter, 8);
   return <u32>(axis >> 3);
 }
 
