@@ -65,7 +65,7 @@ function sumProbabilities(probabilities: readonly number[]): number {
 
 const sharedUniforms: (readonly number[] | undefined)[] = new Array<undefined>(256);
 
-export function uniformProbabilities(count: number): readonly number[] {
+function uniformProbabilities(count: number): readonly number[] {
   if (count >= sharedUniforms.length) return new Array<number>(count).fill(1 / count);
   return (sharedUniforms[count] ??= Object.freeze(new Array<number>(count).fill(1 / count)));
 }

@@ -119,14 +119,9 @@ export function probabilitiesFault(probabilities: unknown, count: number): strin
 }
 
 /**
- * Checks the item at this position of a stream of nodes. Coordinates were checked when the node
- * was built, so this looks only at what users change or mix up.
+ * What is wrong with an item of a stream of nodes, if anything. Coordinates were checked when
+ * the node was built, so this looks only at what users change or mix up.
  */
-export function checkStreamedNode(node: UncertainNode, item: number, dimension?: number): void {
-  const fault = streamedNodeFault(node, dimension);
-  if (fault) throw new DataError(fault, { item });
-}
-
 export function streamedNodeFault(node: UncertainNode, dimension?: number): string | undefined {
   if (typeof node !== 'object' || node === null || !node.coordinates || !node.probabilities) {
     return `expected a node from toNodes or uncertainNode, got ${show(node)}`;

@@ -27,23 +27,28 @@ export interface Recipe {
   readonly variant: string;
 }
 
-const recipes = new WeakMap<ReduceFn, Recipe>();
+/** Gets checked nodes of positive mass, at least one. */
+type Shrink = (
+  nodes: readonly UncertainNode[],
+  size: number,
+  space: Space,
+  random: Random,
+) => readonly UncertainNode[];
+
+const ownReducers = new WeakMap<ReduceFn, { recipe: Recipe; shrink: Shrink }>();
 
 /** Undefined for a user's own reducer. */
 export function recipeOf(reduceFn: ReduceFn): Recipe | undefined {
-  return recipes.get(reduceFn);
+  return ownReducers.get(reduceFn)?.recipe;
 }
 
-/** Makes one of our reducers. `shrink` gets checked nodes of positive mass, at least one. */
-export function defineReducer(
-  recipe: Recipe,
-  shrink: (
-    nodes: readonly UncertainNode[],
-    size: number,
-    space: Space,
-    random: Random,
-  ) => readonly UncertainNode[],
-): ReduceFn {
+/** One of our reducers without its checks, for nodes that a summary has checked already. */
+export function uncheckedOf(reduceFn: ReduceFn): Shrink | undefined {
+  return ownReducers.get(reduceFn)?.shrink;
+}
+
+/** Makes one of our reducers. */
+export function defineReducer(recipe: Recipe, shrink: Shrink): ReduceFn {
   const reduceFn: ReduceFn = (nodes, context) => {
     const check = new ArgumentCheck('reduceFn');
     check.rule(Array.isArray(nodes), 'nodes', 'an array', nodes);
@@ -54,7 +59,7 @@ export function defineReducer(
     const massive = nodes.filter((node) => massOf(node) > 0);
     return massive.length === 0 ? [] : shrink(massive, size, space, random);
   };
-  recipes.set(reduceFn, recipe);
+  ownReducers.set(reduceFn, { recipe, shrink });
   return reduceFn;
 }
 

@@ -1,4 +1,4 @@
-import { recipeOf, type ReduceContext, type ReduceFn } from '../coreset/reducer.js';
+import { uncheckedOf, type ReduceContext, type ReduceFn } from '../coreset/reducer.js';
 import { ArgumentError, show } from '../errors.js';
 import { massOf, withWeight, type UncertainNode } from '../node.js';
 import { streamedNodeFault } from '../uncertainNode.js';
@@ -10,7 +10,8 @@ export function applyReducer(
   context: ReduceContext,
 ): readonly UncertainNode[] {
   if (nodes.length === 0) return nodes;
-  if (recipeOf(reduceFn)) return reduceFn(nodes, context);
+  const shrink = uncheckedOf(reduceFn);
+  if (shrink) return shrink(nodes, context.size, context.space ?? {}, context.random);
   const { dimension } = nodes[0];
   const coreset: unknown = reduceFn(
     nodes.map((node) => withWeight(node, node.weight)),

@@ -146,7 +146,7 @@ export class NodeTable {
 }
 
 /** The table, with room for one partition and one sampling of it. */
-export function capacityFor({ count, rowCount, dimension, centers }: TableShape): number {
+function capacityFor({ count, rowCount, dimension, centers }: TableShape): number {
   const means = rowCount === count ? 0 : count * dimension;
   return rowCount * (dimension + 1) + means + 6 * count + (centers + 16) * (dimension + 8);
 }

@@ -96,7 +96,7 @@ export function seedFlag(text: string | undefined): number {
 }
 
 /** A count of nodes as a number, or a duration as its text. */
-export function spanFlag(flag: string, text: string | undefined): number | string | undefined {
+function spanFlag(flag: string, text: string | undefined): number | string | undefined {
   if (text === undefined || parseDuration(text)) return text;
   if (Number(text) > 0 && Number(text) < Infinity) return Number(text);
   throw new ArgumentError(
