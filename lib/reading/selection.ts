@@ -55,12 +55,29 @@ export class Selection {
     return columns.filter((column) => !isPosition(column)).map(String);
   }
 
-  /** The binding for a schema, or why there is none. */
-  match(schema: Schema): Binding | string {
+  /** Why a row without names could be read in two orders, if it could. */
+  get orderDoubt(): string | undefined {
+    if (!this.choice?.named) return undefined;
+    const { coordinates } = this.choice.binding;
+    const names = this.choice.names.coordinates;
+    const sorted = [...coordinates].sort((a, b) => a - b);
+    if (sorted.every((column, axis) => column === coordinates[axis])) return undefined;
+    const asSent = listed(sorted.map((column) => names[coordinates.indexOf(column)]));
+    return `a row without names is ambiguous: the columns are ${listed(names)}, but the first record has ${asSent}`;
+  }
+
+  /**
+   * The binding for a schema, or why there is none. A whole table without a header is taken to go
+   * on from the one before, which its reader says in a note.
+   */
+  match(schema: Schema, { isWholeTable = false } = {}): Binding | string {
     const { choice } = this;
     const finder = new ColumnFinder(schema);
     const byPosition = !this.isGuessed && ROLES.every((role) => this.asked[role].every(isPosition));
-    if (choice && !schema.named && !byPosition) return this.matchUnnamed(schema, choice);
+    if (choice && !schema.named && !byPosition) {
+      const found = this.matchUnnamed(schema, choice);
+      return typeof found === 'string' || isWholeTable ? found : (this.orderDoubt ?? found);
+    }
     const binding = byRole<number>(() => []);
     for (const role of ROLES) {
       const known = choice?.named && schema.named ? choice.names[role] : undefined;
@@ -114,7 +131,7 @@ export class Selection {
     const { preferredColumns: preferred = [] } = this.options;
     // "1" to "d" only say that there were d columns; more of them now is a mismatch to report.
     const isTelling = preferred.some((name, index) => name !== String(index + 1));
-    const found = isTelling && !this.choice ? finder.allByName(preferred) : undefined;
+    const found = isTelling && !this.choice?.named ? finder.allByName(preferred) : undefined;
     if (found) return found;
     const used = new Set(Object.values(others).flat());
     return schema.kinds.flatMap((kind, at) => (kind === 'number' && !used.has(at) ? at : []));

@@ -52,7 +52,8 @@ export function judge(
     return { is: 'unusable', reason: `found no table of at most ${MAX_COLUMNS} columns`, layout };
   }
   const isSampled = isFinal || data.length >= SAMPLE_LINES / 2;
-  const binding = oneColumnDoubt(layout, rows, patience) ?? rows.selection.match(schema);
+  const binding =
+    oneColumnDoubt(layout, rows, patience) ?? rows.selection.match(schema, { isWholeTable: true });
   if (typeof binding === 'string') {
     // What looks like data may be a remark, with the header still to come.
     const isSure = isSampled || (patience === 'feed' && data.some(isUnlabeled));

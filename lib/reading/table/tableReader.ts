@@ -72,7 +72,9 @@ export class TableReader {
   pushStray(line: Line): void {
     if (this.tableOf(line)) return this.push(line);
     if (this.rows.isEmpty(line.text)) return;
-    if (!this.adapt(line)) this.rows.reject('it is neither JSON nor a row like those before', line);
+    if (this.adapt(line)) return;
+    const doubt = HAS_NUMBER.test(line.text) ? this.rows.selection.orderDoubt : undefined;
+    this.rows.reject(doubt ?? 'it is neither JSON nor a row like those before', line);
   }
 
   /** Gives up the lines held so far. */

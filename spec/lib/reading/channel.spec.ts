@@ -106,6 +106,29 @@ describe('messages', () => {
     expect(readings.map(({ key, point }) => key! + point)).toEqual(['a1', 'b2', 'c3']);
   });
 
+  it.each([
+    { preferredColumns: ['x', 'y'] },
+    { columns: ['x', 'y'] },
+    { geo: ['x', 'y'] as const },
+  ])('without names are read only if their order is beyond doubt: %j', (asked) => {
+    const after = (first: string) => run(messages(first, '1,2', '[1,2]'), { ...FEED, ...asked });
+    expect(after('{"x":1,"y":2}').points.join(' ')).toBe('1,2 1,2 1,2');
+    for (const first of ['{"y":2,"x":1}', '{"id":"a","y":2,"x":1}']) {
+      const { points, skipped } = after(first);
+      expect(points).toEqual([[1, 2]]);
+      expect(skipped.map(({ message }) => message)).toEqual(
+        Array(2).fill(expect.stringMatching(/columns are x, y, but the first record has y, x$/)),
+      );
+    }
+    expect(run(messages('y,x', '2,1'), { ...FEED, ...asked }).points).toEqual([[1, 2]]);
+  });
+
+  it('with names keep to the preferred order after rows without', () => {
+    const options = { ...FEED, preferredColumns: ['x', 'y'] };
+    const { points } = run(messages('1,2', '{"y":2,"x":1}'), options);
+    expect(points.join(' ')).toBe('1,2 1,2');
+  });
+
   it('have a header for each topic, and the topic as the key', () => {
     const inputs = ['a x,y', 'b y,x', 'a 1,2', 'b 4,3', 'a 5,6'].map((text) => ({
       topic: text[0],
