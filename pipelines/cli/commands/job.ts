@@ -49,10 +49,15 @@ export function addJob(program: Command): void {
     .description("show a job's settings, workers and lag")
     .argument('<job>', 'its name')
     .option('--json', 'print them as JSON')
+    .addHelpText(
+      'after',
+      examples('probi job show fleet --server nats://host:4222', 'probi job show fleet --json'),
+    )
     .action(runShow);
   addServerFlags(job.command('delete'))
     .description('remove a job with its log and its summaries')
     .argument('<job>', 'its name')
+    .addHelpText('after', examples('probi job delete fleet --server nats://host:4222'))
     .action(runDelete);
 }
 
