@@ -3,6 +3,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { IoError } from '../../lib/errors.js';
+import { reasonOf } from '../feeds/reconnect.js';
 import { note } from '../cli/terminal.js';
 import { isLoopback, isOwnHost } from './hosts.js';
 import { pageHtml } from './html.js';
@@ -18,13 +19,6 @@ const FAREWELL_MS = 4000;
 /** Once one page has it, the others have this long. */
 const LINGER_MS = 1000;
 const GLANCE_MS = 20;
-
-const REASONS: Record<string, string> = {
-  EADDRINUSE: 'the port is taken',
-  EACCES: 'permission denied',
-  EADDRNOTAVAIL: 'this machine has no such address',
-  ENOTFOUND: 'no such host',
-};
 
 export interface Address {
   readonly host: string;
@@ -107,9 +101,9 @@ async function listen(server: Server, { host, ports: [port, ...others] }: Addres
   try {
     await once(server.listen(port, host), 'listening');
   } catch (cause) {
-    const { code = '', message } = cause as NodeJS.ErrnoException;
+    const { code } = cause as NodeJS.ErrnoException;
     if (code === 'EADDRINUSE' && others.length > 0) return listen(server, { host, ports: others });
-    const reason = REASONS[code] ?? message;
+    const reason = reasonOf(cause);
     throw new IoError(`cannot serve the live page on ${host}, port ${port}: ${reason}`, { cause });
   }
 }

@@ -1,5 +1,11 @@
-import { pipeline } from 'node:stream';
 import { CR, LF } from '../../lib/reading/lineSplitter.js';
+
+export type Chunks = AsyncIterable<Uint8Array>;
+
+const GZIP_FAULTS: Record<string, string> = {
+  Z_BUF_ERROR: 'the gzip data is cut short',
+  Z_DATA_ERROR: 'the gzip data is corrupt',
+};
 
 /** The length of the whole lines at the start of these bytes. */
 export function wholeLinesLength(bytes: Uint8Array): number {
@@ -13,17 +19,29 @@ export function isGzip(bytes: Uint8Array): boolean {
   return bytes[0] === 0x1f && bytes[1] === 0x8b;
 }
 
-/** The chunks, unpacked if they are gzip. */
-export async function* unpacked(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+/** The chunks, unpacked into pieces of `chunkSize` if they are gzip. */
+export async function* unpacked(chunks: Chunks, chunkSize = 64 * 1024): Chunks {
   const iterator = chunks[Symbol.asyncIterator]();
-  const first = await iterator.next();
-  if (first.done) return;
-  async function* all(): AsyncIterable<Uint8Array> {
-    yield first.value;
-    yield* { [Symbol.asyncIterator]: () => iterator };
+  try {
+    let head: Uint8Array = new Uint8Array();
+    while (head.length === 0 || (head.length === 1 && head[0] === 0x1f)) {
+      const next = await iterator.next();
+      if (next.done) break;
+      head = head.length === 0 ? next.value : Buffer.concat([head, next.value]);
+    }
+    if (head.length === 0) return;
+    const all = (async function* (): Chunks {
+      yield head;
+      yield* { [Symbol.asyncIterator]: () => iterator };
+    })();
+    if (!isGzip(head)) return yield* all;
+    const [zlib, stream] = await Promise.all([import('node:zlib'), import('node:stream')]);
+    // A failure destroys the last stream, and so reaches the loop over it.
+    yield* stream.pipeline(all, zlib.createGunzip({ chunkSize }), () => undefined);
+  } catch (cause) {
+    const fault = GZIP_FAULTS[String((cause as NodeJS.ErrnoException | undefined)?.code)];
+    throw fault ? new Error(fault, { cause }) : cause;
+  } finally {
+    void iterator.return?.().catch(() => undefined);
   }
-  if (!isGzip(first.value)) return yield* all();
-  const { createGunzip } = await import('node:zlib');
-  // A failure destroys the last stream, and so reaches the loop over it.
-  yield* pipeline(all(), createGunzip({ chunkSize: 64 * 1024 }), () => undefined);
 }

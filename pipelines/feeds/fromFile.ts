@@ -2,8 +2,9 @@ import { closeSync, createReadStream, openSync, read, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { Observable, type Subscriber } from 'rxjs';
 import { ArgumentCheck } from '../../lib/arguments.js';
-import { IoError } from '../../lib/errors.js';
 import { startOfSource } from '../../lib/reading/source.js';
+import { fileError } from '../files.js';
+import { unpacked, type Chunks } from './chunks.js';
 
 /** The options of `fromFile`. */
 export interface FromFileOptions {
@@ -14,17 +15,7 @@ export interface FromFileOptions {
   readonly onProgress?: (bytesRead: number, totalBytes: number | undefined) => void;
 }
 
-type Chunks = AsyncIterable<Uint8Array>;
-
 const CHUNK_BYTES = 256 * 1024;
-const REASONS: Record<string, string> = {
-  ENOENT: 'no such file',
-  ENOTDIR: 'no such file',
-  EISDIR: 'it is a folder',
-  EACCES: 'permission denied',
-  Z_BUF_ERROR: 'the gzip data is cut short',
-  Z_DATA_ERROR: 'the gzip data is corrupt',
-};
 
 /**
  * The bytes of one file, or of several in turn, unpacked if they are gzip. `-` is standard input.
@@ -72,7 +63,7 @@ async function emitFiles(
     const name = path === '-' ? 'standard input' : path;
     const stored = Number.isNaN(sizes[index]) ? pipeChunks(path, subscriber) : fileChunks(path);
     let isFirst = true;
-    for await (const chunk of explained(name, unpacked(counted(stored)))) {
+    for await (const chunk of contentOf(name, counted(stored))) {
       subscriber.next(isFirst ? startOfSource(chunk, name) : chunk);
       if (subscriber.closed) return;
       isFirst = false;
@@ -89,20 +80,21 @@ function sizeOf(path: string): number {
     if (stats.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
     return stats.isFile() ? stats.size : NaN;
   } catch (error) {
-    throw readError(path, error);
+    throw fileError('read', path, error);
   }
 }
 
-function readError(name: string, cause: unknown): IoError {
-  const { code = '', message } = cause as NodeJS.ErrnoException;
-  return new IoError(`cannot read ${name}: ${REASONS[code] ?? message}`, { cause });
-}
-
-async function* explained(name: string, chunks: Chunks): Chunks {
+/** At least one chunk, so that an empty file also has a start. */
+async function* contentOf(name: string, stored: Chunks): Chunks {
   try {
-    yield* chunks;
+    let isEmpty = true;
+    for await (const chunk of unpacked(stored, CHUNK_BYTES)) {
+      isEmpty = false;
+      yield chunk;
+    }
+    if (isEmpty) yield new Uint8Array();
   } catch (error) {
-    throw readError(name, error);
+    throw fileError('read', name, error);
   }
 }
 
@@ -136,26 +128,4 @@ async function* pipeChunks(path: string, subscriber: Subscriber<Uint8Array>): Ch
   if (stream.readableEnded) return;
   subscriber.add(() => stream.destroy());
   yield* stream;
-}
-
-async function* unpacked(chunks: Chunks): Chunks {
-  const iterator = chunks[Symbol.asyncIterator]();
-  try {
-    let head: Uint8Array = new Uint8Array();
-    while (head.length === 0 || (head.length === 1 && head[0] === 0x1f)) {
-      const next = await iterator.next();
-      if (next.done) break;
-      head = head.length === 0 ? next.value : Buffer.concat([head, next.value]);
-    }
-    const all = (async function* (): Chunks {
-      yield head;
-      yield* { [Symbol.asyncIterator]: () => iterator };
-    })();
-    if (head[0] !== 0x1f || head[1] !== 0x8b) return yield* all;
-    const [zlib, stream] = await Promise.all([import('node:zlib'), import('node:stream')]);
-    // A failure destroys the last stream, and so reaches the loop over it.
-    yield* stream.pipeline(all, zlib.createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined);
-  } finally {
-    void iterator.return?.().catch(() => undefined);
-  }
 }

@@ -45,7 +45,7 @@ it('moves off the default port if it is taken, but not off one that was asked fo
   expect(second.url).not.toBe(first.url);
   const taken = open('--ui', new URL(first.url).port);
   await expect(taken).rejects.toThrow(IoError);
-  await expect(taken).rejects.toThrow('the port is taken');
+  await expect(taken).rejects.toThrow('the port is in use');
 });
 
 it.each([

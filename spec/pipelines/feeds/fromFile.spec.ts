@@ -38,6 +38,11 @@ describe('fromFile', () => {
     ]);
   });
 
+  it.each(['', gzipSync('')])('gives one empty chunk for an empty file: case %#', async (empty) => {
+    const chunks = await firstValueFrom(fromFile(scratch('nothing', empty)).pipe(toArray()));
+    expect(chunks.map(({ length }) => length)).toEqual([0]);
+  });
+
   it('reports progress in stored bytes', async () => {
     const packed = gzipSync(content);
     const onProgress = vi.fn();
@@ -47,7 +52,7 @@ describe('fromFile', () => {
   });
 
   it.each([
-    [scratch('absent'), /^cannot read .*absent: no such file$/],
+    [scratch('absent'), /^cannot read .*absent: no such file or folder$/],
     [scratch(''), /it is a folder$/],
     [scratch('cut', gzipSync(content).subarray(0, 500_000)), /cut: the gzip data is cut short$/],
     [
