@@ -75,9 +75,13 @@ export class Connection {
     { ms = DEFAULT_PATIENCE_MS, signal }: Patience = {},
   ): Promise<Result> {
     const start = performance.now();
+    let wasOutage = false;
     for (let delay = 50; ; delay = Math.min(2 * delay, 1000)) {
       try {
-        return await attempt();
+        const result = await attempt();
+        // The next outage is news again, however soon it comes.
+        if (wasOutage) this.notedAt.delete(task);
+        return result;
       } catch (error) {
         signal?.throwIfAborted();
         if ([ProbiError, TypeError, RangeError].some((kind) => error instanceof kind)) throw error;
@@ -85,7 +89,8 @@ export class Connection {
         const lasting = await this.lastingFault(error);
         const message = `cannot ${task} at ${this.address}: ${lasting ?? reasonOf(error)}`;
         if (lasting || waited >= ms) throw new IoError(message);
-        if (waited >= QUIET_MS) this.noteRarely(task, () => `${message}; trying again`);
+        wasOutage = waited >= QUIET_MS;
+        if (wasOutage) this.noteRarely(task, () => `${message}; trying again`);
       }
       await sleep(delay, undefined, { signal });
     }

@@ -38,9 +38,13 @@ describeWithProgram('chromium')('the live page', () => {
         '50.0%',
       ]);
 
-      await suite.server.kill();
-      await eventually(() => page.innerText('#state')).toBe('Reconnecting');
-      await suite.server.start();
+      for (let outage = 0; outage < 2; outage++) {
+        await suite.server.kill();
+        await eventually(() => page.innerText('#state')).toBe('Reconnecting');
+        expect(await page.innerText('body')).toMatch(/cannot gather .*; trying again/);
+        await suite.server.start();
+        await eventually(() => page.innerText('#state')).toBe('Live');
+      }
       await feed(100);
       await eventually(() => tile(page, 'nodes')).toBe('300');
       await eventually(() => page.innerText('#state')).toBe('Live');

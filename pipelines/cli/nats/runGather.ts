@@ -24,9 +24,10 @@ export async function runGather(
   options: GatherOptions,
   flags: GatherFlags,
 ): Promise<void> {
+  // Gathering notes only outages, and emits after each, which makes the page live again.
   const onNote = (text: string): void => {
     note(text);
-    dashboard?.feed('reconnecting');
+    dashboard?.feed('reconnecting', text);
   };
   const lines = gather(name, { ...options, onNote }).pipe(gatherLines({ k, effort: flags.effort }));
   const dashboard = await openDashboard(flags, `job ${name}`);
