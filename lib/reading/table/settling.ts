@@ -109,7 +109,7 @@ function oneColumnDoubt(
   return `${doubt}; give --decimal comma or --delimiter comma`;
 }
 
-function isUnlabeled(row: SampleRow): boolean {
+export function isUnlabeled(row: SampleRow): boolean {
   return row.numbers > 0 && row.kinds[0] !== 'text';
 }
 

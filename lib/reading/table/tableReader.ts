@@ -4,8 +4,10 @@ import { Fault, type Line, type Rows } from '../rows.js';
 import { adapted } from './adapting.js';
 import type { Layout } from './layout.js';
 import { noteGuesses } from './notes.js';
+import type { SampleRow } from './sample.js';
 import {
   isDue,
+  isUnlabeled,
   judge,
   MAX_SAMPLE_CHARACTERS,
   MAX_SAMPLE_LINES,
@@ -131,14 +133,15 @@ export class TableReader {
     const isJudged = new Set(judged);
     const others = this.release().filter((line) => !isJudged.has(line));
     const { above, header, data, schema } = layout;
-    const passed = above
-      .filter((row) => row !== header && !row.isComment)
-      .map((row) => judged[row.index]);
-    // On a feed, a line above the table is noise, and is counted whenever it comes.
+    const passed = above.filter((row) => row !== header && !row.isComment);
+    // On a feed, only a header has titles and units around it. Other lines are counted as noise.
+    const isNoise = (row: SampleRow): boolean => skipsAll && (!header || isUnlabeled(row));
+    const linesOf = (some: SampleRow[]): Line[] => some.map((row) => judged[row.index]);
+    // A title that comes again on a feed is noise too.
     this.table = skipsAll ? { ...table, preamble: header ? [header.text.trim()] : [] } : table;
     rows.selection.adopt(schema, table.binding);
-    noteGuesses(layout, table, judged, skipsAll ? [] : passed, rows);
-    if (skipsAll) for (const line of passed) rows.reject(NO_ROW, line);
+    noteGuesses(layout, table, judged, linesOf(passed.filter((row) => !isNoise(row))), rows);
+    for (const line of linesOf(passed.filter(isNoise))) rows.reject(NO_ROW, line);
     for (const line of [...others, ...judged.slice(data[0].index)]) {
       if (!rows.sink.closed) this.push(line, true);
     }

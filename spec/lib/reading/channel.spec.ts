@@ -62,6 +62,32 @@ describe('a feed', () => {
     }
   });
 
+  it.each([{}, { columns: ['Temp', 'RH'] }])(
+    'passes over titles and units as a file does: %j',
+    (asked) => {
+      const lines = [
+        '"TOA5","North","CR1000","1234","CR1000.Std.27","CPU:met.CR1","5678","Hourly"',
+        '"TIMESTAMP","RECORD","Temp","RH"',
+        '"TS","RN","Deg C","%"',
+        '"","","Avg","Smp"',
+        '"2024-03-14 10:00:00",0,17.3,67',
+        '"2024-03-14 11:00:00",1,17.9,65',
+      ];
+      const { points, skipped, notes } = run(lines, { ...FEED, ...asked });
+      expect(points).toEqual(read(lines.join('\n'), asked).points);
+      expect(skipped).toEqual([]);
+      expect(notes).toContain('passed over lines 1, 3, 4, above the data');
+      expect(run([...lines, lines[2]], { ...FEED, ...asked }).skipped).toHaveLength(1);
+    },
+  );
+
+  it('trusts a word and a lone number only if the word is a column asked for', () => {
+    expect(run(['online', '42', '1,2', '3,4'], FEED).points.join(' ')).toBe('1,2 3,4');
+    const { parser, readings } = started({ ...FEED, columns: ['x'] });
+    for (const line of ['x', '100']) parser.push(line);
+    expect(readings).toMatchObject([{ point: [100] }]);
+  });
+
   it('waits a few rows for a column that starts with NA', () => {
     expect(run(['x,y', '1,NA', '2,NA', '3,4'], FEED).points).toEqual([[3, 4]]);
   });
