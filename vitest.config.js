@@ -4,6 +4,8 @@ export default defineConfig({
   test: {
     include: ['spec/**/*.spec.ts'],
     setupFiles: ['spec/support/setup.ts'],
+    // Many tests mostly wait for a broker or a browser.
+    maxWorkers: '100%',
     // Only a guard against hangs: no test asserts on time.
     testTimeout: 120_000,
     hookTimeout: 120_000,
