@@ -5,6 +5,8 @@ import type { Centers } from '../../lib/cluster/assigner.js';
 import { checkedCenters } from '../../lib/cluster/checkCenters.js';
 import { ArgumentError, DataError } from '../../lib/errors.js';
 import type { UncertainNode } from '../../lib/node.js';
+import { sourceStartedBy } from '../../lib/reading/source.js';
+import { startsWithMagic } from '../../lib/summary/magic.js';
 import { readWhole } from '../files.js';
 import { addInputFlags, InputReport, inputSettings, readNodes, type InputFlags } from './input.js';
 import { scaleFlag } from './model.js';
@@ -65,9 +67,15 @@ export async function openCentersJob(
   const report = new InputReport();
   let seen: readonly string[] | undefined;
   const nodes = (await openInputs(inputs, showProgress)).pipe(
+    tap(refuseSummary),
     readNodes(input, report, { preferredColumns: centers.columns }),
     tap(({ columns }) => {
-      if (!seen && columns && centers.columns) compareColumns((seen = columns), centers.columns);
+      if (!seen && columns && centers.columns)
+        compareColumns(
+          (seen = columns),
+          centers.columns,
+          Boolean(input.parse.columns ?? input.parse.geo),
+        );
     }),
   );
   return { centers, nodes, report };
@@ -99,13 +107,30 @@ function parseJson(text: string): unknown {
   }
 }
 
-function compareColumns(read: readonly string[], expected: readonly string[]): void {
+function refuseSummary(chunk: Uint8Array): void {
+  const source = sourceStartedBy(chunk);
+  if (source === undefined || !startsWithMagic(chunk)) return;
+  throw new DataError('it is a saved summary, but this command needs the data itself', { source });
+}
+
+/** Other names pass only where the user chose them, or where one side has mere positions. */
+function compareColumns(
+  read: readonly string[],
+  expected: readonly string[],
+  chosen: boolean,
+): void {
   const [found, wanted] = [read, expected].map((names) =>
     names.map((name) => name.trim().toLowerCase()),
   );
-  if (found.length !== wanted.length || found.every((name, at) => name === wanted[at])) return;
+  const isAsLong = found.length === wanted.length;
+  if (isAsLong && found.every((name, at) => name === wanted[at])) return;
   const message = `the centers are in the columns ${expected.join(', ')}, but the data in ${read.join(', ')}`;
-  if (found.every((name) => wanted.includes(name)))
+  if (isAsLong && found.every((name) => wanted.includes(name))) {
     throw new ArgumentError(`${message}: put --columns in that order`);
+  }
+  const isNameless = [found, wanted].some((names) => names.every((name) => /^\d+$/.test(name)));
+  if (!isAsLong || !(chosen || isNameless)) {
+    throw new DataError(`${message}; --columns says which ones match`);
+  }
   note(`warning: ${message}`);
 }

@@ -1,9 +1,12 @@
-import { statSync, type Stats } from 'node:fs';
+import { closeSync, openSync, readSync, statSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
 import { ArgumentError } from '../../lib/errors.js';
+import { startsWithMagic } from '../../lib/summary/magic.js';
 import { fileError } from '../files.js';
 
-/** Refuses, before the long work, an output that cannot be made or would replace an input. */
+const DATA_NAME = /\.(csv|tsv|txt|dat|data|log|json|jsonl|ndjson|gz)$/i;
+
+/** Refuses, before the long work, an output that cannot be made or would replace data. */
 export function checkOutputPath(flag: string, path: string, inputs: readonly string[]): void {
   if (path === '-') return;
   if (!look(dirname(path))?.isDirectory()) throw fileError('write', path, { code: 'ENOENT' });
@@ -14,6 +17,24 @@ export function checkOutputPath(flag: string, path: string, inputs: readonly str
   if (output?.isFile() && inputs.map(look).some(isOutput)) {
     throw new ArgumentError(`${flag} ${path} would replace an input`);
   }
+  // A flag that was taken for a switch swallows the first input.
+  if (output?.size && DATA_NAME.test(path) && !holdsOurOutput(path)) {
+    throw new ArgumentError(
+      `${flag} ${path} would replace what looks like data; name another file, or delete it first`,
+    );
+  }
+}
+
+function holdsOurOutput(path: string): boolean {
+  const head = Buffer.alloc(16);
+  try {
+    const file = openSync(path, 'r');
+    readSync(file, head);
+    closeSync(file);
+  } catch {
+    return false;
+  }
+  return startsWithMagic(head) || /^<!doctype html/i.test(head.toString('latin1'));
 }
 
 function look(path: string): Stats | undefined {

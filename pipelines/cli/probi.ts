@@ -14,6 +14,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(FAILED);
 });
 
+// Notes that nobody reads any more are no reason to stop.
+process.stderr.on('error', () => undefined);
+
 /** Node ends quietly when nothing is left to wait for, even with the work undone. */
 function failUnfinished(): void {
   note('the run stopped before its end');

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { examples } from '../help.js';
 import { seedFlag } from '../model.js';
+import { checkOutputPath } from '../outputPath.js';
 import { factsOf } from '../result.js';
 
 interface MergeFlags {
@@ -23,6 +24,7 @@ export function addMerge(program: Command): void {
 
 async function run(paths: string[], flags: MergeFlags): Promise<void> {
   const seed = seedFlag(flags.seed);
+  checkOutputPath('-o', flags.output, []);
   const { mergeNamed, readSummary, writeSummary } = await import('../summaryFiles.js');
   const merged = mergeNamed(paths.map(readSummary), seed);
   writeSummary(flags.output, merged);

@@ -125,6 +125,23 @@ test.each([
   [1, ['cost', line, '--centers', line], 'it is not JSON'],
   [
     1,
+    ['assign', line, '--centers', file('y.json', '{"centers":[[1]],"columns":["y"]}')],
+    'columns y, but the data in x',
+  ],
+  [
+    1,
+    [
+      'cost',
+      join(root, 'fixtures/summaries/v1-plain.probi'),
+      '--centers',
+      file('one.json', '[[1]]'),
+    ],
+    'a saved summary',
+  ],
+  [2, ['cluster', '-k', 2, '--report', line, fleet], 'would replace what looks like data'],
+  [2, ['summarize', '-k', 2, '-o', line, fleet], 'would replace what looks like data'],
+  [
+    1,
     ['cost', line, '--centers', file('wide.json', '[[1, 2]]')],
     'dimension 1, but 2 was expected',
   ],
