@@ -4,7 +4,7 @@ import { MAX_LINE_BYTES } from './limits.js';
 export const LF = 10;
 export const CR = 13;
 /** No block is longer than this, unless it is a single line. */
-export const BLOCK_BYTES = 64 * 1024;
+const BLOCK_BYTES = 64 * 1024;
 
 export interface LineHandler {
   /** Whole lines, each with its line end. The bytes are only lent. */

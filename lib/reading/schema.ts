@@ -92,7 +92,7 @@ export class ColumnFinder {
   }
 }
 
-export function unknownColumn(column: Column, { names, named }: Omit<Schema, 'kinds'>): string {
+function unknownColumn(column: Column, { names, named }: Omit<Schema, 'kinds'>): string {
   const there = named
     ? `the columns are ${listed(names)}`
     : `there is no header, and the columns are numbered 1 to ${names.length}`;

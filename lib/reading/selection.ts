@@ -3,7 +3,7 @@ import type { Column, ParseOptions } from './parseOptions.js';
 import { ColumnFinder, isPosition, listed, positionNames, type Schema } from './schema.js';
 
 export const ROLES = ['coordinates', 'key', 'time', 'weight', 'nodeId', 'probability'] as const;
-export type Role = (typeof ROLES)[number];
+type Role = (typeof ROLES)[number];
 export type ByRole<Value> = Record<Role, readonly Value[]>;
 
 /** Which columns of one schema serve in each role. */

@@ -15,7 +15,7 @@ interface Device {
   leap?: number;
 }
 
-export interface WindowState {
+interface WindowState {
   devices: Device[];
   clock: number;
   sweptAt: number;

@@ -78,7 +78,7 @@ export function feedBehind<Input>(source: object): Feed<Input> | undefined {
 }
 
 /** Waits so long, or until the signal. */
-export async function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
+export async function pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
   await sleep(milliseconds, undefined, { signal }).catch(() => undefined);
 }
 

@@ -20,8 +20,7 @@ export interface SessionState {
   readonly taken?: RedeliveriesState;
 }
 
-export interface SessionSettings
-  extends Credentials, FeedOptions, Pick<FeedContext, 'signal' | 'save'> {
+interface SessionSettings extends Credentials, FeedOptions, Pick<FeedContext, 'signal' | 'save'> {
   readonly address: Address;
   readonly topics: readonly string[];
   /** Whether the broker is to keep the session, and gather messages, after this process ends. */
@@ -31,7 +30,7 @@ export interface SessionSettings
 type Version = 4 | 5;
 
 /** The unacknowledged messages that an MQTT 5 broker may send. */
-export const RECEIVE_MAXIMUM = 1000;
+const RECEIVE_MAXIMUM = 1000;
 const KEEPALIVE_SECONDS = 60;
 const NEVER_EXPIRES = 0xffffffff;
 /** Carries a session without a checkpoint over a lost connection. */

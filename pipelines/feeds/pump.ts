@@ -7,7 +7,7 @@ import { Inbox } from './inbox.js';
 
 export type Source<Input> = Observable<Input> | AsyncIterable<Input>;
 
-export interface PumpSettings {
+interface PumpSettings {
   readonly checkpoint?: CheckpointFile;
   /** In milliseconds. */
   readonly saveEvery: number;

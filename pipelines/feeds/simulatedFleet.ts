@@ -38,7 +38,7 @@ export function simulatedFleet(seed: number, { onStatus }: FeedOptions): Observa
   });
 }
 
-export class Fleet {
+class Fleet {
   private readonly biases: number[][];
 
   constructor(private readonly random: Random) {

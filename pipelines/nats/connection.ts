@@ -128,11 +128,6 @@ export async function connected<Result>(
   }
 }
 
-/** Waits, but no longer than until the signal. */
-export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
-  await sleep(ms, undefined, { signal }).catch(() => undefined);
-}
-
 function clientOptions(options: ServerOptions): ConnectionOptions {
   const { hosts, needsTls, username, password, token } = endpointOf(options);
   const [ca, cert, key] = [options.ca, options.cert, options.certKey].map((path) =>

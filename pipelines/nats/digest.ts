@@ -10,7 +10,7 @@ import { summarizeNodes } from '../summarize.js';
 import type { JobRecord } from './jobRecord.js';
 import type { Skip } from './messageParser.js';
 
-export interface Tally {
+interface Tally {
   /** The rows that are in a node, finished or not. */
   rows: number;
   skipped: number;

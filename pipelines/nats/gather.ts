@@ -3,7 +3,7 @@ import { DURATION_RULE, parseDuration } from '../../lib/duration.js';
 import { IoError } from '../../lib/errors.js';
 import { checkMatching, mergeSummaries } from '../../lib/summary/mergeSummaries.js';
 import type { Summary } from '../../lib/summary/summary.js';
-import { pause } from './connection.js';
+import { pause } from '../feeds/feed.js';
 import { Digest, type Conclusion } from './digest.js';
 import { reading } from './envelope.js';
 import { withJob, type Job } from './job.js';

@@ -9,7 +9,7 @@ import { MessageParser } from './messageParser.js';
 import type { JobParseOptions } from './settings.js';
 
 /** How the partitions come to have the same columns. */
-export interface ColumnAgreement {
+interface ColumnAgreement {
   known(): readonly string[] | undefined;
   /** Gives the columns that hold, which are others if those came first. */
   propose(columns: readonly string[]): Promise<readonly string[]>;

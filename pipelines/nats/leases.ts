@@ -10,7 +10,7 @@ export interface Lease {
 }
 
 /** The leases, by partition, and the workers that are alive, in the order that all agree on. */
-export interface Roster {
+interface Roster {
   readonly leases: Lease[];
   readonly workers: string[];
 }

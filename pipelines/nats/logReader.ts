@@ -2,7 +2,7 @@ import { AckPolicy, DeliverPolicy, type Consumer, type JsMsg } from '@nats-io/je
 import { nanos } from '@nats-io/transport-node';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pause } from './connection.js';
+import { pause } from '../feeds/feed.js';
 import type { Job } from './job.js';
 
 /** The next stretch of a partition's log. */

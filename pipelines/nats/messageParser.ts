@@ -9,7 +9,7 @@ import type { JobParseOptions } from './settings.js';
 export type Skip = Pick<Skipped, 'count' | 'message'>;
 
 /** What one message held. */
-export interface Parsed {
+interface Parsed {
   readonly readings: Reading[];
   /** Its other rows. */
   readonly skips: Skip[];

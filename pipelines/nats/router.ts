@@ -4,7 +4,7 @@ import type { Reading } from '../../lib/reading/reading.js';
 import { bytesAtMost, type Batch } from './batch.js';
 import { partitionOf } from './layout.js';
 
-export interface Routing {
+interface Routing {
   readonly source: string;
   /** Whether more of the source may follow, now or in a later run. */
   readonly mayGoOn: boolean;

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import { DURATION_RULE, parseDuration } from '../../lib/duration.js';
 import { IoError } from '../../lib/errors.js';
-import { pause } from './connection.js';
+import { pause } from '../feeds/feed.js';
 import { withJob, type Job } from './job.js';
 import { progressOf } from './jobStatus.js';
 import { fairShare, Leases, type Lease } from './leases.js';

@@ -24,7 +24,7 @@ export interface ServerOptions {
 }
 
 /** The servers' addresses, apart from the secrets that their URLs held. */
-export interface Endpoint extends Pick<ServerOptions, 'username' | 'password' | 'token'> {
+interface Endpoint extends Pick<ServerOptions, 'username' | 'password' | 'token'> {
   readonly hosts: string[];
   readonly needsTls: boolean;
 }

@@ -1,9 +1,7 @@
 import { createReadStream, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { unpacked } from '../feeds/chunks.js';
+import { unpacked, type Chunks } from '../feeds/chunks.js';
 import { fileError } from '../files.js';
-
-export type Chunks = AsyncIterable<Uint8Array>;
 
 /** A path, `-` for standard input, or bytes from anywhere. */
 export type PublishInput = string | Chunks;

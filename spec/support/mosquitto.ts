@@ -1,10 +1,9 @@
-import { spawn } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { findProgram } from './needs.js';
-import { endWithTest, freePort, until } from './process.js';
+import { freePort, launchInTest, until } from './process.js';
 
 /** The settings that docs/live.md asks for. */
 const DURABLE = ['allow_anonymous true', 'persistence true', 'max_queued_messages 0'];
@@ -19,15 +18,10 @@ export async function startMosquitto(settings = DURABLE) {
   writeFileSync(config, [...common, `listener ${port} 127.0.0.1`, ...settings, ''].join('\n'));
 
   async function start() {
-    const child = spawn(findProgram('mosquitto')!, ['-c', config], {
-      stdio: ['ignore', 'ignore', 'pipe'],
-    });
-    const ended = endWithTest(child);
-    let log = '';
-    child.stderr.on('data', (text) => (log += text));
-    await until(() => / running/.test(log) || child.exitCode !== null);
-    if (child.exitCode !== null) throw new Error(`mosquitto did not start: ${log}`);
-    return () => (child.kill('SIGTERM'), ended);
+    const run = launchInTest(findProgram('mosquitto')!, ['-c', config]);
+    await until(() => / running/.test(run.stderr) || run.child.exitCode !== null);
+    if (run.child.exitCode !== null) throw new Error(`mosquitto did not start: ${run.stderr}`);
+    return () => run.kill('SIGTERM');
   }
 
   let stop = await start();

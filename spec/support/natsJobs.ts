@@ -5,7 +5,8 @@ import { afterAll, afterEach, beforeAll } from 'vitest';
 import { contentOf } from '../../lib/summary/summary.js';
 import { createJob, gather, runWorker, type CreateJobOptions } from '../../pipelines/nats.js';
 import { bin } from './cli.js';
-import { launch, startServer, type Launched, type Server } from './natsServer.js';
+import { launch, type Launched } from './launch.js';
+import { startServer, type Server } from './natsServer.js';
 
 /** Starts the built command without waiting for it. What still runs after a test is killed. */
 export function commandLauncher() {

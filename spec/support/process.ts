@@ -1,36 +1,18 @@
-import { spawn, type ChildProcess } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer, type AddressInfo } from 'node:net';
 import { createInterface } from 'node:readline';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { bin } from './cli.js';
+import { freePorts, launch, until as untilNamed } from './launch.js';
 
-/** Waits for a condition, however slow the machine. The deadline only guards against a hang. */
-export async function until(holds: () => unknown, explain = () => String(holds)) {
-  const deadline = Date.now() + 100_000;
-  while (!holds()) {
-    if (Date.now() > deadline) throw new Error(`waited in vain for ${explain()}`);
-    await sleep(10);
-  }
-}
+/** Waits for a condition that explains itself. */
+export const until = (holds: () => unknown) => untilNamed(String(holds), holds);
 
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await new Promise((closed) => server.close(closed));
-  return port;
-}
+export const freePort = async () => (await freePorts(1))[0];
 
-/** Ends the process with the test, if it has not ended before. */
-export function endWithTest(child: ChildProcess) {
-  const closed = once(child, 'close') as Promise<[number | null, string | null]>;
-  onTestFinished(async () => {
-    child.kill('SIGKILL');
-    await closed;
-  });
-  return closed.then(([status]) => status);
+/** Launches a process that ends with the test, if it has not ended before. */
+export function launchInTest(...call: Parameters<typeof launch>) {
+  const run = launch(...call);
+  onTestFinished(async () => void (await run.kill()));
+  return run;
 }
 
 interface WatcherOptions {
@@ -42,19 +24,22 @@ interface WatcherOptions {
 /** A running `probi watch`, with all that it has printed so far. */
 export function startWatch(args: (string | number)[], { env, under = [] }: WatcherOptions = {}) {
   const [program, ...rest] = [...under, process.execPath, bin, 'watch', ...args.map(String)];
-  const child = spawn(program, rest, { env: { ...process.env, ...env } });
+  const run = launchInTest(program, rest, env);
+  const { child } = run;
   let hasEnded = false;
-  const status = endWithTest(child).finally(() => (hasEnded = true));
+  const status = run.ended.then((end) => end.status).finally(() => (hasEnded = true));
   const waitFor = async (holds: () => unknown) => {
     const explain = () => `${holds}\n${JSON.stringify(watcher.last)}\n${watcher.stderr}`;
-    await until(() => hasEnded || holds(), explain);
+    await untilNamed(explain, () => hasEnded || holds());
     if (!holds()) throw new Error(`probi watch ended before ${explain()}`);
   };
   const watcher = {
     child,
     status,
     lines: [] as any[],
-    stderr: '',
+    get stderr() {
+      return run.stderr;
+    },
     get last() {
       return this.lines.at(-1);
     },
@@ -64,8 +49,6 @@ export function startWatch(args: (string | number)[], { env, under = [] }: Watch
     says: (pattern: RegExp) => waitFor(() => pattern.test(watcher.stderr)),
     stop: (signal: NodeJS.Signals = 'SIGTERM') => (child.kill(signal), status),
   };
-  child.stdin.on('error', () => undefined);
-  child.stderr.setEncoding('utf8').on('data', (text) => (watcher.stderr += text));
   createInterface({ input: child.stdout }).on('line', (line) => {
     // A kill may cut the last line.
     if (line.endsWith('}')) watcher.lines.push(JSON.parse(line));

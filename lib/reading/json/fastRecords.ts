@@ -4,7 +4,7 @@ import { vectorFault, type ObjectForm } from './records.js';
 import { Template } from './template.js';
 import { isWholeNode } from './wholeNode.js';
 
-export interface RecordCursor {
+interface RecordCursor {
   line: number;
   readonly source: string | undefined;
   /** The form of the records, if the next line would be read as one by itself. */

@@ -4,7 +4,7 @@ import { folded, positionNames, type Schema } from '../schema.js';
 
 export type JsonObject = Record<string, unknown>;
 
-export function isContainer(value: unknown): value is JsonObject {
+function isContainer(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null;
 }
 

@@ -2,7 +2,7 @@ import type { Line, Rows } from '../rows.js';
 import { findLayout } from './layout.js';
 import { tableFor, type Table } from './table.js';
 
-export interface Adaptation {
+interface Adaptation {
   readonly table: Table;
   /** The line's cells if it is a row. Otherwise it is the header of the rows that follow. */
   readonly cells?: string[];

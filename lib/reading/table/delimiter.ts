@@ -10,7 +10,7 @@ const DEBRIS = /^[-+.,;|\s]*\d[-+\d.,;|\seE]*$/;
 const ENDS_IN_TWO_NUMBERS = /(?:^|\s)[-+]?\d\S*\s+[-+]?\d+$/;
 const EXCEL_HINT = /^"?sep=(.)"?\s*$/i;
 
-export interface Division {
+interface Division {
   readonly dialect: Dialect;
   readonly sample: SampleRow[];
 }

@@ -17,7 +17,7 @@ export const SAMPLE_LINES = 128;
 export const MAX_SAMPLE_LINES = 2048;
 export const MAX_SAMPLE_CHARACTERS = 2 ** 21;
 
-export type Verdict =
+type Verdict =
   | { readonly is: 'open' | 'empty' }
   | { readonly is: 'unusable'; readonly reason: string; readonly layout?: Layout }
   | { readonly is: 'table'; readonly table: Table; readonly layout: Layout };

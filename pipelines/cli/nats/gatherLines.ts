@@ -12,7 +12,7 @@ import { factsOf, resultOf, type Result } from '../result.js';
 export interface GatherLine
   extends Result, Pick<Gathered, 'lag' | 'lost' | 'unfinished' | 'duplicates'> {}
 
-export interface LineOptions {
+interface LineOptions {
   /** Default: the job's. */
   readonly k?: number;
   readonly effort?: Effort;

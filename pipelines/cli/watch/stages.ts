@@ -37,7 +37,7 @@ import type { WatchSettings } from './settings.js';
 /** A node with its number in the stream. Before the first clustering it has no cluster. */
 export type Label = Partial<Assignment> & { readonly node: UncertainNode; readonly number: number };
 
-export interface WatchContext {
+interface WatchContext {
   readonly report: InputReport;
   readonly checkpoint: StageStore | undefined;
   readonly signal: AbortSignal;

@@ -4,7 +4,7 @@ import { tickLabels } from './format.js';
 import { TICK_FONT } from './paintAxes.js';
 import { currentTheme, onThemeChange, type Theme } from './palette.js';
 
-export interface ChartContent {
+interface ChartContent {
   readonly data: uPlot.AlignedData;
   /** The chart is built anew when this changes. */
   readonly layout?: string;

@@ -8,12 +8,12 @@ const METERS_A_DEGREE = 111_195;
 export const TICK_FONT = `11px ${FONT}`;
 export const TICK_GAP = 7;
 
-export interface Tick {
+interface Tick {
   readonly value: number;
   readonly label: string;
 }
 
-export function ticksFor(kind: Axis['kind'], range: Range, most: number): Tick[] {
+function ticksFor(kind: Axis['kind'], range: Range, most: number): Tick[] {
   if (kind === 'density') return [];
   const values = ticksOf(range, most).filter((at) => kind !== 'latitude' || Math.abs(at) <= 90);
   if (kind !== 'latitude' && kind !== 'longitude') {

@@ -14,7 +14,7 @@ interface Column {
   readonly shades?: readonly number[];
 }
 
-export interface RowActions {
+interface RowActions {
   pick?(row: number): void;
   point?(row: number | undefined): void;
 }

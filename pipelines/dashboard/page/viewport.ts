@@ -41,7 +41,7 @@ export function steadied(old: Range | undefined, next: Range): Range {
 }
 
 /** The length of a degree of longitude amid these latitudes, in degrees of latitude. */
-export function longitudeScale(latitudes: Range): number {
+function longitudeScale(latitudes: Range): number {
   return Math.max(1e-3, Math.cos((middle(latitudes) * Math.PI) / 180));
 }
 

@@ -25,7 +25,7 @@ const CHECKSUM_AT = EPOCH_AT + EPOCH_BYTES;
 const HEADER_BYTES = CHECKSUM_AT + 4;
 const FRAME_BYTES = 8;
 
-export interface JournalContent {
+interface JournalContent {
   /** Names the checkpoint that the batches come after. */
   readonly epoch: Uint8Array;
   readonly batches: unknown[][];

@@ -4,7 +4,7 @@ import { jobStatus } from '../../../pipelines/nats.js';
 import { scratchFolder } from '../../support/cli.js';
 import { simulatedFleet } from '../../support/natsFleet.js';
 import { commandLauncher, serverForSuite } from '../../support/natsJobs.js';
-import { freePorts, until } from '../../support/natsServer.js';
+import { freePorts, until } from '../../support/launch.js';
 import { describeWithProgram } from '../../support/needs.js';
 
 const file = scratchFolder();

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { realizations } from '../../../pipelines/index.js';
 import { createJob, publish } from '../../../pipelines/nats.js';
 import { serverForSuite } from '../../support/natsJobs.js';
-import { freePorts, until } from '../../support/natsServer.js';
+import { freePorts, until } from '../../support/launch.js';
 import { describeWithProgram } from '../../support/needs.js';
 
 // These are the recipes of docs/scale-out.md.

@@ -3,7 +3,8 @@ import { jobStatus } from '../../../pipelines/nats.js';
 import { scratchFolder } from '../../support/cli.js';
 import { simulatedFleet } from '../../support/natsFleet.js';
 import { commandLauncher } from '../../support/natsJobs.js';
-import { startCluster, until, type Launched } from '../../support/natsServer.js';
+import { until, type Launched } from '../../support/launch.js';
+import { startCluster } from '../../support/natsServer.js';
 import { describeWithProgram } from '../../support/needs.js';
 
 const ROWS = 1_000_000;

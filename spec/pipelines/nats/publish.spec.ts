@@ -10,7 +10,7 @@ import { summarizeNodes } from '../../../pipelines/summarize.js';
 import { scratchFolder } from '../../support/cli.js';
 import { simulatedFleet } from '../../support/natsFleet.js';
 import { serverForSuite } from '../../support/natsJobs.js';
-import { until } from '../../support/natsServer.js';
+import { until } from '../../support/launch.js';
 import { describeWithProgram } from '../../support/needs.js';
 
 const counting = (from: number, to: number) =>

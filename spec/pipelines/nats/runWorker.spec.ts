@@ -9,7 +9,7 @@ import { StateStore } from '../../../pipelines/nats/stateStore.js';
 import { summarizeNodes } from '../../../pipelines/summarize.js';
 import { simulatedFleet } from '../../support/natsFleet.js';
 import { serverForSuite } from '../../support/natsJobs.js';
-import { until } from '../../support/natsServer.js';
+import { until } from '../../support/launch.js';
 import { describeWithProgram } from '../../support/needs.js';
 
 describeWithProgram('nats-server')('runWorker', () => {
