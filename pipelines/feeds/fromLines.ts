@@ -5,6 +5,11 @@ import { ArgumentCheck } from '../../lib/arguments.js';
 import { DataError, IoError } from '../../lib/errors.js';
 import { MAX_LINE_BYTES, MAX_LINE_TEXT } from '../../lib/reading/limits.js';
 
+/** A Node readable stream, described so that users need no Node types. */
+interface NodeStream extends AsyncIterable<unknown> {
+  pause(): unknown;
+}
+
 /**
  * The lines of a UTF-8 stream as they arrive, without line ends or a byte-order mark.
  * Unsubscribing destroys the stream.
@@ -14,7 +19,8 @@ import { MAX_LINE_BYTES, MAX_LINE_TEXT } from '../../lib/reading/limits.js';
  *
  * @see fromFile, which is faster for files and takes other encodings
  */
-export function fromLines(readable: NodeJS.ReadableStream): Observable<string> {
+export function fromLines(stream: NodeStream): Observable<string> {
+  const readable = stream as NodeJS.ReadableStream;
   const isStream = typeof readable?.pipe === 'function';
   new ArgumentCheck('fromLines').rule(isStream, 'readable', 'a readable stream', readable);
   return new Observable<string>((subscriber) => {

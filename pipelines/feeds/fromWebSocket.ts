@@ -14,6 +14,7 @@ import {
   Refusal,
   type ConnectionOptions,
   type Credentials,
+  tlsOptions,
 } from './reconnect.js';
 
 /** The options of `fromWebSocket`. A user and password are sent as Basic authorization. */
@@ -55,7 +56,8 @@ async function* connection(
   onOpen: () => void,
 ): AsyncIterable<Batch<Message>> {
   const { WebSocket } = await import('ws');
-  const { username = address.username, password = address.password, ca, cert, key } = options;
+  const { username = address.username, password = address.password } = options;
+  const { ca, cert, key } = tlsOptions(options);
   const inbox = new Inbox<Message>(READ_AHEAD_BYTES);
   const socket = new WebSocket(address.url, {
     auth: (username ?? password) && `${username ?? ''}:${password ?? ''}`,

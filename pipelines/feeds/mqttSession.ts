@@ -9,6 +9,7 @@ import {
   READ_AHEAD_BYTES,
   Refusal,
   type Credentials,
+  tlsOptions,
 } from './reconnect.js';
 import { Redeliveries, type Delivery, type RedeliveriesState } from './redeliveries.js';
 
@@ -135,7 +136,8 @@ export class MqttSession {
   }
 
   private clientOptions(version: Version): IClientOptions {
-    const { address, isLasting, ca, cert, key } = this.settings;
+    const { address, isLasting } = this.settings;
+    const { ca, cert, key } = tlsOptions(this.settings);
     const { username = address.username, password = address.password } = this.settings;
     const { scheme, host, url } = address;
     const ports: Record<string, number> = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 };

@@ -15,11 +15,11 @@ export interface Credentials {
   /** Default: the one in the URL. */
   readonly password?: string;
   /** The certificates to trust. Default: Node's own. */
-  readonly ca?: string | Buffer;
+  readonly ca?: string | Uint8Array;
   /** A client certificate. Default: none. */
-  readonly cert?: string | Buffer;
+  readonly cert?: string | Uint8Array;
   /** The key of `cert`. Default: none. */
-  readonly key?: string | Buffer;
+  readonly key?: string | Uint8Array;
 }
 
 const CREDENTIALS = ['username', 'password', 'ca', 'cert', 'key'] as const;
@@ -41,7 +41,7 @@ export function checkSecureOptions(
   checkConnectionOptions(check, options, [...more, ...CREDENTIALS]);
   for (const name of CREDENTIALS) {
     const value = options[name];
-    const isBytes = name !== 'username' && name !== 'password' && Buffer.isBuffer(value);
+    const isBytes = name !== 'username' && name !== 'password' && value instanceof Uint8Array;
     // Only the type is shown, never the value.
     const holds = value === undefined || typeof value === 'string' || isBytes;
     check.rule(holds, name, 'a string', typeof value);
@@ -130,4 +130,13 @@ export async function* reconnecting<Input>(
     if (performance.now() - openedAt > STEADY_MS) failures = 0;
     await pause(backoff(failures), signal);
   }
+}
+
+/** The TLS options as the clients' types want them. */
+export function tlsOptions(
+  given: Pick<Credentials, 'ca' | 'cert' | 'key'>,
+): Record<'ca' | 'cert' | 'key', string | undefined> {
+  const pem = (value?: string | Uint8Array): string | undefined =>
+    value instanceof Uint8Array ? new TextDecoder().decode(value) : value;
+  return { ca: pem(given.ca), cert: pem(given.cert), key: pem(given.key) };
 }

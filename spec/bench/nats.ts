@@ -10,8 +10,8 @@ import { withJob } from '../../pipelines/nats/job.js';
 import { progressOf } from '../../pipelines/nats/jobStatus.js';
 import { partitionOf } from '../../pipelines/nats/layout.js';
 import { simulatedFleet } from '../support/natsFleet.js';
-import { launch, natsServerPath, startServer, until } from '../support/natsServer.js';
-import type { Launched } from '../support/natsServer.js';
+import { launch, until, type Launched } from '../support/launch.js';
+import { natsServerPath, startServer } from '../support/natsServer.js';
 import { printTable } from './contest.js';
 
 if (!natsServerPath) {

@@ -6,7 +6,6 @@ import { delimiter, join } from 'node:path';
 import { freePorts, launch, until, type Launched } from './launch.js';
 
 // The benchmark uses this file too, so it imports nothing from vitest.
-export { launch, until, type Launched };
 
 export const natsServerPath = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
   .map((folder) => join(folder, 'nats-server'))
