@@ -34,7 +34,11 @@ function simulated(count: number, dimension: number, clusters: number) {
 /** Pipes a block of rows into a process, over and over. */
 async function feed(args: string[], block: Buffer, rows: number) {
   const start = performance.now();
-  const child = spawn(process.execPath, ['--import', USAGE, ...args], { cwd: root });
+  const child = spawn(
+    process.execPath,
+    ['--import', USAGE, '-r', './spec/bench/peak.cjs', ...args],
+    { cwd: root },
+  );
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
     child[name].on('data', (text) => (output[name] = (output[name] + text).slice(-100_000)));
@@ -43,9 +47,10 @@ async function feed(args: string[], block: Buffer, rows: number) {
   await Promise.all([pipeline(blocks, child.stdin), once(child, 'close')]);
   const last = (text: string) => JSON.parse(text.trimEnd().split('\n').at(-1)!);
   if (last(output.stdout).rows !== rows) throw new Error(`rows went missing: ${output.stderr}`);
-  const { userCPUTime, systemCPUTime, maxRSS } = last(output.stderr);
+  const { userCPUTime, systemCPUTime } = last(output.stderr);
+  const peak = Number(/peak (\d+)/.exec(output.stderr)![1]);
   const wall = (performance.now() - start) / 1e3;
-  return { wall, cpu: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1024 };
+  return { wall, cpu: (userCPUTime + systemCPUTime) / 1e6, megabytes: peak / 1024 };
 }
 
 const watch = (flags: string) => ['dist/bin/probi.cjs', 'watch', '-', ...flags.split(' ')];
@@ -139,7 +144,7 @@ async function memory() {
   ];
   printTable(
     `Peak resident memory of \`probi watch ${flags}\` (target: at most 1.2)`,
-    ['5 million readings, MB', '50 million readings, MB', 'Ratio'],
+    ['5 million readings, MiB', '50 million readings, MiB', 'Ratio'],
     [
       [
         short.megabytes.toFixed(0),

@@ -49,8 +49,16 @@ def blas(*_):
     return {"blas": [f"{p['internal_api']} {p.get('architecture')}" for p in threadpool_info()]}
 
 
+def peak_kibibytes():
+    """On Linux ru_maxrss would include what the parent held; macOS gives it in bytes."""
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    with open("/proc/self/status") as status:
+        return next(line.split()[1] for line in status if line.startswith("VmHWM"))
+
+
 PEERS = {"faiss": faiss_route, "minibatch": minibatch_route, "partial_fit": partial_fit, "blas": blas}
 
 result = PEERS[sys.argv[1]](sys.argv[2], int(sys.argv[3]), int(sys.argv[4]))
 print(json.dumps(result))
-print("peak", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, file=sys.stderr)
+print("peak", peak_kibibytes(), file=sys.stderr)
