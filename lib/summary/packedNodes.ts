@@ -3,7 +3,7 @@ import { FormatError } from '../errors.js';
 import { buildNode, withMedian, type UncertainNode } from '../node.js';
 import type { Bucket } from './bucket.js';
 
-const NUMBER_TYPES = { int16: Int16Array, float32: Float32Array, float64: Float64Array };
+export const NUMBER_TYPES = { int16: Int16Array, float32: Float32Array, float64: Float64Array };
 
 /** Little-endian numbers, in the narrowest type that holds them exactly. */
 export interface PackedNumbers {
@@ -32,7 +32,7 @@ export interface PackedBucket extends Omit<Bucket, 'nodes' | 'clocks'> {
   readonly clocks?: PackedNumbers;
 }
 
-function packNumbers(values: ArrayLike<number>): PackedNumbers {
+export function packNumbers(values: ArrayLike<number>): PackedNumbers {
   const packed = new (narrowestType(values, values.length))(values.length);
   packed.set(values);
   const type =
@@ -40,7 +40,10 @@ function packNumbers(values: ArrayLike<number>): PackedNumbers {
   return { type, bytes: new Uint8Array(packed.buffer) };
 }
 
-function unpackNumbers({ type, bytes }: PackedNumbers): Int16Array | Float32Array | Float64Array {
+export function unpackNumbers({
+  type,
+  bytes,
+}: PackedNumbers): Int16Array | Float32Array | Float64Array {
   const NumberType = NUMBER_TYPES[type];
   if (bytes.length % NumberType.BYTES_PER_ELEMENT !== 0) throw misfit();
   // A copy, since the bytes may start at any offset.

@@ -1,9 +1,14 @@
 import * as v from 'valibot';
-import { narrowestType } from '../../lib/coordinates.js';
 import { FormatError } from '../../lib/errors.js';
 import type { UncertainNode } from '../../lib/node.js';
 import type { Reading } from '../../lib/reading/reading.js';
-import { packNodes, unpackNodes } from '../../lib/summary/packedNodes.js';
+import {
+  NUMBER_TYPES,
+  packNodes,
+  packNumbers,
+  unpackNodes,
+  unpackNumbers,
+} from '../../lib/summary/packedNodes.js';
 import { bytes, count, unwrap, wrap } from './envelope.js';
 
 /** The body of a message from `publish`: consecutive readings of one source in one partition. */
@@ -17,8 +22,6 @@ export interface Batch {
   /** In place of readings: rows that the publisher left out, numbered in the same way. */
   readonly skipped?: number;
 }
-
-const NUMBER_TYPES = { int16: Int16Array, float32: Float32Array, float64: Float64Array };
 
 /** Little-endian, in the narrowest type that is exact. NaN stands for a value that is absent. */
 const numbers = v.object({ type: v.picklist(['int16', 'float32', 'float64']), bytes });
@@ -71,13 +74,14 @@ export function batchToBytes({ readings, ...head }: Batch): Uint8Array {
   return wrap('batch', {
     ...head,
     length: readings.length,
-    points: pack(points),
+    points: packNumbers(points),
     times: packField(readings, ({ time }) => time),
     weights: packField(readings, ({ weight }) => weight),
     probabilities: packField(readings, ({ probability }) => probability),
     keys: packLabels(readings, ({ key }) => key),
     nodeIds: packLabels(readings, ({ nodeId }) => nodeId),
-    whole: nodes.length > 0 ? { indexes: pack(indexes), nodes: packNodes(nodes) } : undefined,
+    whole:
+      nodes.length > 0 ? { indexes: packNumbers(indexes), nodes: packNodes(nodes) } : undefined,
   });
 }
 
@@ -120,17 +124,10 @@ export function bytesAtMost(reading: Reading): number {
   return 8 * (point.length + 5) + 3 * textLength + ofNode;
 }
 
-function pack(values: ArrayLike<number>): Numbers {
-  const packed = new (narrowestType(values, values.length))(values.length);
-  packed.set(values);
-  const type = ({ 2: 'int16', 4: 'float32', 8: 'float64' } as const)[packed.BYTES_PER_ELEMENT];
-  return { type: type ?? 'float64', bytes: new Uint8Array(packed.buffer) };
-}
-
 function unpack(packed: Numbers, length: number): ArrayLike<number> {
-  const NumberType = NUMBER_TYPES[packed.type];
-  if (packed.bytes.length !== length * NumberType.BYTES_PER_ELEMENT) throw misfit();
-  return new NumberType(new Uint8Array(packed.bytes).buffer);
+  const width = NUMBER_TYPES[packed.type].BYTES_PER_ELEMENT;
+  if (packed.bytes.length !== length * width) throw misfit();
+  return unpackNumbers(packed);
 }
 
 function packField(
@@ -138,7 +135,7 @@ function packField(
   field: (reading: Reading) => number | undefined,
 ): Numbers | undefined {
   if (readings.every((reading) => field(reading) === undefined)) return undefined;
-  return pack(readings.map((reading) => field(reading) ?? NaN));
+  return packNumbers(readings.map((reading) => field(reading) ?? NaN));
 }
 
 function unpackField(
