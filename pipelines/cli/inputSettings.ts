@@ -13,6 +13,7 @@ import {
   type ParseOptions,
 } from '../../lib/reading/parseOptions.js';
 import { plainCopy } from '../../lib/reading/plain.js';
+import { flagName, integerFlag } from './flags.js';
 import type { InputFlags } from './inputFlags.js';
 
 /** How input becomes nodes, as plain JSON that jobs and checkpoints store. */
@@ -64,7 +65,6 @@ export function inputSettings(flags: InputFlags): InputSettings {
 function checkCombinations(flags: InputFlags): void {
   const given = (name: keyof InputFlags): boolean =>
     flags[name] !== undefined && !(name === 'nodeSize' && Number(flags.nodeSize) === 1);
-  const spelled = (name: string): string => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
   for (const [one, other] of [
     ['geo', 'columns'],
     ['nodeWindow', 'nodeSize'],
@@ -72,14 +72,14 @@ function checkCombinations(flags: InputFlags): void {
     ['nodeId', 'nodeWindow'],
   ] as const) {
     if (!given(one) || !given(other)) continue;
-    throw new ArgumentError(`${spelled(one)} and ${spelled(other)} cannot be used together`);
+    throw new ArgumentError(`${flagName(one)} and ${flagName(other)} cannot be used together`);
   }
   for (const [one, needed] of [
     ['nodeWindow', 'time'],
     ['lateness', 'nodeWindow'],
   ] as const) {
     if (!given(one) || given(needed)) continue;
-    throw new ArgumentError(`${spelled(one)} needs ${spelled(needed)}`);
+    throw new ArgumentError(`${flagName(one)} needs ${flagName(needed)}`);
   }
 }
 
@@ -164,9 +164,5 @@ function integer(
   least: number,
   most: number,
 ): number | undefined {
-  if (text === undefined) return undefined;
-  const value = text === '' ? NaN : Number(text);
-  const holds = Number.isInteger(value) && value >= least && value <= most;
-  demand(holds, flag, `an integer from ${least} to ${most}`, text);
-  return value;
+  return text === undefined ? undefined : integerFlag(flag, String(text), least, most);
 }

@@ -4,6 +4,7 @@ import { sourceStartedBy } from '../../lib/reading/source.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
 import { withTally, type Summary } from '../../lib/summary/summary.js';
 import { summarizeNodes } from '../summarize.js';
+import { flagName } from './flags.js';
 import { InputReport, inputSettings, readNodes, type InputFlags } from './input.js';
 import { modelSettings, type ModelFlags } from './model.js';
 import { openInputs } from './openInputs.js';
@@ -62,7 +63,7 @@ export async function loadSummary(
 
   for (const flag of parts.length > 0 ? [] : FLAGS_FOR_DATA) {
     if (flags[flag] === undefined) continue;
-    note(`--${flag.replace(/[A-Z]/g, '-$&').toLowerCase()} has no effect on a saved summary`);
+    note(`${flagName(flag)} has no effect on a saved summary`);
   }
   const { decodeSummary, mergeNamed } = await import('./summaryFiles.js');
   const decoded = saved.map(({ name, chunks }) => decodeSummary(name, Buffer.concat(chunks)));

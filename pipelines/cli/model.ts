@@ -5,6 +5,7 @@ import { ArgumentError, show } from '../../lib/errors.js';
 import { MAX_K, MAX_SUMMARY_SIZE } from '../../lib/limits.js';
 import { DEFAULT_SEED } from '../../lib/random.js';
 import { PIPELINE_VARIANTS, type PipelineVariant, type SummarizeOptions } from '../summarize.js';
+import { integerFlag } from './flags.js';
 import type { InputSettings } from './input.js';
 
 /** The flags of `addModelFlags`, as commander hands them over. */
@@ -79,12 +80,6 @@ export function modelSettings(flags: ModelFlags, input: InputSettings): ModelSet
     window,
   };
   return JSON.parse(JSON.stringify(settings)) as ModelSettings;
-}
-
-export function integerFlag(flag: string, text: string, least: number, most: number): number {
-  const value = text.trim() === '' ? NaN : Number(text);
-  if (Number.isInteger(value) && value >= least && value <= most) return value;
-  throw new ArgumentError(`${flag} must be an integer from ${least} to ${most}, got ${show(text)}`);
 }
 
 export function kFlag(text: string): number {

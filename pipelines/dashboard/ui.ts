@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { ArgumentError } from '../../lib/errors.js';
 import type { Summary } from '../../lib/summary/summary.js';
-import { integerFlag } from '../cli/model.js';
+import { integerFlag } from '../cli/flags.js';
 import type { Result } from '../cli/result.js';
 import { note } from '../cli/terminal.js';
 import type { FeedState, Progress } from './model.js';

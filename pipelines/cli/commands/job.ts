@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { ArgumentError, show } from '../../../lib/errors.js';
 import { DEFAULT_MAX_AGE, DEFAULT_PARTITIONS, MAX_PARTITIONS } from '../../nats/limits.js';
+import { integerFlag } from '../flags.js';
 import { examples } from '../help.js';
 import { addInputFlags } from '../input.js';
-import { addModelFlags, integerFlag } from '../model.js';
+import { addModelFlags } from '../model.js';
 import {
   addServerFlags,
   durationFlag,

@@ -17,6 +17,7 @@ import {
 } from '../model.js';
 import type { Every } from './cadence.js';
 import type { SourceFlags, SourceKind } from './source.js';
+import { flagName } from '../flags.js';
 
 export interface WatchFlags extends InputFlags, ModelFlags, EffortFlag, SourceFlags, UiFlags {
   readonly k: string;
@@ -136,7 +137,7 @@ export function matchSettings(checkpoint: CheckpointFile, settings: WatchSetting
 
 function spelled(shape: Shape, names: readonly string[]): string {
   const flags = names.map((name) => {
-    const flag = name === 'k' ? '-k' : `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+    const flag = name === 'k' ? '-k' : flagName(name);
     const value = shape[name];
     if (typeof value === 'boolean') return value ? flag : flag.replace('--', '--no-');
     return value === undefined ? `no ${flag}` : `${flag} ${String(value)}`;

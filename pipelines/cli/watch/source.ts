@@ -6,6 +6,7 @@ import { parseAddress } from '../../feeds/address.js';
 import type { FeedOptions } from '../../feeds/feed.js';
 import type { Credentials } from '../../feeds/reconnect.js';
 import { readWhole } from '../../files.js';
+import { flagName } from '../flags.js';
 
 export interface SourceFlags {
   readonly follow?: boolean;
@@ -105,7 +106,7 @@ function checkFlags(kind: SourceKind, scheme: string | undefined, flags: SourceF
   ];
   for (const [name, isMet, need] of needs) {
     if (flags[name] === undefined || isMet) continue;
-    throw new ArgumentError(`--${name.replace(/[A-Z]/g, '-$&').toLowerCase()} needs ${need}`);
+    throw new ArgumentError(`${flagName(name)} needs ${need}`);
   }
 }
 
