@@ -1,6 +1,5 @@
-import { frameFor } from '../table/frame.js';
+import { frameFor, pointIn } from '../table/frame.js';
 import type { Clustering } from './clustering.js';
-import { pointIn } from './solve.js';
 
 /** A center that moved further than this many usual distances, old plus new, serves a new cluster. */
 const MAX_SHIFT = 2;

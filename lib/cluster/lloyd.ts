@@ -48,9 +48,9 @@ export class Lloyd {
   /** Puts each center on its cluster's median, until no node moves or the work is spent. */
   polish(work: number): void {
     const { partition, weiszfeld } = this;
-    const { labels, table } = partition;
+    const { labels } = partition;
     const limit = partition.work + work;
-    const stepWork = 2 * table.shape.rowCount * (table.dimension + 16);
+    const stepWork = 2 * partition.passWork;
     const maxSteps = Math.min(500, Math.ceil(work / stepWork));
     let former: Int32Array;
     do {

@@ -69,6 +69,11 @@ export class Partition {
     return (this.workDone += kernels.takeWork() * (dimension + WORK_PER_DISTANCE));
   }
 
+  /** The work of one distance for every realization. */
+  get passWork(): number {
+    return this.table.shape.rowCount * (this.table.dimension + WORK_PER_DISTANCE);
+  }
+
   center(cluster: number): number {
     return this.centers + cluster * this.table.dimension;
   }

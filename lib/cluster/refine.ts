@@ -1,5 +1,6 @@
 import { PULL } from '../kernels/kernels.js';
 import { massOf, totalMass, type UncertainNode } from '../node.js';
+import { pointIn } from '../table/frame.js';
 import type { NodeTable } from '../table/nodeTable.js';
 import type { Space } from '../table/space.js';
 import { Assigner } from './assigner.js';
@@ -56,8 +57,7 @@ export function refineByPasses(
       if (strength <= resting) return centers[cluster];
       const length = (RELAXATION * (strength - resting)) / stiffness;
       saving += ((strength - resting) * length) / 2;
-      const point = new Float64Array(frame.dimension);
-      frame.write(centers[cluster], point, 0);
+      const point = pointIn(frame, centers[cluster]);
       return frame.read(
         point.map((value, at) => value + length * (force[at] / strength)),
         0,

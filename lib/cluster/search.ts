@@ -35,7 +35,7 @@ export function searchCenters(
   const { partition } = lloyd;
   if (fillCenters(partition, k)) lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
   // Sketches miss the shape of nodes, and a sample the detail: search on, if that is cheap.
-  const passWork = table.shape.rowCount * (table.dimension + 16);
+  const { passWork } = partition;
   if ((points !== table || isSampled(points, plan)) && plan.exactWork > 100 * passWork) {
     searchSwaps(lloyd, { swaps: plan.swaps / 2, work: plan.exactWork }, random);
   }

@@ -1,6 +1,6 @@
 import { massOf, type UncertainNode } from '../node.js';
 import type { Random } from '../random.js';
-import { frameFor, type Frame } from '../table/frame.js';
+import { frameFor, pointIn, type Frame } from '../table/frame.js';
 import { NodeTable } from '../table/nodeTable.js';
 import { sketchNodes } from '../table/sketch.js';
 import { spaceOf, type Space } from '../table/space.js';
@@ -10,7 +10,7 @@ import { planFor, type Effort } from './effort.js';
 import { paperLloyd } from './paperLloyd.js';
 import type { Partition } from './partition.js';
 import { refineByPasses, type Cluster } from './refine.js';
-import { centersOf, searchCenters, searchPoints, type Point } from './search.js';
+import { centersOf, searchCenters, searchPoints } from './search.js';
 
 export interface SolveSettings {
   readonly space: Space;
@@ -59,12 +59,6 @@ export function solve(
 function isBulky(nodes: readonly UncertainNode[]): boolean {
   const numbers = nodes.reduce((sum, node) => sum + node.coordinates.length, 0);
   return numbers > MAX_TABLE_NUMBERS && numbers > MIN_BULK * nodes.length * nodes[0].dimension;
-}
-
-export function pointIn(frame: Frame, center: readonly number[]): Point {
-  const point = new Float64Array(frame.dimension);
-  frame.write(center, point, 0);
-  return point;
 }
 
 function clustersOf(

@@ -32,6 +32,12 @@ export function frameFor(space: Space, dimension: number, content: readonly Coor
   return scaledFrame(factors, unit);
 }
 
+export function pointIn(frame: Frame, coordinates: readonly number[]): Float64Array {
+  const point = new Float64Array(frame.dimension);
+  frame.write(coordinates, point, 0);
+  return point;
+}
+
 export function powerOfTwoAbove(value: number): number {
   return 2 ** Math.ceil(Math.log2(value));
 }
