@@ -12,10 +12,8 @@ import {
 } from '../../pipelines/index.js';
 import { fromFile } from '../../pipelines/node.js';
 import { defaultSize } from '../../pipelines/summarize.js';
+import { dataPath } from './places.js';
 import { lastOf, range } from './streams.js';
-import { resolve } from 'node:path';
-
-const path = (name: string) => resolve(process.env.PROBI_DATA ?? '.', name);
 
 /** Public data sets, with the best cost known for each k and the mean excess that we allow. */
 export const SETS = {
@@ -51,7 +49,9 @@ export const SETS = {
 export const SEEDS = [1, 2, 3, 4, 5];
 
 export const loadNodes = ({ files, nodeSize, columns }: any) =>
-  lastValueFrom(fromFile(files.map(path)).pipe(parse({ columns }), toNodes(nodeSize), toArray()));
+  lastValueFrom(
+    fromFile(files.map(dataPath)).pipe(parse({ columns }), toNodes(nodeSize), toArray()),
+  );
 
 export const costOn = (nodes, centers): number => lastOf(nodes, exactCost(centers)).cost;
 
@@ -66,7 +66,9 @@ export const excesses = (nodes, k, best) =>
 
 export async function p654Excesses() {
   const nodes = await loadNodes({ files: ['benchmarks/p654.csv'], nodeSize: 1 });
-  const records = readFileSync(path('benchmarks/p654.best-known.csv'), 'utf8').trim().split('\n');
+  const records = readFileSync(dataPath('benchmarks/p654.best-known.csv'), 'utf8')
+    .trim()
+    .split('\n');
   return records.slice(1).map((line) => {
     const [k, best] = line.split(',').map(Number);
     return lastOf([nodes], pLloydPP(k, { effort: 'high' })).cost / best - 1;

@@ -1,15 +1,14 @@
 import { jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { freePorts, launch, until, type Launched } from './launch.js';
+import { findProgram } from './places.js';
 
 // The benchmark uses this file too, so it imports nothing from vitest.
 
-export const natsServerPath = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
-  .map((folder) => join(folder, 'nats-server'))
-  .find(existsSync);
+export const natsServerPath = findProgram('nats-server');
 
 /** A server on a free loopback port. `config` is added to its configuration file. */
 export async function startServer(

@@ -1,6 +1,7 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
 import { describe } from 'vitest';
+import { findProgram } from './places.js';
+
+export { dataPath, findProgram } from './places.js';
 
 /** A suite that needs something from outside: skipped without it, or failed under .ci/run. */
 function suiteNeeding(need: string, present: boolean) {
@@ -12,17 +13,10 @@ function suiteNeeding(need: string, present: boolean) {
   };
 }
 
-export const dataPath = (name: string) => resolve(process.env.PROBI_DATA ?? '.', name);
-
 export const describeWithData = suiteNeeding(
   'the public data sets, in the folder that PROBI_DATA names',
   Boolean(process.env.PROBI_DATA),
 );
-
-export const findProgram = (name: string) =>
-  [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
-    .map((folder) => join(folder, name))
-    .find(existsSync);
 
 export const describeWithProgram = (program: string) =>
   suiteNeeding(`the program ${program}`, findProgram(program) !== undefined);
