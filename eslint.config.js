@@ -13,6 +13,38 @@ const layersAbove = (...layers) => ({
   message: 'Imports run one way: pipelines, operators, lib.',
 });
 
+/** Each list runs from the top floor down. A folder may import only those on later floors. */
+const LIB_FLOORS = [
+  ['testing'],
+  ['summary'],
+  ['coreset'],
+  ['cluster'],
+  ['median', 'sampling'],
+  ['geometry'],
+  ['formats'],
+  ['nodes'],
+  ['columns'],
+  ['values'],
+  ['kernels'],
+  ['model'],
+];
+const PIPELINE_FLOORS = [['cli'], ['dashboard'], ['nats'], ['live'], ['sources']];
+
+const floorRules = (top, floors, ...common) =>
+  floors.flatMap((floor, depth) =>
+    floor.map((folder) => {
+      const above = floors
+        .slice(0, depth + 1)
+        .flat()
+        .filter((other) => other !== folder);
+      const upward = {
+        regex: `^(\\.\\./)+(${above.join('|')})/`,
+        message: `${top}/${folder} imports only the floors below it.`,
+      };
+      return { files: [`${top}/${folder}/**`], rules: forbid(...common, upward) };
+    }),
+  );
+
 export default defineConfig(
   { ignores: ['dist', '**/*.generated.ts'] },
   js.configs.recommended,
@@ -23,12 +55,14 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
+  floorRules('lib', LIB_FLOORS, nodeOnly, layersAbove('operators', 'pipelines'), {
+    regex: '^(rxjs|ix)(/|$)',
+    message: 'lib is plain functions and data.',
+  }),
+  floorRules('pipelines', PIPELINE_FLOORS),
   {
-    files: ['lib/**'],
-    rules: forbid(nodeOnly, layersAbove('operators', 'pipelines'), {
-      regex: '^(rxjs|ix)(/|$)',
-      message: 'lib is plain functions and data.',
-    }),
+    files: ['pipelines/*.ts'],
+    rules: forbid({ regex: '/cli/', message: 'None imports the command.' }),
   },
   { files: ['operators/**'], rules: forbid(nodeOnly, layersAbove('pipelines')) },
   {

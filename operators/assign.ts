@@ -9,10 +9,10 @@ import {
   type Observable,
   type OperatorFunction,
 } from 'rxjs';
-import { ArgumentCheck } from '../lib/arguments.js';
+import { ArgumentCheck } from '../lib/model/arguments.js';
 import { Assigner, type Assignment, type Centers } from '../lib/cluster/assigner.js';
 import { checkedCenters } from '../lib/cluster/checkCenters.js';
-import type { UncertainNode } from '../lib/node.js';
+import type { UncertainNode } from '../lib/model/node.js';
 
 /**
  * Labels each node with its nearest cluster, its expected distance and an outlier score. Given an

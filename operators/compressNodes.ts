@@ -1,12 +1,12 @@
 import { defer, map, type MonoTypeOperatorFunction } from 'rxjs';
-import { ArgumentCheck } from '../lib/arguments.js';
+import { ArgumentCheck } from '../lib/model/arguments.js';
 import { compressNode } from '../lib/coreset/compress.js';
-import type { UncertainNode } from '../lib/node.js';
-import { createRandom } from '../lib/random.js';
-import { checkStageStore, type StageStore } from '../lib/stages.js';
-import { checkNode } from '../lib/table/checkNodes.js';
-import { checkSpace, SPACE_OPTIONS, spaceOf, type Space } from '../lib/table/space.js';
-import { VARIANTS, type Variant } from '../lib/variant.js';
+import type { UncertainNode } from '../lib/model/node.js';
+import { createRandom } from '../lib/model/random.js';
+import { checkStageStore, type StageStore } from '../lib/model/stageStore.js';
+import { checkNode } from '../lib/model/checkNodes.js';
+import { checkSpace, SPACE_OPTIONS, spaceOf, type Space } from '../lib/model/space.js';
+import { VARIANTS, type Variant } from '../lib/model/variant.js';
 
 /** The options of `compressNodes`. */
 export interface CompressNodesOptions extends Space {

@@ -1,9 +1,9 @@
 import { map, pipe, type OperatorFunction } from 'rxjs';
-import { ArgumentCheck } from '../lib/arguments.js';
+import { ArgumentCheck } from '../lib/model/arguments.js';
 import { traceCostCurve, type CostCurve } from '../lib/cluster/costCurve.js';
 import type { Clusterable } from '../lib/cluster/problem.js';
 import { checkSolveOptions, SOLVE_OPTIONS, type SolveOptions } from '../lib/cluster/solver.js';
-import { MAX_K } from '../lib/limits.js';
+import { MAX_K } from '../lib/model/limits.js';
 import { withoutEmptySnapshots } from './support/solverOperator.js';
 
 /**

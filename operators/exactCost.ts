@@ -1,9 +1,9 @@
 import { defer, finalize, map, reduce, type OperatorFunction } from 'rxjs';
-import { ArgumentCheck } from '../lib/arguments.js';
+import { ArgumentCheck } from '../lib/model/arguments.js';
 import { Assigner, type Centers } from '../lib/cluster/assigner.js';
 import { checkedCenters } from '../lib/cluster/checkCenters.js';
-import type { Clustering } from '../lib/cluster/clustering.js';
-import type { UncertainNode } from '../lib/node.js';
+import type { Clustering } from '../lib/model/clustering.js';
+import type { UncertainNode } from '../lib/model/node.js';
 
 /**
  * Emits, on completion, the given centers with their exact weights and costs over all the nodes.

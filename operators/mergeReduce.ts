@@ -11,15 +11,15 @@ import {
   type Observable,
   type OperatorFunction,
 } from 'rxjs';
-import { ArgumentCheck } from '../lib/arguments.js';
+import { ArgumentCheck } from '../lib/model/arguments.js';
 import type { ReduceFn } from '../lib/coreset/reducer.js';
-import { MAX_SUMMARY_SIZE } from '../lib/limits.js';
-import type { UncertainNode } from '../lib/node.js';
-import { checkStageStore, type StageStore } from '../lib/stages.js';
+import { MAX_SUMMARY_SIZE } from '../lib/model/limits.js';
+import type { UncertainNode } from '../lib/model/node.js';
+import { checkStageStore, type StageStore } from '../lib/model/stageStore.js';
 import { forgettingFrom, type ForgettingOptions } from '../lib/summary/forgetting.js';
 import { Summarizer, type SummarizerState } from '../lib/summary/summarizer.js';
-import type { Summary } from '../lib/summary/summary.js';
-import { checkSpace, SPACE_OPTIONS, spaceOf, type Space } from '../lib/table/space.js';
+import type { Summary } from '../lib/model/summary.js';
+import { checkSpace, SPACE_OPTIONS, spaceOf, type Space } from '../lib/model/space.js';
 
 /** The options of `mergeReduce`. */
 export interface MergeReduceOptions extends Space, ForgettingOptions {

@@ -1,5 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
-import type { Clustering } from '../lib/cluster/clustering.js';
+import type { Clustering } from '../lib/model/clustering.js';
 import type { Clusterable } from '../lib/cluster/problem.js';
 import { solverOperator, type SolverOptions } from './support/solverOperator.js';
 

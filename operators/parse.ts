@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkParseOptions, type ParseOptions } from '../lib/reading/parseOptions.js';
-import { Parser } from '../lib/reading/parser.js';
-import type { ParseInput, Reading } from '../lib/reading/reading.js';
+import { checkParseOptions, type ParseOptions } from '../lib/columns/parseOptions.js';
+import { Parser } from '../lib/formats/parser.js';
+import type { ParseInput, Reading } from '../lib/model/reading.js';
 import { throughStage } from './support/throughStage.js';
 
 export type { ParseOptions };

@@ -11,7 +11,7 @@ import {
   type SchedulerLike,
   type Subscription,
 } from 'rxjs';
-import { ArgumentCheck } from '../lib/arguments.js';
+import { ArgumentCheck } from '../lib/model/arguments.js';
 
 /** The options of `skipStale`. */
 export interface SkipStaleOptions {

@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
-import type { UncertainNode } from '../lib/node.js';
-import { NodeMaker, type ReadingInput } from '../lib/reading/nodeMaker.js';
-import { checkNodeOptions, type ToNodesOptions } from '../lib/reading/nodeOptions.js';
+import type { UncertainNode } from '../lib/model/node.js';
+import { NodeMaker, type ReadingInput } from '../lib/nodes/intake.js';
+import { checkNodeOptions, type ToNodesOptions } from '../lib/nodes/nodeOptions.js';
 import { throughStage } from './support/throughStage.js';
 
 export type { ReadingInput, ToNodesOptions };

@@ -1,9 +1,9 @@
 import { from, pipe, type Observable, type ObservableInput, type OperatorFunction } from 'rxjs';
-import { ArgumentCheck } from '../lib/arguments.js';
-import type { Clustering } from '../lib/cluster/clustering.js';
+import { ArgumentCheck } from '../lib/model/arguments.js';
+import type { Clustering } from '../lib/model/clustering.js';
 import type { Effort } from '../lib/cluster/effort.js';
-import { MAX_K } from '../lib/limits.js';
-import type { ParseInput } from '../lib/reading/reading.js';
+import { MAX_K } from '../lib/model/limits.js';
+import type { ParseInput } from '../lib/model/reading.js';
 import { parse, type ParseOptions } from '../operators/parse.js';
 import { pLloydPP } from '../operators/pLloydPP.js';
 import { toNodes, type ReadingInput, type ToNodesOptions } from '../operators/toNodes.js';

@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
-import type { Clustering } from '../lib/cluster/clustering.js';
+import type { Clustering } from '../lib/model/clustering.js';
 import { clusterText, type ClusterTextOptions } from './cluster.js';
-import { fromFile } from './feeds/fromFile.js';
+import { fromFile } from './sources/fromFile.js';
 
 /**
  * Clusters a file, or several as one stream, in one pass.

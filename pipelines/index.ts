@@ -24,17 +24,17 @@ export { lammersenReduce, type LammersenReduceOptions } from '../lib/coreset/lam
 export { probiReduce, type ProbiReduceOptions } from '../lib/coreset/probiReduce.js';
 export type { ReduceContext, ReduceFn } from '../lib/coreset/reducer.js';
 
-export { realizations, type UncertainNode } from '../lib/node.js';
-export type { Message, ParseInput, Reading, Skipped } from '../lib/reading/reading.js';
-export { uncertainNode, type UncertainNodeOptions } from '../lib/uncertainNode.js';
+export { realizations, type UncertainNode } from '../lib/model/node.js';
+export type { Message, ParseInput, Reading, Skipped } from '../lib/model/reading.js';
+export { uncertainNode, type UncertainNodeOptions } from '../lib/model/uncertainNode.js';
 
 export { createCheckpoint, type Checkpoint } from '../lib/summary/checkpoint.js';
 export { mergeSummaries, type MergeSummariesOptions } from '../lib/summary/mergeSummaries.js';
-export type { Summary } from '../lib/summary/summary.js';
+export type { Summary } from '../lib/model/summary.js';
 export { summaryFromBytes, summaryToBytes } from '../lib/summary/summaryBytes.js';
 
 export type { Assignment } from '../lib/cluster/assigner.js';
-export type { Clustering } from '../lib/cluster/clustering.js';
+export type { Clustering } from '../lib/model/clustering.js';
 export type { CostCurve } from '../lib/cluster/costCurve.js';
 
 export {
@@ -44,5 +44,5 @@ export {
   FormatError,
   IoError,
   ProbiError,
-} from '../lib/errors.js';
+} from '../lib/model/errors.js';
 export { activeKernels } from '../lib/kernels/workspace.js';

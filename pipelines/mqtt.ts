@@ -1,3 +1,3 @@
 // The entry point `probi/mqtt`.
 
-export { fromMqtt, type FromMqttOptions } from './feeds/fromMqtt.js';
+export { fromMqtt, type FromMqttOptions } from './sources/fromMqtt.js';

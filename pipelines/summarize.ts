@@ -1,9 +1,9 @@
 import { pipe, type OperatorFunction } from 'rxjs';
 import { lammersenReduce } from '../lib/coreset/lammersenReduce.js';
 import { probiReduce } from '../lib/coreset/probiReduce.js';
-import type { UncertainNode } from '../lib/node.js';
-import type { Summary } from '../lib/summary/summary.js';
-import type { Variant } from '../lib/variant.js';
+import type { UncertainNode } from '../lib/model/node.js';
+import type { Summary } from '../lib/model/summary.js';
+import type { Variant } from '../lib/model/variant.js';
 import { mergeReduce, type MergeReduceOptions } from '../operators/mergeReduce.js';
 import { weiszfeld } from '../operators/weiszfeld.js';
 

@@ -1,10 +1,10 @@
-import { massOf, type UncertainNode } from '../node.js';
-import { checkNode } from '../table/checkNodes.js';
-import { frameFor, type Frame } from '../table/frame.js';
-import { NodeSlot } from '../table/nodeSlot.js';
-import type { NodeTable } from '../table/nodeTable.js';
-import { spaceOf } from '../table/space.js';
-import type { Clustering } from './clustering.js';
+import { massOf, type UncertainNode } from '../model/node.js';
+import { checkNode } from '../model/checkNodes.js';
+import { frameFor, type Frame } from '../geometry/frame.js';
+import { NodeSlot } from '../geometry/nodeSlot.js';
+import type { NodeTable } from '../geometry/nodeTable.js';
+import { spaceOf } from '../model/space.js';
+import type { Clustering } from '../model/clustering.js';
 
 /** Centers to assign to. A whole clustering also tells each cluster's id and usual distance. */
 export type Centers = Partial<Omit<Clustering, 'centers'>> & {

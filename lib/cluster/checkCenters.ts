@@ -1,6 +1,6 @@
-import type { ArgumentCheck } from '../arguments.js';
-import { checkSpace, spaceFault } from '../table/space.js';
-import { coordinateFault, isList } from '../uncertainNode.js';
+import type { ArgumentCheck } from '../model/arguments.js';
+import { checkSpace, spaceFault } from '../model/space.js';
+import { coordinateFault, isList } from '../model/uncertainNode.js';
 import type { Centers } from './assigner.js';
 
 /** Centers from a user: a clustering, or just its list of centers. Gives a checked copy. */

@@ -1,4 +1,4 @@
-import type { Clustering } from './clustering.js';
+import type { Clustering } from '../model/clustering.js';
 import type { Clusterable } from './problem.js';
 import { Solver, type SolveOptions } from './solver.js';
 

@@ -1,5 +1,5 @@
-import { frameFor, pointIn } from '../table/frame.js';
-import type { Clustering } from './clustering.js';
+import { frameFor, pointIn } from '../geometry/frame.js';
+import type { Clustering } from '../model/clustering.js';
 
 /** A center that moved further than this many usual distances, old plus new, serves a new cluster. */
 const MAX_SHIFT = 2;

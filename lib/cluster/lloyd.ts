@@ -1,5 +1,5 @@
 import { Weiszfeld } from '../median/weiszfeld.js';
-import type { Partition } from './partition.js';
+import type { ClusterState } from './clusterState.js';
 
 /** Longer steps than Weiszfeld's own also carry the borders between clusters along. */
 export const RELAXATION = 1.7;
@@ -9,7 +9,7 @@ const POLISH_TOLERANCE = 1e-8;
 export class Lloyd {
   private readonly weiszfeld: Weiszfeld;
 
-  constructor(readonly partition: Partition) {
+  constructor(readonly partition: ClusterState) {
     this.weiszfeld = new Weiszfeld(partition.table);
   }
 

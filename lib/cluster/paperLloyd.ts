@@ -1,14 +1,14 @@
 import { paperMedian } from '../median/paperMedian.js';
-import { WeightedDraw, type Random } from '../random.js';
-import type { NodeTable } from '../table/nodeTable.js';
-import { Partition } from './partition.js';
+import { WeightedDraw, type Random } from '../model/random.js';
+import type { NodeTable } from '../geometry/nodeTable.js';
+import { ClusterState } from './clusterState.js';
 import { fillCenters } from './seeding.js';
 
 const MAX_ROUNDS = 10;
 
 /** Sections 4.2 and 4.4: plain seeding, then at most ten Lloyd rounds. */
-export function paperLloyd(table: NodeTable, k: number, random: Random): Partition {
-  const partition = new Partition(table);
+export function paperLloyd(table: NodeTable, k: number, random: Random): ClusterState {
+  const partition = new ClusterState(table);
   const { labels } = partition;
   partition.reset(seedPlainly(partition, k, random));
   // A seed is one realization, and may be such an outlier that it draws no whole node.
@@ -29,7 +29,7 @@ export function paperLloyd(table: NodeTable, k: number, random: Random): Partiti
 }
 
 /** Draws realizations by mass times distance to the centers so far. Gives how many it found. */
-function seedPlainly(partition: Partition, k: number, random: Random): number {
+function seedPlainly(partition: ClusterState, k: number, random: Random): number {
   const { table } = partition;
   const { numbers, integers, rows, dimension } = table;
   const { rowCount } = table.shape;

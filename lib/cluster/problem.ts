@@ -1,8 +1,8 @@
-import { DataError, EmptyInputError, show } from '../errors.js';
-import { massOf, type UncertainNode } from '../node.js';
-import { contentOf, isSummary, type Summary } from '../summary/summary.js';
-import { checkNodes } from '../table/checkNodes.js';
-import { isPlain, spaceOf, type Space } from '../table/space.js';
+import { DataError, EmptyInputError, show } from '../model/errors.js';
+import { massOf, type UncertainNode } from '../model/node.js';
+import { contentOf, isSummary, type Summary } from '../model/summary.js';
+import { checkNodes } from '../model/checkNodes.js';
+import { isPlain, spaceOf, type Space } from '../model/space.js';
 
 /** What a solver takes: a summary, or the nodes themselves. */
 export type Clusterable = Summary | readonly UncertainNode[];

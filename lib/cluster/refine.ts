@@ -1,8 +1,8 @@
 import { PULL } from '../kernels/kernels.js';
-import { massOf, totalMass, type UncertainNode } from '../node.js';
-import { pointIn } from '../table/frame.js';
-import type { NodeTable } from '../table/nodeTable.js';
-import type { Space } from '../table/space.js';
+import { massOf, totalMass, type UncertainNode } from '../model/node.js';
+import { pointIn } from '../geometry/frame.js';
+import type { NodeTable } from '../geometry/nodeTable.js';
+import type { Space } from '../model/space.js';
 import { Assigner } from './assigner.js';
 import { RELAXATION } from './lloyd.js';
 

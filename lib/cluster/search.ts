@@ -1,11 +1,11 @@
-import { balancedSample } from '../coreset/balancedSample.js';
-import type { Random } from '../random.js';
-import { narrowed } from '../table/narrowing.js';
-import { NodeTable } from '../table/nodeTable.js';
-import { sketchTable } from '../table/sketch.js';
+import { balancedSample } from '../sampling/balancedSample.js';
+import type { Random } from '../model/random.js';
+import { narrowed } from '../geometry/narrowing.js';
+import { NodeTable } from '../geometry/nodeTable.js';
+import { sketchTable } from '../geometry/sketch.js';
 import type { Plan } from './effort.js';
 import { Lloyd } from './lloyd.js';
-import { Partition, type SavedPartition } from './partition.js';
+import { ClusterState, type SavedClusters } from './clusterState.js';
 import { fillCenters, seedGreedily } from './seeding.js';
 import { searchSwaps } from './swapSearch.js';
 
@@ -29,7 +29,7 @@ export function searchCenters(
   plan: Plan,
   start: readonly Point[],
   random: Random,
-): Partition {
+): ClusterState {
   const points = table.isPoints ? table : sketchTable(table);
   const lloyd = descendOn(table, searchPoints(points, k, plan, start, random), plan);
   const { partition } = lloyd;
@@ -84,7 +84,7 @@ function descendOn(finer: NodeTable, coarser: Lloyd, plan: Plan): Lloyd {
   return descended(taken, plan);
 }
 
-function descended(partition: Partition, plan: Plan): Lloyd {
+function descended(partition: ClusterState, plan: Plan): Lloyd {
   const lloyd = new Lloyd(partition);
   lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
   return lloyd;
@@ -100,7 +100,7 @@ function search(
   const partition = partitionAt(points, start);
   const lloyd = new Lloyd(partition);
   const budget = { swaps: plan.swaps / plan.starts, work: plan.searchWork / plan.starts };
-  let best: SavedPartition | undefined;
+  let best: SavedClusters | undefined;
   const isTiny = points.count <= MAX_TINY_COUNT && start.length === 0;
   for (let attempt = 0; attempt < plan.starts * (isTiny ? TINY_REPEATS : 1); attempt++) {
     if (attempt > 0) partition.k = 0;
@@ -113,7 +113,7 @@ function search(
   return lloyd;
 }
 
-export function centersOf(partition: Partition): Point[] {
+export function centersOf(partition: ClusterState): Point[] {
   const { numbers } = partition.table;
   return Array.from({ length: partition.k }, (_, cluster) =>
     numbers.slice(partition.center(cluster), partition.center(cluster + 1)),
@@ -121,8 +121,12 @@ export function centersOf(partition: Partition): Point[] {
 }
 
 /** A deviation column is added or dropped as the table needs. */
-function partitionAt(table: NodeTable, centers: readonly Point[], labels?: Int32Array): Partition {
-  const partition = new Partition(table);
+function partitionAt(
+  table: NodeTable,
+  centers: readonly Point[],
+  labels?: Int32Array,
+): ClusterState {
+  const partition = new ClusterState(table);
   centers.forEach((center, cluster) => {
     table.numbers.set(center.subarray(0, table.dimension), partition.center(cluster));
     table.project(partition.center(cluster));

@@ -1,18 +1,18 @@
 import { preciseMedian } from '../median/nodeMedians.js';
-import { WeightedDraw, type Random } from '../random.js';
-import type { Partition } from './partition.js';
+import { WeightedDraw, type Random } from '../model/random.js';
+import type { ClusterState } from './clusterState.js';
 
 /** Draws a realization of a node of the cluster, the node in proportion to its cost. */
-export function drawInCluster(partition: Partition, cluster: number, random: Random): number {
+export function drawInCluster(partition: ClusterState, cluster: number, random: Random): number {
   return partition.table.realizationAt(partition.nodeAtCost(cluster, random()), random());
 }
 
-export function drawClusterByCost(partition: Partition, random: Random): number {
+export function drawClusterByCost(partition: ClusterState, random: Random): number {
   return new WeightedDraw(partition.k, (cluster) => partition.costs[cluster]).at(random());
 }
 
 /** Writes the best of some drawn realizations as the spare center. Gives what it would save. */
-export function chooseSpare(partition: Partition, draws: number, draw: () => number): number {
+export function chooseSpare(partition: ClusterState, draws: number, draw: () => number): number {
   const spare = partition.center(partition.k);
   let best = { row: -1, saving: -1 };
   for (let count = 0; count < draws; count++) {
@@ -26,7 +26,7 @@ export function chooseSpare(partition: Partition, draws: number, draw: () => num
 }
 
 /** Adds centers up to `k`, each the best of a few drawn by cost. */
-export function seedGreedily(partition: Partition, k: number, random: Random): void {
+export function seedGreedily(partition: ClusterState, k: number, random: Random): void {
   const { table } = partition;
   if (partition.k === 0) {
     const byMass = new WeightedDraw(table.count, (node) => table.numbers[table.masses + node]);
@@ -48,7 +48,7 @@ const LEAST_RELATIVE_GAIN = 1e-9;
  * Gives each missing or empty center to the node that gains most from a center of its own.
  * Stops when no node would gain. Tells whether it changed anything.
  */
-export function fillCenters(partition: Partition, k: number): boolean {
+export function fillCenters(partition: ClusterState, k: number): boolean {
   const { table, distances } = partition;
   const placeAtMedian = (node: number, point: number): void =>
     preciseMedian(table, { list: table.everyNode + node, count: 1 }, point);

@@ -1,14 +1,14 @@
-import { massOf, type UncertainNode } from '../node.js';
-import type { Random } from '../random.js';
-import { frameFor, pointIn, type Frame } from '../table/frame.js';
-import { NodeTable } from '../table/nodeTable.js';
-import { sketchNodes } from '../table/sketch.js';
-import { spaceOf, type Space } from '../table/space.js';
-import type { Variant } from '../variant.js';
-import type { Clustering } from './clustering.js';
+import { massOf, type UncertainNode } from '../model/node.js';
+import type { Random } from '../model/random.js';
+import { frameFor, pointIn, type Frame } from '../geometry/frame.js';
+import { NodeTable } from '../geometry/nodeTable.js';
+import { sketchNodes } from '../geometry/sketch.js';
+import { spaceOf, type Space } from '../model/space.js';
+import type { Variant } from '../model/variant.js';
+import type { Clustering } from '../model/clustering.js';
 import { planFor, type Effort } from './effort.js';
 import { paperLloyd } from './paperLloyd.js';
-import type { Partition } from './partition.js';
+import type { ClusterState } from './clusterState.js';
 import { refineByPasses, type Cluster } from './refine.js';
 import { centersOf, searchCenters, searchPoints } from './search.js';
 
@@ -62,7 +62,7 @@ function isBulky(nodes: readonly UncertainNode[]): boolean {
 }
 
 function clustersOf(
-  partition: Partition,
+  partition: ClusterState,
   nodes: readonly UncertainNode[],
   frame: Frame,
 ): Cluster[] {

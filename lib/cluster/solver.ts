@@ -1,9 +1,9 @@
-import type { ArgumentCheck } from '../arguments.js';
+import type { ArgumentCheck } from '../model/arguments.js';
 import { medianMethod, medianPoints, withMedians } from '../median/nodeMedians.js';
-import { createRandom, DEFAULT_SEED } from '../random.js';
-import { checkSpace, SPACE_OPTIONS, type Space } from '../table/space.js';
-import { VARIANTS, type Variant } from '../variant.js';
-import type { Clustering } from './clustering.js';
+import { createRandom, DEFAULT_SEED } from '../model/random.js';
+import { checkSpace, SPACE_OPTIONS, type Space } from '../model/space.js';
+import { VARIANTS, type Variant } from '../model/variant.js';
+import type { Clustering } from '../model/clustering.js';
 import { EFFORTS, type Effort } from './effort.js';
 import { inheritedIds } from './identity.js';
 import { problemFrom, type Clusterable } from './problem.js';

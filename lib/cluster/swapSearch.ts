@@ -1,10 +1,10 @@
-import type { Random } from '../random.js';
+import type { Random } from '../model/random.js';
 import type { Lloyd } from './lloyd.js';
 import { chooseSpare, drawClusterByCost, drawInCluster } from './seeding.js';
 
 export interface SearchBudget {
   readonly swaps: number;
-  /** In the units of `Partition.work`. */
+  /** In the units of `ClusterState.work`. */
   readonly work: number;
 }
 

@@ -1,13 +1,13 @@
-import { Partition } from '../cluster/partition.js';
+import { ClusterState } from '../cluster/clusterState.js';
 import { kumarMedian } from '../median/kumar.js';
 import { placeAtMean, Weiszfeld } from '../median/weiszfeld.js';
-import { buildNode, realizations, withMedian, type UncertainNode } from '../node.js';
-import type { Random } from '../random.js';
-import { frameFor } from '../table/frame.js';
-import { NodeTable } from '../table/nodeTable.js';
-import type { Space } from '../table/space.js';
-import type { Variant } from '../variant.js';
-import { balancedSample } from './balancedSample.js';
+import { buildNode, realizations, withMedian, type UncertainNode } from '../model/node.js';
+import type { Random } from '../model/random.js';
+import { frameFor } from '../geometry/frame.js';
+import { NodeTable } from '../geometry/nodeTable.js';
+import type { Space } from '../model/space.js';
+import type { Variant } from '../model/variant.js';
+import { balancedSample } from '../sampling/balancedSample.js';
 import { ringCells, sampleLargeCells } from './rings.js';
 
 const MEDIAN_TRIALS = 3;
@@ -25,7 +25,7 @@ type Thinning = (
 
 /** Step 5 as published, Chen's coreset for one center: rings around it, and draws from each. */
 const drawFromRings: Thinning = (points, table, size, random) => {
-  const partition = new Partition(table);
+  const partition = new ClusterState(table);
   const everyPoint = { list: table.everyNode, count: table.count };
   kumarMedian(table, everyPoint, partition.center(0), random, { trials: MEDIAN_TRIALS });
   partition.reset(1);

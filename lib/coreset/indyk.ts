@@ -1,9 +1,9 @@
 import { paperLloyd } from '../cluster/paperLloyd.js';
-import { Partition, type SavedPartition } from '../cluster/partition.js';
-import { massOf, type UncertainNode } from '../node.js';
-import { WeightedDraw, type Random } from '../random.js';
-import type { Frame } from '../table/frame.js';
-import { NodeTable } from '../table/nodeTable.js';
+import { ClusterState, type SavedClusters } from '../cluster/clusterState.js';
+import { massOf, type UncertainNode } from '../model/node.js';
+import { WeightedDraw, type Random } from '../model/random.js';
+import type { Frame } from '../geometry/frame.js';
+import { NodeTable } from '../geometry/nodeTable.js';
 import { withMasses } from './reducer.js';
 
 /**
@@ -16,8 +16,8 @@ export function indykCenters(
   frame: Frame,
   { k, trials }: { readonly k: number; readonly trials: number },
   random: Random,
-): Partition {
-  const partition = new Partition(NodeTable.of(points, frame, 2 * k));
+): ClusterState {
+  const partition = new ClusterState(NodeTable.of(points, frame, 2 * k));
   const byMass = new WeightedDraw(points.length, (index) => massOf(points[index]));
   const sampleSize = Math.ceil(Math.sqrt(k * points.length * Math.log2(2 * k)));
 
@@ -30,7 +30,7 @@ export function indykCenters(
     partition.reset(before + found.k);
   }
 
-  let best: SavedPartition | undefined;
+  let best: SavedClusters | undefined;
   for (let trial = 0; trial < trials; trial++) {
     const masses = new Float64Array(points.length);
     for (let draw = 0; draw < sampleSize; draw++) masses[byMass.at(random())]++;

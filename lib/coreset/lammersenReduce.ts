@@ -1,11 +1,11 @@
-import { ArgumentCheck } from '../arguments.js';
-import { MAX_K, MAX_REALIZATIONS } from '../limits.js';
+import { ArgumentCheck } from '../model/arguments.js';
+import { MAX_K, MAX_REALIZATIONS } from '../model/limits.js';
 import { kumarMedian } from '../median/kumar.js';
 import { medianPoints, withMedians, type MedianMethod } from '../median/nodeMedians.js';
-import type { UncertainNode } from '../node.js';
-import type { Random } from '../random.js';
-import { frameFor } from '../table/frame.js';
-import type { Space } from '../table/space.js';
+import type { UncertainNode } from '../model/node.js';
+import type { Random } from '../model/random.js';
+import { frameFor } from '../geometry/frame.js';
+import type { Space } from '../model/space.js';
 import { compressNode } from './compress.js';
 import { indykCenters } from './indyk.js';
 import { defineReducer, withMasses, type ReduceFn } from './reducer.js';

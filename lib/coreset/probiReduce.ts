@@ -1,17 +1,17 @@
-import { ArgumentCheck } from '../arguments.js';
+import { ArgumentCheck } from '../model/arguments.js';
 import { paperLloyd } from '../cluster/paperLloyd.js';
-import { MAX_K } from '../limits.js';
+import { MAX_K } from '../model/limits.js';
 import { medianPoints, withMedians } from '../median/nodeMedians.js';
 import { paperMedian } from '../median/paperMedian.js';
-import { massOf, type UncertainNode } from '../node.js';
-import type { Random } from '../random.js';
-import { frameFor } from '../table/frame.js';
-import { NodeTable } from '../table/nodeTable.js';
-import { sketchNodes } from '../table/sketch.js';
-import { forgetSketches, rememberSketches } from '../table/sketchMemory.js';
-import type { Space } from '../table/space.js';
-import { VARIANTS, type Variant } from '../variant.js';
-import { balancedSample } from './balancedSample.js';
+import { massOf, type UncertainNode } from '../model/node.js';
+import type { Random } from '../model/random.js';
+import { frameFor } from '../geometry/frame.js';
+import { NodeTable } from '../geometry/nodeTable.js';
+import { sketchNodes } from '../geometry/sketch.js';
+import { forgetSketches, rememberSketches } from '../geometry/sketchMemory.js';
+import type { Space } from '../model/space.js';
+import { VARIANTS, type Variant } from '../model/variant.js';
+import { balancedSample } from '../sampling/balancedSample.js';
 import { defineReducer, withMasses, type ReduceFn } from './reducer.js';
 import { ringCells, sampleCells } from './rings.js';
 

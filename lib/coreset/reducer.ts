@@ -1,9 +1,10 @@
-import { ArgumentCheck } from '../arguments.js';
-import { MAX_SUMMARY_SIZE } from '../limits.js';
-import { massOf, withMass, type UncertainNode } from '../node.js';
-import type { Random } from '../random.js';
-import type { Space } from '../table/space.js';
-import { checkNodes } from '../table/checkNodes.js';
+import { ArgumentCheck } from '../model/arguments.js';
+import { MAX_SUMMARY_SIZE } from '../model/limits.js';
+import { massOf, withMass, type UncertainNode } from '../model/node.js';
+import type { Random } from '../model/random.js';
+import type { Recipe } from '../model/summary.js';
+import type { Space } from '../model/space.js';
+import { checkNodes } from '../model/checkNodes.js';
 
 /** What a reducer is told besides the nodes. */
 export interface ReduceContext {
@@ -20,12 +21,6 @@ export type ReduceFn = (
   nodes: readonly UncertainNode[],
   context: ReduceContext,
 ) => readonly UncertainNode[];
-
-/** What a summary records of the reducer that made it. */
-export interface Recipe {
-  readonly k: number;
-  readonly variant: string;
-}
 
 /** Gets checked nodes of positive mass, at least one. */
 type Shrink = (

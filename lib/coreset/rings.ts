@@ -1,6 +1,6 @@
-import type { Partition } from '../cluster/partition.js';
-import { massOf, totalMass, type UncertainNode } from '../node.js';
-import { WeightedDraw, type Random } from '../random.js';
+import type { ClusterState } from '../cluster/clusterState.js';
+import { massOf, totalMass, type UncertainNode } from '../model/node.js';
+import { WeightedDraw, type Random } from '../model/random.js';
 import { withMasses } from './reducer.js';
 
 /** Lists of node indices. */
@@ -13,7 +13,7 @@ type Cells = readonly (readonly number[])[];
  */
 export function ringCells(
   located: readonly UncertainNode[],
-  partition: Partition,
+  partition: ClusterState,
   unit: number,
 ): number[][] {
   const { table, labels, distances } = partition;

@@ -1,6 +1,6 @@
 import { PULL } from '../kernels/kernels.js';
-import { WeightedDraw, type Random } from '../random.js';
-import { NodeTable } from '../table/nodeTable.js';
+import { WeightedDraw, type Random } from '../model/random.js';
+import { NodeTable } from '../geometry/nodeTable.js';
 import { placeAtMean, Weiszfeld, type Members } from './weiszfeld.js';
 
 /** Realizations behind one candidate. */

@@ -1,10 +1,10 @@
-import { buildNode, massOf, withMedian, type UncertainNode } from '../node.js';
-import type { Random } from '../random.js';
-import { frameFor } from '../table/frame.js';
-import { NodeSlot } from '../table/nodeSlot.js';
-import type { NodeTable } from '../table/nodeTable.js';
-import { isPlain, type Space } from '../table/space.js';
-import type { Variant } from '../variant.js';
+import { buildNode, massOf, withMedian, type UncertainNode } from '../model/node.js';
+import type { Random } from '../model/random.js';
+import { frameFor } from '../geometry/frame.js';
+import { NodeSlot } from '../geometry/nodeSlot.js';
+import type { NodeTable } from '../geometry/nodeTable.js';
+import { isPlain, type Space } from '../model/space.js';
+import type { Variant } from '../model/variant.js';
 import { paperMedian } from './paperMedian.js';
 import { placeAtMean, Weiszfeld, type Members } from './weiszfeld.js';
 

@@ -1,6 +1,6 @@
 import { PULL } from '../kernels/kernels.js';
-import type { Random } from '../random.js';
-import type { NodeTable } from '../table/nodeTable.js';
+import type { Random } from '../model/random.js';
+import type { NodeTable } from '../geometry/nodeTable.js';
 import { kumarMedian } from './kumar.js';
 import { placeAtMean, type Members } from './weiszfeld.js';
 

@@ -1,5 +1,5 @@
 import { PULL } from '../kernels/kernels.js';
-import type { NodeTable } from '../table/nodeTable.js';
+import type { NodeTable } from '../geometry/nodeTable.js';
 
 /** A list of nodes in a table, by address and length. */
 export interface Members {

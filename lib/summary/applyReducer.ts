@@ -1,7 +1,7 @@
 import { uncheckedOf, type ReduceContext, type ReduceFn } from '../coreset/reducer.js';
-import { ArgumentError, show } from '../errors.js';
-import { massOf, withWeight, type UncertainNode } from '../node.js';
-import { streamedNodeFault } from '../uncertainNode.js';
+import { ArgumentError, show } from '../model/errors.js';
+import { massOf, withWeight, type UncertainNode } from '../model/node.js';
+import { streamedNodeFault } from '../model/uncertainNode.js';
 
 /** Runs a reducer. A user's own gets copies to change as it likes, and its answer is checked. */
 export function applyReducer(

@@ -1,5 +1,6 @@
-import { massOf, totalMass, withWeight, type UncertainNode } from '../node.js';
-import { survival, type Forgetting } from './forgetting.js';
+import { massOf, totalMass, withWeight, type UncertainNode } from '../model/node.js';
+import type { Forgetting } from '../model/summary.js';
+import { survival } from './forgetting.js';
 
 /** A stretch of the stream. Never changed, so snapshots can share it. */
 export interface Bucket {

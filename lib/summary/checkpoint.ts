@@ -1,6 +1,6 @@
-import { ArgumentCheck } from '../arguments.js';
-import { FormatError } from '../errors.js';
-import type { StageStore } from '../stages.js';
+import { ArgumentCheck } from '../model/arguments.js';
+import { FormatError } from '../model/errors.js';
+import type { StageStore } from '../model/stageStore.js';
 import { seal, unseal } from './container.js';
 
 /** The state of one pipeline. Give it to each stateful operator as the option `checkpoint`. */

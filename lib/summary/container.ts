@@ -1,5 +1,5 @@
 import { decode, encode } from 'cborg';
-import { FormatError } from '../errors.js';
+import { FormatError } from '../model/errors.js';
 import { MAGIC, startsWithMagic } from './magic.js';
 
 const KINDS = ['summary', 'checkpoint'] as const;

@@ -1,18 +1,12 @@
-import type { ArgumentCheck } from '../arguments.js';
-import { DURATION_RULE, parseDuration } from '../duration.js';
+import type { ArgumentCheck } from '../model/arguments.js';
+import type { Forgetting } from '../model/summary.js';
+import { DURATION_RULE, parseDuration } from '../values/duration.js';
 
 export interface ForgettingOptions {
   /** A node's weight halves every so many nodes, or so much event time (`'10m'`). Default: never. */
   readonly halfLife?: number | string;
   /** Keeps only so many nodes, or so much event time, and at most a quarter more. Default: all. */
   readonly window?: number | string;
-}
-
-/** Spans on the stream's clock, which counts nodes or milliseconds. */
-export interface Forgetting {
-  readonly clock: 'count' | 'time';
-  readonly halfLife?: number;
-  readonly window?: number;
 }
 
 /** A reduced bucket leaves the window whole, so it may span only this share of the window. */

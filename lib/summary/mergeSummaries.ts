@@ -1,11 +1,11 @@
-import { ArgumentCheck } from '../arguments.js';
+import { ArgumentCheck } from '../model/arguments.js';
 import { sampleStrata } from '../coreset/probiReduce.js';
 import type { ReduceFn } from '../coreset/reducer.js';
-import { FormatError } from '../errors.js';
-import { createRandom } from '../random.js';
+import { FormatError } from '../model/errors.js';
+import { createRandom } from '../model/random.js';
 import { applyReducer } from './applyReducer.js';
 import { carriedMass, massAt, nodesAt } from './bucket.js';
-import { mergeMoments } from './moments.js';
+import { mergeMoments } from '../model/moments.js';
 import {
   contentOf,
   createSummary,
@@ -14,7 +14,7 @@ import {
   SUMMARY_RULE,
   type Summary,
   type SummaryFacts,
-} from './summary.js';
+} from '../model/summary.js';
 
 /** The options of `mergeSummaries`. */
 export interface MergeSummariesOptions {

@@ -1,6 +1,6 @@
-import { narrowestType } from '../coordinates.js';
-import { FormatError } from '../errors.js';
-import { buildNode, withMedian, type UncertainNode } from '../node.js';
+import { narrowestType } from '../model/coordinates.js';
+import { FormatError } from '../model/errors.js';
+import { buildNode, withMedian, type UncertainNode } from '../model/node.js';
 import type { Bucket } from './bucket.js';
 
 export const NUMBER_TYPES = { int16: Int16Array, float32: Float32Array, float64: Float64Array };

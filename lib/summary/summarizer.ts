@@ -1,16 +1,16 @@
 import { recipeOf, type ReduceFn } from '../coreset/reducer.js';
-import { DataError, FormatError } from '../errors.js';
-import { massOf, withOwnMemory, type UncertainNode } from '../node.js';
-import { createRandom, type SavableRandom } from '../random.js';
-import { checkNode } from '../table/checkNodes.js';
-import { passSketchesOn } from '../table/sketchMemory.js';
-import { spaceOf, type Space } from '../table/space.js';
+import { DataError, FormatError } from '../model/errors.js';
+import { massOf, withOwnMemory, type UncertainNode } from '../model/node.js';
+import { createRandom, type SavableRandom } from '../model/random.js';
+import { checkNode } from '../model/checkNodes.js';
+import { passSketchesOn } from '../geometry/sketchMemory.js';
+import { spaceOf, type Space } from '../model/space.js';
 import { applyReducer } from './applyReducer.js';
 import { carriedMass, massAt, nodesAt, type Bucket } from './bucket.js';
-import { WINDOW_SLACK, type Forgetting } from './forgetting.js';
-import { addToMoments, noMoments, type Moments } from './moments.js';
+import { WINDOW_SLACK } from './forgetting.js';
+import { addToMoments, noMoments, type Moments } from '../model/moments.js';
 import { packBucket, unpackBucket, type PackedBucket } from './packedNodes.js';
-import { createSummary, spaceOfFacts, type Summary } from './summary.js';
+import { createSummary, spaceOfFacts, type Forgetting, type Summary } from '../model/summary.js';
 
 export interface SummarizerSettings extends Space {
   readonly size: number;

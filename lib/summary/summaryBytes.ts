@@ -1,9 +1,9 @@
 import * as v from 'valibot';
-import { ArgumentCheck } from '../arguments.js';
-import { FormatError } from '../errors.js';
-import { massOf, type UncertainNode } from '../node.js';
-import { spaceFault } from '../table/space.js';
-import { coordinateFault, probabilitiesFault, streamedNodeFault } from '../uncertainNode.js';
+import { ArgumentCheck } from '../model/arguments.js';
+import { FormatError } from '../model/errors.js';
+import { massOf, type UncertainNode } from '../model/node.js';
+import { spaceFault } from '../model/space.js';
+import { coordinateFault, probabilitiesFault, streamedNodeFault } from '../model/uncertainNode.js';
 import { seal, unseal } from './container.js';
 import { packNodes, unpackNodes } from './packedNodes.js';
 import {
@@ -14,7 +14,7 @@ import {
   SUMMARY_RULE,
   type Summary,
   type SummaryFacts,
-} from './summary.js';
+} from '../model/summary.js';
 
 const finite = v.pipe(v.number(), v.finite());
 const amount = v.pipe(finite, v.minValue(0));

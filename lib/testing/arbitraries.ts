@@ -1,9 +1,9 @@
 import fc, { type Arbitrary } from 'fast-check';
-import { ArgumentCheck } from '../arguments.js';
-import { realizations, type UncertainNode } from '../node.js';
+import { ArgumentCheck } from '../model/arguments.js';
+import { realizations, type UncertainNode } from '../model/node.js';
 import { describeNode, describeNodes } from './describe.js';
 import { EXTENT, MAX_MAGNITUDE, shapeNodes, SHAPES } from './shapes.js';
-import type { Draft, Layout, Shape } from './shapes.js';
+import type { Draft, Arrangement, Shape } from './shapes.js';
 
 export const MAX_DIMENSION = 4;
 export const MAX_DRAFT_REALIZATIONS = 4;
@@ -90,7 +90,10 @@ function streams(options: ArbitraryStreamOptions): Arbitrary<UncertainNode[]> {
   return fc.tuple(layout(options), drafts).map(([chosen, drawn]) => shapeNodes(drawn, chosen));
 }
 
-export function layout({ dimension, shapes = SHAPES }: ArbitraryReadingOptions): Arbitrary<Layout> {
+export function layout({
+  dimension,
+  shapes = SHAPES,
+}: ArbitraryReadingOptions): Arbitrary<Arrangement> {
   const chosen = fc.tuple(...shapes.map(() => fc.noBias(fc.integer({ min: 0, max: 2 }))));
   return fc.record({
     shapes: chosen.map((rolls) => shapes.filter((_, index) => rolls[index] === 2)),

@@ -1,5 +1,5 @@
-import { massOf, realizations, totalMass, type UncertainNode } from '../node.js';
-import { createRandom } from '../random.js';
+import { massOf, realizations, totalMass, type UncertainNode } from '../model/node.js';
+import { createRandom } from '../model/random.js';
 import { describeCenters } from './costChecks.js';
 import { describeRoughly, describeShare } from './describe.js';
 import { costRounding } from './distortion.js';

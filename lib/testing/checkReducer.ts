@@ -1,7 +1,7 @@
 import fc, { type Arbitrary } from 'fast-check';
-import { ArgumentCheck } from '../arguments.js';
+import { ArgumentCheck } from '../model/arguments.js';
 import type { ReduceFn } from '../coreset/reducer.js';
-import { ProbiError } from '../errors.js';
+import { ProbiError } from '../model/errors.js';
 import { invariantsFor, type InvariantName, type ReducerCheckOptions } from './invariants.js';
 import { Violation } from './subject.js';
 import { describeTrial, type Trial } from './trials.js';

@@ -1,7 +1,7 @@
 // The invariants on accuracy. A sampler may be unlucky, so one bad run is never a failure.
 
-import { totalMass, type UncertainNode } from '../node.js';
-import { createRandom } from '../random.js';
+import { totalMass, type UncertainNode } from '../model/node.js';
+import { createRandom } from '../model/random.js';
 import { mergeSummaries } from '../summary/mergeSummaries.js';
 import { describePoint, describeRoughly, describeShare } from './describe.js';
 import { worstEstimate, type Estimate } from './distortion.js';

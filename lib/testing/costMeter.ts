@@ -1,11 +1,11 @@
 import { Lloyd } from '../cluster/lloyd.js';
-import { Partition } from '../cluster/partition.js';
+import { ClusterState } from '../cluster/clusterState.js';
 import type { Point } from '../cluster/search.js';
 import { drawClusterByCost, drawInCluster, seedGreedily } from '../cluster/seeding.js';
-import type { UncertainNode } from '../node.js';
-import { WeightedDraw, type Random } from '../random.js';
-import type { Frame } from '../table/frame.js';
-import { NodeTable } from '../table/nodeTable.js';
+import type { UncertainNode } from '../model/node.js';
+import { WeightedDraw, type Random } from '../model/random.js';
+import type { Frame } from '../geometry/frame.js';
+import { NodeTable } from '../geometry/nodeTable.js';
 
 const TOLERANCE = 1e-4;
 const MAX_STEPS = 15;
@@ -13,7 +13,7 @@ const MAX_STEPS = 15;
 /** Prices sets of up to `k` centers on some nodes of positive mass, and proposes such sets. */
 export class CostMeter {
   private readonly table: NodeTable;
-  private readonly partition: Partition;
+  private readonly partition: ClusterState;
 
   constructor(
     nodes: readonly UncertainNode[],
@@ -21,7 +21,7 @@ export class CostMeter {
     private readonly k: number,
   ) {
     this.table = NodeTable.of(nodes, frame, k);
-    this.partition = new Partition(this.table);
+    this.partition = new ClusterState(this.table);
   }
 
   cost(centers: readonly Point[]): number {

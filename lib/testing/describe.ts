@@ -1,4 +1,4 @@
-import { realizations, type UncertainNode } from '../node.js';
+import { realizations, type UncertainNode } from '../model/node.js';
 
 const MAX_LISTED = 12;
 

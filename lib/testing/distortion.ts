@@ -1,12 +1,12 @@
-import { ArgumentCheck } from '../arguments.js';
+import { ArgumentCheck } from '../model/arguments.js';
 import type { Point } from '../cluster/search.js';
-import { DataError, EmptyInputError } from '../errors.js';
-import { MAX_K } from '../limits.js';
-import { massOf, type UncertainNode } from '../node.js';
-import { createRandom, type Random } from '../random.js';
-import { checkNode } from '../table/checkNodes.js';
-import { frameFor } from '../table/frame.js';
-import { checkSpace, SPACE_OPTIONS, spaceOf, type Space } from '../table/space.js';
+import { DataError, EmptyInputError } from '../model/errors.js';
+import { MAX_K } from '../model/limits.js';
+import { massOf, type UncertainNode } from '../model/node.js';
+import { createRandom, type Random } from '../model/random.js';
+import { checkNode } from '../model/checkNodes.js';
+import { frameFor } from '../geometry/frame.js';
+import { checkSpace, SPACE_OPTIONS, spaceOf, type Space } from '../model/space.js';
 import { CostMeter } from './costMeter.js';
 
 /** The options of `distortion`. */

@@ -1,7 +1,7 @@
 // The invariants that must hold in every single run.
 
-import { show } from '../errors.js';
-import { massOf, totalMass, type UncertainNode } from '../node.js';
+import { show } from '../model/errors.js';
+import { massOf, totalMass, type UncertainNode } from '../model/node.js';
 import { describeNode, describeNodes, describeNumber } from './describe.js';
 import { Violation, type Call, type Subject } from './subject.js';
 import type { Trial } from './trials.js';

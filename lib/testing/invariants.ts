@@ -1,8 +1,8 @@
 import type { Arbitrary } from 'fast-check';
-import { ArgumentCheck } from '../arguments.js';
+import { ArgumentCheck } from '../model/arguments.js';
 import type { ReduceFn } from '../coreset/reducer.js';
-import { MAX_K, MAX_SUMMARY_SIZE } from '../limits.js';
-import { DEFAULT_SEED } from '../random.js';
+import { MAX_K, MAX_SUMMARY_SIZE } from '../model/limits.js';
+import { DEFAULT_SEED } from '../model/random.js';
 import { checkChoices, type ArbitraryReadingOptions } from './arbitraries.js';
 import { costUnbiased } from './biasCheck.js';
 import { costWithinEpsilon, mergesConsistent, type Accuracy } from './costChecks.js';

@@ -1,4 +1,4 @@
-import { buildNode, type UncertainNode } from '../node.js';
+import { buildNode, type UncertainNode } from '../model/node.js';
 
 export const SHAPES = [
   'fractions',
@@ -29,7 +29,7 @@ export interface Draft {
   readonly shortfall: number;
 }
 
-export interface Layout {
+export interface Arrangement {
   readonly dimension: number;
   readonly shapes: readonly Shape[];
   /** With duplicates, how many different nodes there are. */
@@ -41,7 +41,7 @@ export interface Layout {
 const HUGE_OFFSET = 1e12;
 
 /** The nodes that the drafts become under a layout's shapes. */
-export function shapeNodes(drafts: readonly Draft[], layout: Layout): UncertainNode[] {
+export function shapeNodes(drafts: readonly Draft[], layout: Arrangement): UncertainNode[] {
   const { dimension, shapes, distinct } = layout;
   const has = (shape: Shape): boolean => shapes.includes(shape);
   const farCount = has('farCluster') ? Math.min(layout.farCount, drafts.length >> 1) : 0;

@@ -1,10 +1,10 @@
 import type { ReduceFn } from '../coreset/reducer.js';
-import { show } from '../errors.js';
-import type { UncertainNode } from '../node.js';
-import { createRandom } from '../random.js';
+import { show } from '../model/errors.js';
+import type { UncertainNode } from '../model/node.js';
+import { createRandom } from '../model/random.js';
 import { Summarizer } from '../summary/summarizer.js';
-import type { Summary } from '../summary/summary.js';
-import { coordinateFault, probabilitiesFault, streamedNodeFault } from '../uncertainNode.js';
+import type { Summary } from '../model/summary.js';
+import { coordinateFault, probabilitiesFault, streamedNodeFault } from '../model/uncertainNode.js';
 import type { Trial } from './trials.js';
 
 /** An invariant does not hold. The message says how, and starts in lower case. */

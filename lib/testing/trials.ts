@@ -1,6 +1,6 @@
 import fc, { type Arbitrary } from 'fast-check';
-import type { UncertainNode } from '../node.js';
-import { createRandom } from '../random.js';
+import type { UncertainNode } from '../model/node.js';
+import { createRandom } from '../model/random.js';
 import { arbitraryStream, layout, MAX_DIMENSION, MAX_DRAFT_REALIZATIONS } from './arbitraries.js';
 import { printedAs } from './arbitraries.js';
 import { describeNodes } from './describe.js';

@@ -1,5 +1,5 @@
 import { tap, type MonoTypeOperatorFunction, type Observable } from 'rxjs';
-import type { Borrow } from '../../lib/reading/reading.js';
+import type { Borrow } from '../../lib/model/reading.js';
 
 // `toNodes` copies the numbers of a reading and drops it. So where it follows `parse` directly,
 // it borrows plain rows from the scanner, and no reading is made. The result is the same.

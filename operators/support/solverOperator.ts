@@ -1,6 +1,6 @@
 import { defer, filter, map, throwIfEmpty, type OperatorFunction } from 'rxjs';
-import { ArgumentCheck } from '../../lib/arguments.js';
-import type { Clustering } from '../../lib/cluster/clustering.js';
+import { ArgumentCheck } from '../../lib/model/arguments.js';
+import type { Clustering } from '../../lib/model/clustering.js';
 import { emptyInput, type Clusterable } from '../../lib/cluster/problem.js';
 import {
   checkSolveOptions,
@@ -9,10 +9,10 @@ import {
   type SolveOptions,
   type SolverState,
 } from '../../lib/cluster/solver.js';
-import { MAX_K } from '../../lib/limits.js';
-import { checkStageStore, type StageStore } from '../../lib/stages.js';
-import { isSummary } from '../../lib/summary/summary.js';
-import { spaceOf } from '../../lib/table/space.js';
+import { MAX_K } from '../../lib/model/limits.js';
+import { checkStageStore, type StageStore } from '../../lib/model/stageStore.js';
+import { isSummary } from '../../lib/model/summary.js';
+import { spaceOf } from '../../lib/model/space.js';
 
 /** The options of `pLloydPP` and `lloydMedian`. */
 export interface SolverOptions extends SolveOptions {

@@ -1,5 +1,5 @@
 import { concatWith, filter, Observable, type OperatorFunction, type Subscriber } from 'rxjs';
-import type { Borrow, Sink, Stage } from '../../lib/reading/reading.js';
+import type { Borrow, Sink, Stage } from '../../lib/model/reading.js';
 import { borrowingFrom, lending } from './lending.js';
 
 /**

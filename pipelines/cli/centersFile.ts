@@ -1,13 +1,13 @@
 import { Option, type Command } from 'commander';
 import { tap, type Observable } from 'rxjs';
-import { ArgumentCheck } from '../../lib/arguments.js';
+import { ArgumentCheck } from '../../lib/model/arguments.js';
 import type { Centers } from '../../lib/cluster/assigner.js';
 import { checkedCenters } from '../../lib/cluster/checkCenters.js';
-import { ArgumentError, DataError } from '../../lib/errors.js';
-import type { UncertainNode } from '../../lib/node.js';
-import { sourceStartedBy } from '../../lib/reading/source.js';
+import { ArgumentError, DataError } from '../../lib/model/errors.js';
+import type { UncertainNode } from '../../lib/model/node.js';
+import { sourceStartedBy } from '../../lib/model/sourceStart.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
-import { readWhole } from '../files.js';
+import { readWhole } from '../sources/files.js';
 import { addInputFlags, InputReport, inputSettings, readNodes, type InputFlags } from './input.js';
 import { scaleFlag } from './model.js';
 import { openInputs } from './openInputs.js';

@@ -1,4 +1,4 @@
-import { ArgumentError, show } from '../../lib/errors.js';
+import { ArgumentError, show } from '../../lib/model/errors.js';
 
 /** The flag that commander hands over under this name, such as `--node-size` for `nodeSize`. */
 export function flagName(name: string): string {

@@ -1,6 +1,6 @@
 import { pipe, type OperatorFunction } from 'rxjs';
-import type { UncertainNode } from '../../lib/node.js';
-import type { ParseInput, Reading, Skipped } from '../../lib/reading/reading.js';
+import type { UncertainNode } from '../../lib/model/node.js';
+import type { ParseInput, Reading, Skipped } from '../../lib/model/reading.js';
 import { parse, type ParseOptions } from '../../operators/parse.js';
 import { tapLending } from '../../operators/support/lending.js';
 import { toNodes } from '../../operators/toNodes.js';

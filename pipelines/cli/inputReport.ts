@@ -1,8 +1,9 @@
-import { columnWarnings } from '../../lib/reading/columnWarnings.js';
-import { plainCopy } from '../../lib/reading/plain.js';
-import type { Borrow, Reading, Skipped } from '../../lib/reading/reading.js';
-import type { StageStore } from '../../lib/stages.js';
-import { counted, note } from './terminal.js';
+import { columnWarnings } from '../../lib/columns/columnWarnings.js';
+import { jsonCopy } from '../../lib/model/jsonCopy.js';
+import type { Borrow, Reading, Skipped } from '../../lib/model/reading.js';
+import type { StageStore } from '../../lib/model/stageStore.js';
+import { counted } from '../../lib/values/counts.js';
+import { note } from './terminal.js';
 
 export interface InputReportOptions {
   /** Where the counts are saved and restored, as stage `report`. */
@@ -46,8 +47,8 @@ export class InputReport {
 
   constructor(private readonly options: InputReportOptions = {}) {
     const saved = options.checkpoint?.restore<Counts>('report');
-    this.counts = plainCopy(saved ?? { rows: 0, skipped: {} });
-    options.checkpoint?.track('report', () => plainCopy(this.counts));
+    this.counts = jsonCopy(saved ?? { rows: 0, skipped: {} });
+    options.checkpoint?.track('report', () => jsonCopy(this.counts));
   }
 
   /** The rows that are in a node, finished or not. */

@@ -1,18 +1,18 @@
-import { DURATION_RULE, parseDuration } from '../../lib/duration.js';
-import { ArgumentError, show } from '../../lib/errors.js';
-import { MAX_REALIZATIONS } from '../../lib/limits.js';
-import { splitFields } from '../../lib/reading/fields.js';
-import { REMAINDERS, type ToNodesOptions } from '../../lib/reading/nodeOptions.js';
+import { DURATION_RULE, parseDuration } from '../../lib/values/duration.js';
+import { ArgumentError, show } from '../../lib/model/errors.js';
+import { MAX_REALIZATIONS } from '../../lib/model/limits.js';
+import { splitFields } from '../../lib/formats/delimited/fields.js';
+import { REMAINDERS, type ToNodesOptions } from '../../lib/nodes/nodeOptions.js';
 import {
-  DATE_ORDERS,
-  DECIMAL_MARKS,
   FORMATS,
   isDelimiter,
   isEncoding,
-  TIME_UNITS,
   type ParseOptions,
-} from '../../lib/reading/parseOptions.js';
-import { plainCopy } from '../../lib/reading/plain.js';
+} from '../../lib/columns/parseOptions.js';
+import { DATE_ORDERS } from '../../lib/values/dates.js';
+import { DECIMAL_MARKS } from '../../lib/values/numbers.js';
+import { TIME_UNITS } from '../../lib/values/times.js';
+import { jsonCopy } from '../../lib/model/jsonCopy.js';
 import { flagName, integerFlag } from './flags.js';
 import type { InputFlags } from './inputFlags.js';
 
@@ -51,7 +51,7 @@ export function inputSettings(flags: InputFlags): InputSettings {
   if (lateness !== undefined && lateness !== '0') {
     demand(parseDuration(lateness) !== undefined, '--lateness', DURATION_RULE, lateness);
   }
-  return plainCopy({
+  return jsonCopy({
     nodeSize: nodeWindow ?? integer('--node-size', flags.nodeSize, 1, MAX_REALIZATIONS) ?? 1,
     parse: { ...columnOptions(flags), ...dialectOptions(flags) },
     nodes: {

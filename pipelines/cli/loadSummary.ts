@@ -1,8 +1,8 @@
 import { groupBy, lastValueFrom, map, mergeMap, toArray, type Observable } from 'rxjs';
-import { ArgumentError } from '../../lib/errors.js';
-import { sourceStartedBy } from '../../lib/reading/source.js';
+import { ArgumentError } from '../../lib/model/errors.js';
+import { sourceStartedBy } from '../../lib/model/sourceStart.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
-import { withTally, type Summary } from '../../lib/summary/summary.js';
+import { withTally, type Summary } from '../../lib/model/summary.js';
 import { summarizeNodes } from '../summarize.js';
 import { flagName } from './flags.js';
 import { InputReport, inputSettings, readNodes, type InputFlags } from './input.js';

@@ -1,9 +1,9 @@
 import { Option, type Command } from 'commander';
 import { EFFORTS, type Effort } from '../../lib/cluster/effort.js';
-import { DURATION_RULE, parseDuration } from '../../lib/duration.js';
-import { ArgumentError, show } from '../../lib/errors.js';
-import { MAX_K, MAX_SUMMARY_SIZE } from '../../lib/limits.js';
-import { DEFAULT_SEED } from '../../lib/random.js';
+import { DURATION_RULE, parseDuration } from '../../lib/values/duration.js';
+import { ArgumentError, show } from '../../lib/model/errors.js';
+import { MAX_K, MAX_SUMMARY_SIZE } from '../../lib/model/limits.js';
+import { DEFAULT_SEED } from '../../lib/model/random.js';
 import { PIPELINE_VARIANTS, type PipelineVariant, type SummarizeOptions } from '../summarize.js';
 import { integerFlag } from './flags.js';
 import type { InputSettings } from './input.js';

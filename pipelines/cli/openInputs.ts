@@ -1,5 +1,5 @@
 import { defer, finalize, type Observable } from 'rxjs';
-import { fromFile } from '../feeds/fromFile.js';
+import { fromFile } from '../sources/fromFile.js';
 import { note } from './terminal.js';
 
 /** The bytes of the inputs, or of standard input. On a terminal, a bar shows the progress. */

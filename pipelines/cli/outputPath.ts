@@ -1,8 +1,8 @@
 import { closeSync, openSync, readSync, statSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
-import { ArgumentError } from '../../lib/errors.js';
+import { ArgumentError } from '../../lib/model/errors.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
-import { fileError } from '../files.js';
+import { fileError } from '../sources/files.js';
 
 const DATA_NAME = /\.(csv|tsv|txt|dat|data|log|json|jsonl|ndjson|gz)$/i;
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { ArgumentError, ProbiError } from '../../lib/errors.js';
+import { ArgumentError, ProbiError } from '../../lib/model/errors.js';
 import { createProgram } from './program.js';
 import { note } from './terminal.js';
 

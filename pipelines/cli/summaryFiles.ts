@@ -1,9 +1,10 @@
-import { FormatError } from '../../lib/errors.js';
+import { FormatError } from '../../lib/model/errors.js';
 import { checkMatching, mergeSummaries } from '../../lib/summary/mergeSummaries.js';
-import { contentOf, type Summary } from '../../lib/summary/summary.js';
+import { contentOf, type Summary } from '../../lib/model/summary.js';
 import { summaryFromBytes, summaryToBytes } from '../../lib/summary/summaryBytes.js';
-import { readWhole, writeAtomically } from '../files.js';
-import { counted, grouped, note } from './terminal.js';
+import { readWhole, writeAtomically } from '../sources/files.js';
+import { counted, grouped } from '../../lib/values/counts.js';
+import { note } from './terminal.js';
 
 export interface NamedSummary {
   readonly name: string;

@@ -1,4 +1,4 @@
-import type { Timeline } from './model.js';
+import type { Timeline } from './pageData.js';
 
 const CAPACITY = 400;
 const FIRST_STEP_MS = 500;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { PageData } from './model.js';
+import type { PageData } from './pageData.js';
 import { script, style } from './page.generated.js';
 
 const ICON =

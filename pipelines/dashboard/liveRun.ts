@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import type { Summary } from '../../lib/summary/summary.js';
-import { ClusterStyles } from '../../lib/view/styles.js';
-import type { Result } from '../cli/result.js';
+import type { Summary } from '../../lib/model/summary.js';
+import { ClusterStyles } from './view/styles.js';
+import type { Result } from '../result.js';
 import { History, type Standing } from './history.js';
-import type { FeedState, LiveState, Progress } from './model.js';
+import type { FeedState, LiveState, RowCounts } from './pageData.js';
 import { ViewMaker } from './view.js';
 
 const MIN_PAUSE_MS = 400;
@@ -54,7 +54,7 @@ export class LiveRun {
     return this.feedState.feed === 'ended';
   }
 
-  progress({ rows, skipped }: Progress): void {
+  progress({ rows, skipped }: RowCounts): void {
     this.firstRows ||= rows;
     this.rows = rows;
     this.skipped = skipped;

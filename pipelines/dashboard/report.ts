@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
-import type { Summary } from '../../lib/summary/summary.js';
-import { ClusterStyles } from '../../lib/view/styles.js';
+import type { Summary } from '../../lib/model/summary.js';
+import { ClusterStyles } from './view/styles.js';
 import { pageHtml } from './html.js';
-import type { ShownResult } from './model.js';
+import type { ShownResult } from './pageData.js';
 import { ViewMaker } from './view.js';
 
 const NAMED_INPUTS = 3;

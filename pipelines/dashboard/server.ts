@@ -2,13 +2,25 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { IoError } from '../../lib/errors.js';
-import { reasonOf } from '../feeds/reconnect.js';
-import { note } from '../cli/terminal.js';
+import { IoError } from '../../lib/model/errors.js';
+import { reasonOf } from '../sources/reconnect.js';
 import { isLoopback, isOwnHost } from './hosts.js';
 import { pageHtml } from './html.js';
 import { LiveRun } from './liveRun.js';
-import type { Dashboard } from './ui.js';
+import type { Summary } from '../../lib/model/summary.js';
+import type { Result } from '../result.js';
+import type { FeedState, RowCounts } from './pageData.js';
+
+/** A live page. Every call but `close` is cheap, and none waits for a browser. */
+export interface Dashboard {
+  readonly url: string;
+  show(summary: Summary, result: Result): void;
+  feed(state: FeedState, detail?: string): void;
+  /** Takes the totals so far. */
+  progress(progress: RowCounts): void;
+  /** Gives open pages a moment to fetch the last state. Until then the process stays alive. */
+  close(): Promise<void>;
+}
 
 const RECORD_EVERY_MS = 500;
 /** A connection holds one answer at most, so these two bound what stalled browsers can hold. */
@@ -27,7 +39,11 @@ export interface Address {
 }
 
 /** Serves the live page. Pages ask for each state, so nothing queues up for one that stalls. */
-export async function serveDashboard(address: Address, title: string): Promise<Dashboard> {
+export async function serveDashboard(
+  address: Address,
+  title: string,
+  note: (text: string) => void,
+): Promise<Dashboard> {
   const run = new LiveRun(title);
   const page = pageHtml({ title });
   let lastAsked = -Infinity;

@@ -1,8 +1,8 @@
 import { Assigner } from '../../lib/cluster/assigner.js';
 import { preciseMedian, withMedians } from '../../lib/median/nodeMedians.js';
-import { massOf, type UncertainNode } from '../../lib/node.js';
-import { createRandom } from '../../lib/random.js';
-import { contentOf, type Summary } from '../../lib/summary/summary.js';
+import { massOf, type UncertainNode } from '../../lib/model/node.js';
+import { createRandom } from '../../lib/model/random.js';
+import { contentOf, type Summary } from '../../lib/model/summary.js';
 import {
   columnProjections,
   componentProjections,
@@ -10,9 +10,9 @@ import {
   extentOf,
   type Dot,
   type Projection,
-} from '../../lib/view/axes.js';
-import { thin } from '../../lib/view/thinning.js';
-import type { Axis, Packed, ShownResult, View } from './model.js';
+} from './view/axes.js';
+import { thin } from './view/thinning.js';
+import type { Axis, Packed, ShownResult, View } from './pageData.js';
 
 const OUTLIER_COUNT = 10;
 const MAX_DOTS = 20_000;

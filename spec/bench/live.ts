@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
 import { from, Subject } from 'rxjs';
-import { createRandom } from '../../lib/random.js';
+import { createRandom } from '../../lib/model/random.js';
 import type * as Probi from '../../pipelines/index.js';
 import { median, printTable } from './contest.js';
 

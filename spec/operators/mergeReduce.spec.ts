@@ -2,8 +2,8 @@ import { fc, test } from '@fast-check/vitest';
 import { from, interval, map, Subject } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
 import { expect } from 'vitest';
-import { totalMass } from '../../lib/node.js';
-import { contentOf } from '../../lib/summary/summary.js';
+import { totalMass } from '../../lib/model/node.js';
+import { contentOf } from '../../lib/model/summary.js';
 import {
   createCheckpoint,
   mergeReduce,

@@ -1,7 +1,7 @@
 import { fc, test } from '@fast-check/vitest';
 import { from } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { totalMass } from '../../lib/node.js';
+import { totalMass } from '../../lib/model/node.js';
 import {
   exactCost,
   mergeReduce,

@@ -1,9 +1,9 @@
 import { firstValueFrom, from, map, of, Subject, take, toArray } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
-import { ArgumentError } from '../../lib/errors.js';
-import type { ParseInput } from '../../lib/reading/reading.js';
+import { ArgumentError } from '../../lib/model/errors.js';
+import type { ParseInput } from '../../lib/model/reading.js';
 import { parse } from '../../operators/parse.js';
-import { bytesOf } from '../lib/reading/harness.js';
+import { bytesOf } from '../lib/formats/harness.js';
 
 describe('parse', () => {
   it.each([

@@ -1,7 +1,7 @@
 import { map, NEVER, range, startWith, Subject, take, tap, VirtualTimeScheduler } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
 import { describe, expect, it } from 'vitest';
-import { ArgumentError } from '../../lib/errors.js';
+import { ArgumentError } from '../../lib/model/errors.js';
 import { skipStale, type SkipStaleOptions } from '../../operators/skipStale.js';
 
 /** A stage after `skipStale` that takes `cost` milliseconds of virtual time for each value. */

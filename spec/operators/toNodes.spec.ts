@@ -1,11 +1,11 @@
 import { fc, test } from '@fast-check/vitest';
 import { from, map, Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { ArgumentError } from '../../lib/errors.js';
-import { realizations, type UncertainNode } from '../../lib/node.js';
-import type { Skipped } from '../../lib/reading/reading.js';
+import { ArgumentError } from '../../lib/model/errors.js';
+import { realizations, type UncertainNode } from '../../lib/model/node.js';
+import type { Skipped } from '../../lib/model/reading.js';
 import { toNodes, type ReadingInput, type ToNodesOptions } from '../../operators/toNodes.js';
-import { storeFrom } from '../lib/reading/harness.js';
+import { storeFrom } from '../lib/formats/harness.js';
 
 function gather(
   inputs: unknown[],

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { createRandom } from '../../lib/random.js';
+import { createRandom } from '../../lib/model/random.js';
 import {
   createCheckpoint,
   lammersenReduce,

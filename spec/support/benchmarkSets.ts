@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { lastValueFrom, toArray } from 'rxjs';
-import { createRandom } from '../../lib/random.js';
+import { createRandom } from '../../lib/model/random.js';
 import {
   exactCost,
   mergeReduce,

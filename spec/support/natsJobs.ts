@@ -2,7 +2,7 @@ import { jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { connect, type NatsConnection } from '@nats-io/transport-node';
 import { lastValueFrom } from 'rxjs';
 import { afterAll, afterEach, beforeAll } from 'vitest';
-import { contentOf } from '../../lib/summary/summary.js';
+import { contentOf } from '../../lib/model/summary.js';
 import { createJob, gather, runWorker, type CreateJobOptions } from '../../pipelines/nats.js';
 import { bin } from './cli.js';
 import { launch, type Launched } from './launch.js';

@@ -1,5 +1,5 @@
 import { from, type Observable } from 'rxjs';
-import { createRandom } from '../../lib/random.js';
+import { createRandom } from '../../lib/model/random.js';
 import { realizations, uncertainNode } from '../../pipelines/index.js';
 
 /** What a synchronous Observable emits. Its error is thrown. */

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { lastValueFrom, of } from 'rxjs';
-import { ArgumentError, show } from '../../../lib/errors.js';
-import { contentOf, type Summary } from '../../../lib/summary/summary.js';
+import { ArgumentError, show } from '../../../lib/model/errors.js';
+import { contentOf, type Summary } from '../../../lib/model/summary.js';
 import { costCurve } from '../../../operators/costCurve.js';
 import { pLloydPP } from '../../../operators/pLloydPP.js';
-import { writeAtomically } from '../../files.js';
+import { writeAtomically } from '../../sources/files.js';
 import { solverVariant } from '../../summarize.js';
 import { examples } from '../help.js';
 import { addInputFlags, type InputFlags } from '../input.js';
@@ -18,9 +18,10 @@ import {
   type ModelFlags,
 } from '../model.js';
 import { checkOutputPath } from '../outputPath.js';
-import { factsOf, resultOf, type Result } from '../result.js';
-import { curveTable, resultTable } from '../tables.js';
-import { counted, note } from '../terminal.js';
+import { factsOf, resultOf, type Result } from '../../result.js';
+import { curveTable, resultTable } from '../resultText.js';
+import { counted } from '../../../lib/values/counts.js';
+import { note } from '../terminal.js';
 
 interface ClusterFlags extends InputFlags, ModelFlags, EffortFlag {
   readonly k?: string;

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { lastValueFrom, tap } from 'rxjs';
-import { EmptyInputError } from '../../../lib/errors.js';
-import { massOf } from '../../../lib/node.js';
+import { EmptyInputError } from '../../../lib/model/errors.js';
+import { massOf } from '../../../lib/model/node.js';
 import { exactCost } from '../../../operators/exactCost.js';
 import { addCentersFlags, openCentersJob, type CentersFlags } from '../centersFile.js';
 import { examples } from '../help.js';
 import { seedFlag } from '../model.js';
-import { resultOf } from '../result.js';
-import { resultTable } from '../tables.js';
+import { resultOf } from '../../result.js';
+import { resultTable } from '../resultText.js';
 
 export function addCost(program: Command): void {
   addCentersFlags(program.command('cost'))

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { ArgumentError } from '../../../lib/errors.js';
-import { addUiFlags } from '../../dashboard/ui.js';
+import { ArgumentError } from '../../../lib/model/errors.js';
+import { addUiFlags } from '../dashboardFlags.js';
 import { examples } from '../help.js';
 import { effortOption, kFlag } from '../model.js';
 import type { GatherFlags } from '../nats/runGather.js';

@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
 import { sampleStrata } from '../../../lib/coreset/probiReduce.js';
-import { realizations } from '../../../lib/node.js';
-import { createRandom } from '../../../lib/random.js';
-import { contentOf, spaceOfFacts, type Summary } from '../../../lib/summary/summary.js';
+import { realizations } from '../../../lib/model/node.js';
+import { createRandom } from '../../../lib/model/random.js';
+import { contentOf, spaceOfFacts, type Summary } from '../../../lib/model/summary.js';
 import { examples } from '../help.js';
 import { seedFlag } from '../model.js';
-import { factsOf } from '../result.js';
-import { grouped, printable } from '../terminal.js';
+import { factsOf } from '../../result.js';
+import { grouped } from '../../../lib/values/counts.js';
+import { printable } from '../terminal.js';
 
 export function addInspect(program: Command): void {
   program

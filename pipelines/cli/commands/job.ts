@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { ArgumentError, show } from '../../../lib/errors.js';
-import { DEFAULT_MAX_AGE, DEFAULT_PARTITIONS, MAX_PARTITIONS } from '../../nats/limits.js';
+import { ArgumentError, show } from '../../../lib/model/errors.js';
+import { DEFAULT_MAX_AGE, DEFAULT_PARTITIONS, MAX_PARTITIONS } from '../../nats/job/limits.js';
 import { integerFlag } from '../flags.js';
 import { examples } from '../help.js';
 import { addInputFlags } from '../input.js';
@@ -12,7 +12,8 @@ import {
   type ServerFlags,
 } from '../nats/serverFlags.js';
 import { givenSettings, type SettingFlags } from '../nats/settingFlags.js';
-import { counted, note } from '../terminal.js';
+import { counted } from '../../../lib/values/counts.js';
+import { note } from '../terminal.js';
 
 interface ShowFlags extends ServerFlags {
   readonly json?: boolean;

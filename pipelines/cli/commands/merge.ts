@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { examples } from '../help.js';
 import { seedFlag } from '../model.js';
 import { checkOutputPath } from '../outputPath.js';
-import { factsOf } from '../result.js';
+import { factsOf } from '../../result.js';
 
 interface MergeFlags {
   readonly output: string;

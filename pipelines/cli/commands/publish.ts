@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
-import { ArgumentError } from '../../../lib/errors.js';
+import { ArgumentError } from '../../../lib/model/errors.js';
 import { examples } from '../help.js';
 import { InputReport } from '../input.js';
 import { addServerFlags, serverOptions, type ServerFlags } from '../nats/serverFlags.js';
 import { addHiddenSettingFlags, givenSettings, type SettingFlags } from '../nats/settingFlags.js';
-import { counted, note } from '../terminal.js';
+import { counted } from '../../../lib/values/counts.js';
+import { note } from '../terminal.js';
 
 interface PublishFlags extends ServerFlags, SettingFlags {
   readonly id?: string;

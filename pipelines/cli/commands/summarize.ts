@@ -4,7 +4,7 @@ import { addInputFlags, type InputFlags } from '../input.js';
 import { loadSummary } from '../loadSummary.js';
 import { addModelFlags, kFlag, type ModelFlags } from '../model.js';
 import { checkOutputPath } from '../outputPath.js';
-import { factsOf } from '../result.js';
+import { factsOf } from '../../result.js';
 
 interface SummarizeFlags extends InputFlags, ModelFlags {
   readonly k: string;

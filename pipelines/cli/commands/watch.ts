@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addUiFlags } from '../../dashboard/ui.js';
+import { addUiFlags } from '../dashboardFlags.js';
 import { examples } from '../help.js';
 import { addInputFlags } from '../input.js';
 import { addModelFlags, effortOption } from '../model.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { DEFAULT_COMMIT_EVERY, DEFAULT_LEASE } from '../../nats/limits.js';
+import { DEFAULT_COMMIT_EVERY, DEFAULT_LEASE } from '../../nats/job/limits.js';
 import { examples } from '../help.js';
 import {
   addServerFlags,

@@ -1,12 +1,12 @@
 import { defer, Subject, type OperatorFunction, map } from 'rxjs';
-import type { Clustering } from '../../../lib/cluster/clustering.js';
+import type { Clustering } from '../../../lib/model/clustering.js';
 import type { Effort } from '../../../lib/cluster/effort.js';
-import { ArgumentError } from '../../../lib/errors.js';
-import type { Summary } from '../../../lib/summary/summary.js';
+import { ArgumentError } from '../../../lib/model/errors.js';
+import type { Summary } from '../../../lib/model/summary.js';
 import { pLloydPP } from '../../../operators/pLloydPP.js';
-import type { Gathered } from '../../nats/gather.js';
+import type { Gathered } from '../../nats/gather/gather.js';
 import { solverVariant } from '../../summarize.js';
-import { factsOf, resultOf, type Result } from '../result.js';
+import { factsOf, resultOf, type Result } from '../../result.js';
 
 /** What `probi gather` prints. Its fields are a promise to users. */
 export interface GatherLine

@@ -1,11 +1,12 @@
 import { fromEvent, takeUntil } from 'rxjs';
-import { EmptyInputError, IoError } from '../../../lib/errors.js';
+import { EmptyInputError, IoError } from '../../../lib/model/errors.js';
 import { summaryToBytes } from '../../../lib/summary/summaryBytes.js';
-import { openDashboard, type UiFlags } from '../../dashboard/ui.js';
-import { writeAtomically } from '../../files.js';
+import { openDashboard, type UiFlags } from '../dashboardFlags.js';
+import { writeAtomically } from '../../sources/files.js';
 import { gather, type Gathered, type GatherOptions } from '../../nats.js';
 import type { EffortFlag } from '../model.js';
-import { counted, note } from '../terminal.js';
+import { counted } from '../../../lib/values/counts.js';
+import { note } from '../terminal.js';
 import { gatherLines, type GatherLine } from './gatherLines.js';
 import type { ServerFlags } from './serverFlags.js';
 import { untilStopped } from './stopSignal.js';

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
-import { parseDuration } from '../../../lib/duration.js';
-import { ArgumentError, show } from '../../../lib/errors.js';
-import type { ServerOptions } from '../../nats/server.js';
+import { parseDuration } from '../../../lib/values/duration.js';
+import { ArgumentError, show } from '../../../lib/model/errors.js';
+import type { ServerOptions } from '../../nats/job/server.js';
 import { note } from '../terminal.js';
 
 /** The flags of `addServerFlags`, as commander hands them over. */

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { JobSettings } from '../../nats/settings.js';
+import type { JobSettings } from '../../nats/job/settings.js';
 import { addInputFlags, inputSettings, type InputFlags } from '../input.js';
 import { addModelFlags, kFlag, modelSettings, type ModelFlags } from '../model.js';
 

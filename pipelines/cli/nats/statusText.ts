@@ -1,7 +1,8 @@
-import type { JobStatus } from '../../nats/jobStatus.js';
-import { leavesOf, spelled } from '../../nats/settings.js';
-import { table } from '../tables.js';
-import { counted, grouped, printable } from '../terminal.js';
+import type { JobStatus } from '../../nats/job/jobStatus.js';
+import { leavesOf, spelled } from '../../nats/job/settings.js';
+import { alignedColumns } from '../resultText.js';
+import { counted, grouped } from '../../../lib/values/counts.js';
+import { printable } from '../terminal.js';
 
 const HEADINGS = ['partition', 'lag', 'lost', 'rows', 'skipped', 'checkpoint', 'log', 'worker'];
 
@@ -24,6 +25,6 @@ export function statusText(status: JobStatus): string {
     printable(`Settings: ${shown.join(', ')}`),
     printable(`Columns: ${columns?.join(', ') ?? 'those of the first readings'}`),
     '',
-    table([HEADINGS, ...rows], Infinity),
+    alignedColumns([HEADINGS, ...rows], Infinity),
   ].join('\n');
 }

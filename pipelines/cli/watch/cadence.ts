@@ -8,7 +8,7 @@ import {
   timer,
   type MonoTypeOperatorFunction,
 } from 'rxjs';
-import type { UncertainNode } from '../../../lib/node.js';
+import type { UncertainNode } from '../../../lib/model/node.js';
 
 /** A count of nodes, or a period. Undefined is each second in which there were new nodes. */
 export type Every = { readonly nodes: number } | { readonly milliseconds: number } | undefined;

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import { DURATION_RULE, parseDuration } from '../../../lib/duration.js';
-import { ArgumentError, show } from '../../../lib/errors.js';
-import { plainCopy } from '../../../lib/reading/plain.js';
-import type { UiFlags } from '../../dashboard/ui.js';
-import type { CheckpointFile } from '../../feeds/checkpoint/checkpointFile.js';
-import { DEFAULT_SAVE_EVERY } from '../../feeds/checkpoint/saveSchedule.js';
-import { FLEET_COLUMNS } from '../../feeds/simulatedFleet.js';
+import { DURATION_RULE, parseDuration } from '../../../lib/values/duration.js';
+import { ArgumentError, show } from '../../../lib/model/errors.js';
+import { jsonCopy } from '../../../lib/model/jsonCopy.js';
+import type { UiFlags } from '../dashboardFlags.js';
+import type { CheckpointFile } from '../../live/checkpoint/checkpointFile.js';
+import { DEFAULT_SAVE_EVERY } from '../../live/checkpoint/saveSchedule.js';
+import { FLEET_COLUMNS } from '../../sources/simulatedFleet.js';
 import { defaultSize } from '../../summarize.js';
 import { inputSettings, type InputFlags, type InputSettings } from '../input.js';
 import {
@@ -44,7 +44,7 @@ export function watchSettings(given: WatchFlags, kind: SourceKind): WatchSetting
   const keyFromTopic = (kind === 'mqtt' && flags.key === 'topic') || undefined;
   const read = inputSettings(keyFromTopic ? { ...flags, key: undefined } : flags);
   const skipBad = flags.skipBad ?? !flags.strict;
-  const input = { ...read, parse: plainCopy({ ...read.parse, keyFromTopic, skipBad, live: true }) };
+  const input = { ...read, parse: jsonCopy({ ...read.parse, keyFromTopic, skipBad, live: true }) };
   if (flags.checkpointEvery !== undefined && flags.checkpoint === undefined) {
     throw new ArgumentError('--checkpoint-every needs --checkpoint');
   }
@@ -94,7 +94,7 @@ type Shape = Record<string, unknown>;
 function shapeOf({ k, input, model }: WatchSettings): Shape {
   const { keyFromTopic, ...parse } = input.parse;
   const { size = defaultSize(k, model.variant), variant = 'default' } = model;
-  return plainCopy({
+  return jsonCopy({
     k,
     [typeof input.nodeSize === 'string' ? 'nodeWindow' : 'nodeSize']: input.nodeSize,
     ...model,

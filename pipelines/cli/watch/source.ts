@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import type { Observable } from 'rxjs';
-import { ArgumentError, show } from '../../../lib/errors.js';
-import type { ParseInput } from '../../../lib/reading/reading.js';
-import { parseAddress } from '../../feeds/address.js';
-import type { FeedOptions } from '../../feeds/feed.js';
-import type { Credentials } from '../../feeds/reconnect.js';
-import { readWhole } from '../../files.js';
+import { ArgumentError, show } from '../../../lib/model/errors.js';
+import type { ParseInput } from '../../../lib/model/reading.js';
+import { parseAddress } from '../../sources/address.js';
+import type { FeedOptions } from '../../sources/feed.js';
+import type { Credentials } from '../../sources/reconnect.js';
+import { readWhole } from '../../sources/files.js';
 import { flagName } from '../flags.js';
 
 export interface SourceFlags {
@@ -60,22 +60,25 @@ export function watchedSource(text: string, flags: SourceFlags): WatchedSource {
       const secure = (): Credentials => credentials(flags, address?.username, address?.password);
       switch (kind) {
         case 'stdin':
-          return (await import('../../feeds/fromStream.js')).fromStandardInput(callbacks);
+          return (await import('../../sources/fromStream.js')).fromStandardInput(callbacks);
         case 'demo':
-          return (await import('../../feeds/simulatedFleet.js')).simulatedFleet(seed, callbacks);
+          return (await import('../../sources/simulatedFleet.js')).simulatedFleet(seed, callbacks);
         case 'file':
-          return (await import('../../feeds/followFile.js')).followFile(text, {
+          return (await import('../../sources/followFile.js')).followFile(text, {
             ...callbacks,
             follow,
           });
         case 'tcp':
-          return (await import('../../feeds/fromTcp.js')).fromTcp(text, { ...connection, listen });
+          return (await import('../../sources/fromTcp.js')).fromTcp(text, {
+            ...connection,
+            listen,
+          });
         case 'websocket': {
-          const { fromWebSocket } = await import('../../feeds/fromWebSocket.js');
+          const { fromWebSocket } = await import('../../sources/fromWebSocket.js');
           return fromWebSocket(text, { ...connection, ...secure(), send });
         }
         case 'mqtt': {
-          const { fromMqtt, isTopicFilter, TOPIC_RULE } = await import('../../feeds/fromMqtt.js');
+          const { fromMqtt, isTopicFilter, TOPIC_RULE } = await import('../../sources/fromMqtt.js');
           // The trace that this turns on in the MQTT packages would print the password.
           delete process.env.DEBUG;
           const bad = topic?.find((filter) => !isTopicFilter(filter));

@@ -15,20 +15,20 @@ import {
   type OperatorFunction,
 } from 'rxjs';
 import type { Assignment } from '../../../lib/cluster/assigner.js';
-import type { Clustering } from '../../../lib/cluster/clustering.js';
+import type { Clustering } from '../../../lib/model/clustering.js';
 import type { SolverState } from '../../../lib/cluster/solver.js';
-import { EmptyInputError } from '../../../lib/errors.js';
-import type { UncertainNode } from '../../../lib/node.js';
-import type { ParseInput } from '../../../lib/reading/reading.js';
-import { skippedFor } from '../../../lib/reading/skipping.js';
-import type { StageStore } from '../../../lib/stages.js';
+import { EmptyInputError } from '../../../lib/model/errors.js';
+import type { UncertainNode } from '../../../lib/model/node.js';
+import type { ParseInput } from '../../../lib/model/reading.js';
+import { skippedFor } from '../../../lib/model/skipping.js';
+import type { StageStore } from '../../../lib/model/stageStore.js';
 import type { SummarizerState } from '../../../lib/summary/summarizer.js';
-import { withTally, type Summary } from '../../../lib/summary/summary.js';
+import { withTally, type Summary } from '../../../lib/model/summary.js';
 import { assign } from '../../../operators/assign.js';
 import { pLloydPP } from '../../../operators/pLloydPP.js';
 import { skipStale } from '../../../operators/skipStale.js';
 import type { SolverOptions } from '../../../operators/support/solverOperator.js';
-import { solveInThread, type Solved } from '../../feeds/pLloydPPInThread.js';
+import { solveInThread, type Solved } from '../../live/pLloydPPInThread.js';
 import { solverVariant, summarizeNodes } from '../../summarize.js';
 import { readNodes, type InputReport } from '../input.js';
 import { Cadence } from './cadence.js';

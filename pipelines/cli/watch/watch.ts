@@ -1,15 +1,17 @@
 import { resolve } from 'node:path';
 import { map, pipe } from 'rxjs';
-import { ArgumentError } from '../../../lib/errors.js';
-import type { Summary } from '../../../lib/summary/summary.js';
-import { openDashboard, type Dashboard } from '../../dashboard/ui.js';
-import { CheckpointFile } from '../../feeds/checkpoint/checkpointFile.js';
-import type { Solved } from '../../feeds/pLloydPPInThread.js';
-import { Pump } from '../../feeds/pump.js';
+import { ArgumentError } from '../../../lib/model/errors.js';
+import type { Summary } from '../../../lib/model/summary.js';
+import { openDashboard } from '../dashboardFlags.js';
+import type { Dashboard } from '../../dashboard/server.js';
+import { CheckpointFile } from '../../live/checkpoint/checkpointFile.js';
+import type { Solved } from '../../live/pLloydPPInThread.js';
+import { FeedRunner } from '../../live/feedRunner.js';
 import { InputReport } from '../input.js';
 import { checkOutputPath } from '../outputPath.js';
-import { factsOf, resultOf } from '../result.js';
-import { counted, note } from '../terminal.js';
+import { factsOf, resultOf } from '../../result.js';
+import { counted } from '../../../lib/values/counts.js';
+import { note } from '../terminal.js';
 import { matchSettings, watchSettings, type WatchFlags, type WatchSettings } from './settings.js';
 import { watchedSource, type WatchedSource } from './source.js';
 import { watchStages, type Label } from './stages.js';
@@ -92,7 +94,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
     inThread: source.isConnection,
     onLast: (summary) => (last = summary),
   });
-  const pump = new Pump(inputs, pipe(stages, map(lineOf)), {
+  const pump = new FeedRunner(inputs, pipe(stages, map(lineOf)), {
     checkpoint,
     saveEvery,
     signal,

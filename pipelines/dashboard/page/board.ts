@@ -1,4 +1,4 @@
-import type { View } from '../model.js';
+import type { View } from '../pageData.js';
 import { CurveCard } from './curve.js';
 import { element } from './dom.js';
 import { Scatter } from './scatter.js';

@@ -1,4 +1,4 @@
-import type { LiveState } from '../model.js';
+import type { LiveState } from '../pageData.js';
 
 const PAUSE_MS = 400;
 const RETRY_MS = 1000;

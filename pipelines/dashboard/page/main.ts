@@ -1,4 +1,4 @@
-import type { LiveState, PageData, ShownResult } from '../model.js';
+import type { LiveState, PageData, ShownResult } from '../pageData.js';
 import { Board } from './board.js';
 import { element, setText } from './dom.js';
 import { follow } from './follow.js';

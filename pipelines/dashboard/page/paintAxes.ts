@@ -1,5 +1,5 @@
-import { eastOf } from '../../../lib/view/longitudes.js';
-import type { Axis } from '../model.js';
+import { eastOf } from '../view/longitudes.js';
+import type { Axis } from '../pageData.js';
 import { meters, tickLabels } from './format.js';
 import { FONT, type Theme } from './palette.js';
 import { roundStep, ticksOf, type Range, type Viewport } from './viewport.js';

@@ -1,4 +1,4 @@
-import { COLOR_COUNT } from '../../../lib/view/styles.js';
+import { COLOR_COUNT } from '../view/styles.js';
 
 export interface Theme {
   readonly surface: string;

@@ -1,4 +1,4 @@
-import type { Axis, Packed, View } from '../model.js';
+import type { Axis, Packed, View } from '../pageData.js';
 import { figure, meters } from './format.js';
 
 /** An axis with its numbers unpacked. */

@@ -1,4 +1,4 @@
-import type { LiveState, ShownResult } from '../model.js';
+import type { LiveState, ShownResult } from '../pageData.js';
 import { element, setText } from './dom.js';
 import { brief, figure, meters } from './format.js';
 

@@ -1,5 +1,5 @@
 import type uPlot from 'uplot';
-import type { Timeline } from '../model.js';
+import type { Timeline } from '../pageData.js';
 import { ChartCard, FROM_ZERO, type ChartOptions } from './chart.js';
 import { element } from './dom.js';
 import { brief, figure, percent } from './format.js';

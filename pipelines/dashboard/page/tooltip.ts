@@ -1,4 +1,4 @@
-import { eastOf } from '../../../lib/view/longitudes.js';
+import { eastOf } from '../view/longitudes.js';
 import { element, userText } from './dom.js';
 import { columnFormat, figure, score } from './format.js';
 import { markElement } from './palette.js';

@@ -1,4 +1,4 @@
-import { extentOf } from '../../../lib/view/axes.js';
+import { extentOf } from '../view/axes.js';
 
 export type Range = readonly [low: number, high: number];
 

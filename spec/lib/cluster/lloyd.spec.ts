@@ -1,12 +1,12 @@
 import { fc, test } from '@fast-check/vitest';
 import { expect } from 'vitest';
 import { Lloyd } from '../../../lib/cluster/lloyd.js';
-import { Partition } from '../../../lib/cluster/partition.js';
+import { ClusterState } from '../../../lib/cluster/clusterState.js';
 import { seedGreedily } from '../../../lib/cluster/seeding.js';
 import { searchSwaps } from '../../../lib/cluster/swapSearch.js';
-import { createRandom } from '../../../lib/random.js';
-import { plainFrame } from '../../../lib/table/frame.js';
-import { NodeTable } from '../../../lib/table/nodeTable.js';
+import { createRandom } from '../../../lib/model/random.js';
+import { plainFrame } from '../../../lib/geometry/frame.js';
+import { NodeTable } from '../../../lib/geometry/nodeTable.js';
 import { nodeLists, seeds } from '../../support/nodeArbitraries.js';
 import { plainCost, range } from '../../support/streams.js';
 
@@ -15,7 +15,7 @@ test.prop([nodeLists(30), fc.integer({ min: 1, max: 5 }), seeds])(
   (nodes, k, seed) => {
     const frame = plainFrame(nodes[0].dimension);
     const table = NodeTable.of(nodes, frame, k);
-    const partition = new Partition(table);
+    const partition = new ClusterState(table);
     const lloyd = new Lloyd(partition);
     const random = createRandom(seed);
     seedGreedily(partition, k, random);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { createRandom } from '../../../lib/random.js';
+import { createRandom } from '../../../lib/model/random.js';
 import { ArgumentError, lammersenReduce, uncertainNode } from '../../../pipelines/index.js';
 import { distortion } from '../../../pipelines/testing.js';
 import { blobs, gaussian, range, sum } from '../../support/streams.js';

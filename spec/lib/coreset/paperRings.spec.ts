@@ -1,16 +1,16 @@
 import { describe, expect, it } from 'vitest';
-import { Partition } from '../../../lib/cluster/partition.js';
+import { ClusterState } from '../../../lib/cluster/clusterState.js';
 import { indykCenters } from '../../../lib/coreset/indyk.js';
 import { ringCells, sampleCells, sampleLargeCells } from '../../../lib/coreset/rings.js';
-import { createRandom } from '../../../lib/random.js';
-import { plainFrame } from '../../../lib/table/frame.js';
-import { NodeTable } from '../../../lib/table/nodeTable.js';
+import { createRandom } from '../../../lib/model/random.js';
+import { plainFrame } from '../../../lib/geometry/frame.js';
+import { NodeTable } from '../../../lib/geometry/nodeTable.js';
 import { blobs, mean, plainCost, point, points, range, sum } from '../../support/streams.js';
 
 function cellsAround(centers: number[], places: number[], spreads: number[] = []) {
   const nodes = places.map((at, index) => ({ ...point(at), spread: spreads[index] ?? 0 }));
   const table = NodeTable.of(nodes, plainFrame(1), centers.length);
-  const partition = new Partition(table);
+  const partition = new ClusterState(table);
   table.numbers.set(centers, partition.center(0));
   partition.reset(centers.length);
   return ringCells(nodes, partition, 1);

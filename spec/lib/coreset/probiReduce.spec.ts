@@ -1,7 +1,7 @@
 import { fc, test } from '@fast-check/vitest';
 import { describe, expect } from 'vitest';
-import { totalMass } from '../../../lib/node.js';
-import { createRandom } from '../../../lib/random.js';
+import { totalMass } from '../../../lib/model/node.js';
+import { createRandom } from '../../../lib/model/random.js';
 import { mergeReduce, pLloydPP, probiReduce, uncertainNode } from '../../../pipelines/index.js';
 import { nodeLists, seeds } from '../../support/nodeArbitraries.js';
 import { blobs, lastOf, mean, plainCost, point, range } from '../../support/streams.js';

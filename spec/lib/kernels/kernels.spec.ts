@@ -1,10 +1,10 @@
 import { fc, test } from '@fast-check/vitest';
 import { afterEach, expect, vi } from 'vitest';
-import { Partition } from '../../../lib/cluster/partition.js';
+import { ClusterState } from '../../../lib/cluster/clusterState.js';
 import { ScalarKernels } from '../../../lib/kernels/scalar.js';
 import { activeKernels, Workspace } from '../../../lib/kernels/workspace.js';
-import { plainFrame } from '../../../lib/table/frame.js';
-import { NodeTable } from '../../../lib/table/nodeTable.js';
+import { plainFrame } from '../../../lib/geometry/frame.js';
+import { NodeTable } from '../../../lib/geometry/nodeTable.js';
 import { mergeReduce, pLloydPP, probiReduce, weiszfeld } from '../../../pipelines/index.js';
 import { probiJson } from '../../support/cli.js';
 import { nodeLists, seeds } from '../../support/nodeArbitraries.js';
@@ -36,7 +36,7 @@ test.prop([nodeLists(), fc.integer({ min: 1, max: 6 }), fc.boolean()])(
     const centers = nodes.slice(0, k).map((node) => Array.from(node.coordinates).slice(-dimension));
     const cost = on(simd, () => {
       const table = NodeTable.of(nodes, plainFrame(dimension), k);
-      const partition = new Partition(table);
+      const partition = new ClusterState(table);
       table.numbers.set(centers.flat(), partition.center(0));
       partition.reset(centers.length);
       return partition.cost * table.massUnit;

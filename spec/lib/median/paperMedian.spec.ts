@@ -2,7 +2,7 @@ import { test } from '@fast-check/vitest';
 import { describe, expect, it } from 'vitest';
 import { kumarMedian } from '../../../lib/median/kumar.js';
 import { withMedians, type MedianMethod } from '../../../lib/median/nodeMedians.js';
-import { createRandom } from '../../../lib/random.js';
+import { createRandom } from '../../../lib/model/random.js';
 import { uncertainNode, weiszfeld } from '../../../pipelines/index.js';
 import { arbitraryNode } from '../../../pipelines/testing.js';
 import { gaussian, lastOf, mean, plainCost, range, sum } from '../../support/streams.js';

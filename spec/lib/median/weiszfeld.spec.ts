@@ -1,8 +1,8 @@
 import { fc, test } from '@fast-check/vitest';
 import { expect } from 'vitest';
 import { placeAtMean, Weiszfeld } from '../../../lib/median/weiszfeld.js';
-import { plainFrame } from '../../../lib/table/frame.js';
-import { NodeTable } from '../../../lib/table/nodeTable.js';
+import { plainFrame } from '../../../lib/geometry/frame.js';
+import { NodeTable } from '../../../lib/geometry/nodeTable.js';
 import { realizations } from '../../../pipelines/index.js';
 import { nodeLists } from '../../support/nodeArbitraries.js';
 import { plainCost, range } from '../../support/streams.js';

@@ -1,6 +1,6 @@
 import { fc, test } from '@fast-check/vitest';
 import { expect } from 'vitest';
-import { totalMass } from '../../../lib/node.js';
+import { totalMass } from '../../../lib/model/node.js';
 import { mergeReduce, pLloydPP, probiReduce } from '../../../pipelines/index.js';
 import { blobs, lastOf, point, range, sum } from '../../support/streams.js';
 

@@ -1,6 +1,6 @@
 import { fc, test } from '@fast-check/vitest';
 import { expect } from 'vitest';
-import { totalMass } from '../../../lib/node.js';
+import { totalMass } from '../../../lib/model/node.js';
 import { mergeReduce, mergeSummaries, probiReduce } from '../../../pipelines/index.js';
 import { nodeLists } from '../../support/nodeArbitraries.js';
 import { lastOf, point, points, range } from '../../support/streams.js';

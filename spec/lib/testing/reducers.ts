@@ -1,6 +1,6 @@
 // Reducers as users write them: some honest, and some broken on purpose.
 
-import { createRandom } from '../../../lib/random.js';
+import { createRandom } from '../../../lib/model/random.js';
 import { probiReduce, realizations, uncertainNode } from '../../../pipelines/index.js';
 import type { ReduceFn, UncertainNode } from '../../../pipelines/index.js';
 

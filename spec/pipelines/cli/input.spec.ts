@@ -1,14 +1,14 @@
 import { Command } from 'commander';
 import { from } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { ArgumentError } from '../../../lib/errors.js';
+import { ArgumentError } from '../../../lib/model/errors.js';
 import {
   addInputFlags,
   InputReport,
   inputSettings,
   readNodes,
 } from '../../../pipelines/cli/input.js';
-import { FEED, storeFrom } from '../../lib/reading/harness.js';
+import { FEED, storeFrom } from '../../lib/formats/harness.js';
 
 const settingsOf = (flags: string) =>
   inputSettings(

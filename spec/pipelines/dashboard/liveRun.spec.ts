@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { LiveRun } from '../../../pipelines/dashboard/liveRun.js';
-import type { LiveState } from '../../../pipelines/dashboard/model.js';
+import type { LiveState } from '../../../pipelines/dashboard/pageData.js';
 import { blobs, clustered } from './support.js';
 
 const [summary, result] = await clustered(blobs([[0], [0], [0], [50]], 40), 2);

@@ -1,6 +1,6 @@
 import { from, lastValueFrom, of } from 'rxjs';
-import { createRandom } from '../../../lib/random.js';
-import { factsOf, resultOf } from '../../../pipelines/cli/result.js';
+import { createRandom } from '../../../lib/model/random.js';
+import { factsOf, resultOf } from '../../../pipelines/result.js';
 import { mergeReduce, pLloydPP, probiReduce, toNodes } from '../../../pipelines/index.js';
 
 /** Simulated readings about the given places, in turn. */

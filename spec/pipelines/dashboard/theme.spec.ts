@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { COLOR_COUNT } from '../../../lib/view/styles.js';
+import { COLOR_COUNT } from '../../../pipelines/dashboard/view/styles.js';
 
 const css = readFileSync('pipelines/dashboard/page/theme.css', 'utf8');
 const [light, dark] = css.split('prefers-color-scheme: dark');

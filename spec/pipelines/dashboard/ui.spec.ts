@@ -6,7 +6,7 @@ import { hostname } from 'node:os';
 import { text } from 'node:stream/consumers';
 import { beforeEach, expect, it, onTestFinished, vi } from 'vitest';
 import { isOwnHost } from '../../../pipelines/dashboard/hosts.js';
-import { addUiFlags, openDashboard } from '../../../pipelines/dashboard/ui.js';
+import { addUiFlags, openDashboard } from '../../../pipelines/cli/dashboardFlags.js';
 import { ArgumentError, IoError } from '../../../pipelines/index.js';
 import { blobs, clustered } from './support.js';
 

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { Readable } from 'node:stream';
 import { afterEach, describe, expect, test } from 'vitest';
 import { createJob, jobStatus, publish, runWorker } from '../../../pipelines/nats.js';
-import { endpointOf } from '../../../pipelines/nats/server.js';
+import { endpointOf } from '../../../pipelines/nats/job/server.js';
 import { scratchFolder } from '../../support/cli.js';
 import { simulatedFleet } from '../../support/natsFleet.js';
 import { commandLauncher } from '../../support/natsJobs.js';

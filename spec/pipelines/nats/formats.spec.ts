@@ -2,11 +2,15 @@ import { fc, test } from '@fast-check/vitest';
 import { readFileSync } from 'node:fs';
 import { describe, expect } from 'vitest';
 import { FormatError, realizations } from '../../../pipelines/index.js';
-import { batchFromBytes, batchToBytes, bytesAtMost } from '../../../pipelines/nats/batch.js';
-import { Digest } from '../../../pipelines/nats/digest.js';
-import { Intake } from '../../../pipelines/nats/intake.js';
-import { jobRecordFrom } from '../../../pipelines/nats/jobRecord.js';
-import { stateFromBytes } from '../../../pipelines/nats/partitionState.js';
+import {
+  batchFromBytes,
+  batchToBytes,
+  bytesAtMost,
+} from '../../../pipelines/nats/job/batchMessage.js';
+import { PartitionSummary } from '../../../pipelines/nats/worker/partitionSummary.js';
+import { MessageReader } from '../../../pipelines/nats/worker/messageReader.js';
+import { jobRecordFrom } from '../../../pipelines/nats/job/jobRecord.js';
+import { stateFromBytes } from '../../../pipelines/nats/job/partitionState.js';
 
 const frozen = (name: string) =>
   readFileSync(new URL(`../../../fixtures/nats/${name}`, import.meta.url));
@@ -31,9 +35,9 @@ describe('the frozen bytes of version 1', () => {
   test('give a partition that goes on where it was', async () => {
     const state = stateFromBytes(frozen('state-v1.bin'));
     expect(state).toMatchObject({ job: record.id, position: 3, lost: 0, rows: 24 });
-    const digest = new Digest(record, 0, state.checkpoint as Uint8Array);
+    const digest = new PartitionSummary(record, 0, state.checkpoint as Uint8Array);
     const agreement = { known: () => ['x', 'y'], propose: async () => ['x', 'y'] };
-    const intake = new Intake(digest, record.settings.parse, agreement);
+    const intake = new MessageReader(digest, record.settings.parse, agreement);
     await intake.take(frozen('batch-v1.bin'));
     await intake.take(Buffer.from('{"device":"a","x":1,"y":1}'));
     // Only the saved header says which field is which.

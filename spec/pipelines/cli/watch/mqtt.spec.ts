@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { readJournal } from '../../../../pipelines/feeds/checkpoint/journal.js';
+import { readJournal } from '../../../../pipelines/live/checkpoint/journal.js';
 import { probi, scratchFolder } from '../../../support/cli.js';
 import { publish, readings, startAedes } from '../../../support/mqtt.js';
 import { describeWithProgram } from '../../../support/needs.js';

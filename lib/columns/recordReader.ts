@@ -1,0 +1,239 @@
+import { blankNumbers } from '../model/coordinates.js';
+import { ArgumentError, DataError, show, type Place } from '../model/errors.js';
+import { MAX_COORDINATE } from '../model/limits.js';
+import { coordinateFault, weightFault } from '../model/uncertainNode.js';
+import { isBlank, isComment } from '../values/blankLines.js';
+import { MissingValues } from '../values/kinds.js';
+import { MAX_KEY_LENGTH } from '../model/inputLimits.js';
+import { readNumber, type NumberStyle } from '../values/numbers.js';
+import type { ParseOptions } from './parseOptions.js';
+import type { Reading, Sink, Skipped } from '../model/reading.js';
+import { isAboutCall, Selection, type Binding } from './selection.js';
+import { skippedFor } from '../model/skipping.js';
+import { TimeReader } from '../values/times.js';
+
+/** A line, with where it came from, as it is held while the dialect is found. */
+export interface Line {
+  readonly text: string;
+  readonly line: number;
+  readonly source?: string;
+  readonly topic?: string;
+}
+
+/** How the values of a record make a reading. */
+export interface RowForm {
+  readonly names: readonly string[];
+  readonly binding: Binding;
+  readonly style: NumberStyle;
+}
+
+export type Details = Pick<Reading, 'key' | 'time' | 'weight' | 'nodeId' | 'probability'>;
+
+/** Why a record gives no reading. */
+export class Fault {
+  constructor(
+    readonly cause: 'missing' | 'malformed',
+    readonly reason: string,
+    readonly column?: string,
+  ) {}
+}
+
+/** What tables and JSON share: turning a record's values into a reading, or leaving it out. */
+export class RecordReader {
+  readonly selection: Selection;
+  readonly times: TimeReader;
+  readonly missing: MissingValues;
+
+  constructor(
+    readonly options: ParseOptions,
+    readonly sink: Sink<Reading>,
+  ) {
+    const note = (text: string): void => options.onNote?.(text);
+    this.selection = new Selection(options, note);
+    this.times = new TimeReader(options, note);
+    this.missing = new MissingValues(options.missing);
+  }
+
+  note(text: string, { source }: Place): void {
+    this.options.onNote?.(source === undefined ? text : `${source}: ${text}`);
+  }
+
+  /** Whether a line is blank or a comment. */
+  isEmpty(text: string): boolean {
+    return isBlank(text) || isComment(text, this.options.comment);
+  }
+
+  /** Emits the reading in a record, or deals with its fault. */
+  emit(values: readonly unknown[], form: RowForm, at: Line): void {
+    const reading = this.read(values, form, at);
+    if (reading instanceof Fault) this.leaveOut(reading, at);
+    else this.sink.next(reading);
+  }
+
+  read(values: readonly unknown[], form: RowForm, at: Line): Reading | Fault {
+    const { coordinates } = form.binding;
+    const point = blankNumbers(coordinates.length);
+    let missing: Fault | undefined;
+    for (let axis = 0; axis < coordinates.length; axis++) {
+      const value = this.number(values, coordinates[axis], form);
+      if (typeof value === 'number') point[axis] = value;
+      else if (value.cause === 'malformed') return value;
+      else missing ??= value;
+    }
+    const details = missing ?? this.rangeFault(point) ?? this.details(values, form, at.topic);
+    return details instanceof Fault ? details : this.reading(point, at.line, at.source, details);
+  }
+
+  reading(point: number[], line: number, source: string | undefined, details: Details): Reading {
+    const { key, time, weight, nodeId, probability } = details;
+    const { columns } = this.selection;
+    return { point, line, source, columns, key, time, weight, nodeId, probability };
+  }
+
+  /** Everything about a record but its point. */
+  details(values: readonly unknown[], form: RowForm, topic?: string): Details | Fault {
+    const { binding, names } = form;
+    const key = this.options.keyFromTopic ? topic : this.label(values, binding.key, form);
+    if (key instanceof Fault) return key;
+    const nodeId = this.label(values, binding.nodeId, form);
+    if (nodeId instanceof Fault) return nodeId;
+    const time = binding.time.length > 0 ? this.time(values, form) : undefined;
+    if (time instanceof Fault) return time;
+    const weight =
+      binding.weight.length > 0 ? this.number(values, binding.weight[0], form) : undefined;
+    if (weight instanceof Fault) return weight;
+    const fault = weight === undefined ? undefined : weightFault(weight);
+    if (fault) return new Fault('malformed', fault, names[binding.weight[0]]);
+    if (binding.probability.length === 0)
+      return { key, time, weight, nodeId, probability: undefined };
+    const probability = this.number(values, binding.probability[0], form);
+    if (probability instanceof Fault) return probability;
+    if (probability >= 0 && probability <= 1) return { key, time, weight, nodeId, probability };
+    const reason = `a probability must be from 0 to 1, got ${probability}`;
+    return new Fault('malformed', reason, names[binding.probability[0]]);
+  }
+
+  /** What is wrong with a latitude and longitude, where those were asked for. */
+  rangeFault(point: ArrayLike<number>): Fault | undefined {
+    if (!this.options.geo) return undefined;
+    const { columns } = this.selection;
+    if (Math.abs(point[0]) > 90) {
+      return new Fault(
+        'malformed',
+        `a latitude must be from -90 to 90, got ${point[0]}`,
+        columns[0],
+      );
+    }
+    if (point[1] >= -180 && point[1] <= 360) return undefined;
+    return new Fault(
+      'malformed',
+      `a longitude must be from -180 to 360, got ${point[1]}`,
+      columns[1],
+    );
+  }
+
+  /** Skips a row or throws, as `strict` and `skipBad` say. */
+  leaveOut({ cause, reason, column }: Fault, { source, line }: Place): void {
+    const { strict, skipBad } = this.options;
+    const isFatal = !skipBad && (cause === 'malformed' || strict);
+    if (isFatal) throw new DataError(reason, { source, line, column });
+    this.skip(cause, reason, { source, line, column });
+  }
+
+  reject(reason: string, at: Place): void {
+    this.leaveOut(new Fault('malformed', reason), at);
+  }
+
+  skip(cause: Skipped['cause'], reason: string, place: Place): void {
+    if (!this.sink.closed) this.options.onSkip?.(skippedFor(cause, reason, place));
+  }
+
+  /** The error for a source in which the columns cannot be found. */
+  unusable(reason: string, { source, line }: Place): Error {
+    const isWrongCall = !this.selection.choice && isAboutCall(reason);
+    if (!isWrongCall) return new DataError(reason, { source, line });
+    return new ArgumentError(source === undefined ? reason : `${source}: ${reason}`);
+  }
+
+  private number(values: readonly unknown[], index: number, form: RowForm): number | Fault {
+    const value = values[index];
+    const isPlain = typeof value === 'number' && Math.abs(value) <= MAX_COORDINATE;
+    if (isPlain && this.missing.numbers.length === 0) return value;
+    const text = typeof value === 'string' ? value.trim() : undefined;
+    const number = text === undefined ? value : readNumber(text, form.style);
+    const isSentinel = typeof number === 'number' && this.missing.numbers.includes(number);
+    const fault = coordinateFault(number);
+    if (!fault && !isSentinel) return number as number;
+    if (
+      isSentinel ||
+      value === null ||
+      value === undefined ||
+      this.missing.has(text ?? show(value))
+    ) {
+      return missingAt(form.names[index], value);
+    }
+    return new Fault(
+      'malformed',
+      typeof number === 'string' ? number : (fault ?? ''),
+      form.names[index],
+    );
+  }
+
+  private label(
+    values: readonly unknown[],
+    indexes: readonly number[],
+    { names }: RowForm,
+  ): string | undefined | Fault {
+    if (indexes.length === 0) return undefined;
+    const index = indexes[0];
+    const value = values[index] ?? '';
+    if (typeof value === 'string' && isPlainLabel(value)) return value;
+    if (typeof value === 'object') {
+      return new Fault('malformed', `${show(value)} cannot be a key or an id`, names[index]);
+    }
+    if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
+      return new Fault('malformed', 'an id with so many digits must be a string', names[index]);
+    }
+    const text = String(value).trim();
+    if (text === '') return missingAt(names[index], text);
+    if (text.length <= MAX_KEY_LENGTH) return text.normalize();
+    const reason = `a key or an id has at most ${MAX_KEY_LENGTH} characters`;
+    return new Fault('malformed', reason, names[index]);
+  }
+
+  private time(values: readonly unknown[], { binding, names }: RowForm): number | Fault {
+    for (const index of binding.time) {
+      const value = values[index] ?? '';
+      const mayBeMissing =
+        typeof value === 'string' ? value.length < 10 : typeof value === 'number';
+      if (mayBeMissing && this.missing.has(String(value).trim()))
+        return missingAt(names[index], value);
+    }
+    const time = this.times.read(timeValue(values, binding.time));
+    return typeof time === 'number' ? time : new Fault('malformed', time, names[binding.time[0]]);
+  }
+}
+
+/** The value of one time column, of a date and a time, or of year, month, day, hour and so on. */
+export function timeValue(values: readonly unknown[], indexes: readonly number[]): unknown {
+  const first = values[indexes[0]];
+  if (indexes.length === 1) return typeof first === 'string' ? first.trim() : first;
+  const parts = indexes.map((index) => show(values[index]).replaceAll('"', '').trim());
+  if (parts.length < 3 || !/^\d{4}$/.test(parts[0])) return parts.join(' ');
+  const clock = parts.slice(3).map((part) => part.replace(/^\d(?!\d)/, '0$&'));
+  return `${parts.slice(0, 3).join('-')} ${clock.join(':')}`.trim();
+}
+
+function missingAt(column: string, value: unknown): Fault {
+  const shown = value === undefined || value === '' ? '' : ` (${show(value)})`;
+  return new Fault('missing', `the value is missing${shown}`, column);
+}
+
+/** Whether a label needs neither trimming nor Unicode normalization. */
+function isPlainLabel(text: string): boolean {
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code <= 32 || code > 126) return false;
+  }
+  return text.length > 0 && text.length <= MAX_KEY_LENGTH;
+}

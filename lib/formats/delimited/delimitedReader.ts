@@ -1,0 +1,223 @@
+import { isBlank } from '../../values/blankLines.js';
+import { cellsOf, closesQuote, detached, filledWidth } from './fields.js';
+import { MAX_QUOTED_BYTES, MAX_QUOTED_LINES } from '../../model/inputLimits.js';
+import { Fault, type Line, type RecordReader } from '../../columns/recordReader.js';
+import { adapted } from './dialectChange.js';
+import type { Layout } from './layout.js';
+import { noteGuesses } from './notes.js';
+import type { SampleRow } from './sample.js';
+import {
+  isDue,
+  isUnlabeled,
+  judge,
+  MAX_SAMPLE_CHARACTERS,
+  MAX_SAMPLE_LINES,
+  SAMPLE_LINES,
+  type Patience,
+} from './detection.js';
+import { isCommentIn, isTotalsRow, widthFault, type RowFormat } from './rowFormat.js';
+
+export interface DelimitedReaderState {
+  table?: RowFormat;
+  /** The first lines, until their dialect is known. */
+  held: Line[];
+  heldCharacters: number;
+  /** The lines of a record with an open quote. */
+  quoted: Line[];
+  quotedCharacters: number;
+  /** The tables of topics that sent a header of their own. */
+  topics: [string, RowFormat][];
+}
+
+const MAX_TOPIC_TABLES = 100_000;
+const HAS_NUMBER = /(?:^|[,;|\s"])[-+]?\d/;
+const NO_ROW = 'it is no row of numbers that fits the table';
+const UNCLOSED_QUOTE = 'a quote is opened and never closed; see --quote';
+
+/** Reads the lines of delimited text from one source, or from all messages. */
+export class DelimitedReader {
+  table: RowFormat | undefined;
+  held: Line[] = [];
+  private heldCharacters = 0;
+  private quoted: Line[] = [];
+  private quotedCharacters = 0;
+  private topics = new Map<string, RowFormat>();
+
+  constructor(
+    private readonly rows: RecordReader,
+    private readonly patience: Patience,
+    /** Whether each line may come from another device, in another dialect. */
+    private readonly isMixed: boolean,
+  ) {}
+
+  get isInQuotes(): boolean {
+    return this.quoted.length > 0;
+  }
+
+  /** Whether nothing may end the stream, not even lines that make no table. */
+  private get skipsAll(): boolean {
+    return this.isMixed && this.rows.options.skipBad === true;
+  }
+
+  /** If `waits`, more lines of the same message follow at once. */
+  push(line: Line, waits = false): void {
+    const table = this.tableOf(line);
+    if (table) return this.read(line, table, waits);
+    if (this.held.length === 0 && isBlank(line.text)) return;
+    const count = this.held.push(line);
+    this.heldCharacters += line.text.length;
+    if (count >= MAX_SAMPLE_LINES || this.heldCharacters >= MAX_SAMPLE_CHARACTERS)
+      return this.settle(true);
+    if (!waits && isDue(count, line, this.patience)) this.settle(false);
+  }
+
+  /** Reads a line among JSON records, by the columns that those have settled. */
+  pushStray(line: Line): void {
+    if (this.tableOf(line)) return this.push(line);
+    if (this.rows.isEmpty(line.text)) return;
+    if (this.adapt(line)) return;
+    const doubt = HAS_NUMBER.test(line.text) ? this.rows.selection.orderDoubt : undefined;
+    this.rows.reject(doubt ?? 'it is neither JSON nor a row like those before', line);
+  }
+
+  /** Gives up the lines held so far. */
+  release(): Line[] {
+    this.heldCharacters = 0;
+    return this.held.splice(0);
+  }
+
+  endMessage(): void {
+    if (this.held.length > 0) this.settle(false);
+    while (this.isInQuotes) this.abandonQuote();
+  }
+
+  finish(): void {
+    if (this.held.length > 0) this.settle(true);
+    while (this.isInQuotes) this.abandonQuote();
+  }
+
+  save(): DelimitedReaderState {
+    const { table, held, heldCharacters, quoted, quotedCharacters } = this;
+    return { table, held, heldCharacters, quoted, quotedCharacters, topics: [...this.topics] };
+  }
+
+  restore(state: DelimitedReaderState): void {
+    Object.assign(this, state, { topics: new Map(state.topics) });
+  }
+
+  private tableOf({ topic }: Line): RowFormat | undefined {
+    return (topic !== undefined && this.topics.get(topic)) || this.table;
+  }
+
+  private settle(isFinal: boolean): void {
+    const { topic } = this.held[this.held.length - 1];
+    // The header of one topic says nothing about the rows of another.
+    const judged = this.held.filter((line) => line.topic === topic || HAS_NUMBER.test(line.text));
+    const verdict = judge(judged, this.rows, this.patience, isFinal);
+    if (verdict.is === 'table') {
+      this.start(verdict.table, verdict.layout, judged);
+    } else if (verdict.is === 'unusable') {
+      const header = verdict.layout?.header && judged[verdict.layout.header.index];
+      if (!this.skipsAll) throw this.rows.unusable(verdict.reason, header ?? judged[0]);
+      this.dropHeld(verdict.reason, (line) => !isFinal && line === header);
+    } else if (isFinal) {
+      this.dropHeld(NO_ROW, () => false);
+    } else if (this.skipsAll && this.held.length >= SAMPLE_LINES / 2) {
+      // No header is this far above its table, so a feed has its noise reported.
+      const recent = this.held.slice(-SAMPLE_LINES / 8);
+      this.dropHeld(NO_ROW, (line) => recent.includes(line));
+    }
+  }
+
+  private start(table: RowFormat, layout: Layout, judged: readonly Line[]): void {
+    const { rows, skipsAll } = this;
+    const isJudged = new Set(judged);
+    const others = this.release().filter((line) => !isJudged.has(line));
+    const { above, header, data, schema } = layout;
+    const passed = above.filter((row) => row !== header && !row.isComment);
+    // On a feed, only a header has titles and units around it. Other lines are counted as noise.
+    const isNoise = (row: SampleRow): boolean => skipsAll && (!header || isUnlabeled(row));
+    const linesOf = (some: SampleRow[]): Line[] => some.map((row) => judged[row.index]);
+    // A title that comes again on a feed is noise too.
+    this.table = skipsAll ? { ...table, preamble: header ? [header.text.trim()] : [] } : table;
+    rows.selection.adopt(schema, table.binding);
+    noteGuesses(layout, table, judged, linesOf(passed.filter((row) => !isNoise(row))), rows);
+    for (const line of linesOf(passed.filter(isNoise))) rows.reject(NO_ROW, line);
+    for (const line of [...others, ...judged.slice(data[0].index)]) {
+      if (!rows.sink.closed) this.push(line, true);
+    }
+  }
+
+  private dropHeld(reason: string, stays: (line: Line) => boolean): void {
+    for (const line of this.release()) {
+      if (stays(line)) this.push(line, true);
+      else if (this.skipsAll && !this.rows.isEmpty(line.text)) this.rows.reject(reason, line);
+    }
+  }
+
+  private read(line: Line, table: RowFormat, waits: boolean): void {
+    if (this.isInQuotes) return this.continueQuote(line, table);
+    const cells = cellsOf(line.text, table.dialect);
+    if (isCommentIn(table, line.text, cells, this.rows.options.comment)) return;
+    if (cells) return this.readCells(cells, line, table);
+    if (this.isMixed && !waits) return this.rows.reject(UNCLOSED_QUOTE, line);
+    this.quoted = [line];
+    this.quotedCharacters = line.text.length;
+  }
+
+  private readCells(cells: string[], line: Line, table: RowFormat): void {
+    const { rows } = this;
+    if (filledWidth(cells) === 0 || isBlank(line.text)) return;
+    if (isTotalsRow(cells, table)) return rows.skip('totals', 'the row sums up others', line);
+    if (table.preamble.length > 0 && table.preamble.includes(line.text.trim())) return;
+    for (const at of table.binding.key) cells[at] &&= detached(cells[at]);
+    for (const at of table.binding.nodeId) cells[at] &&= detached(cells[at]);
+    const reading = widthFault(cells, table) ?? rows.read(cells, table, line);
+    if (!(reading instanceof Fault)) rows.sink.next(reading);
+    else if (reading.cause === 'missing' || !this.adapt(line)) rows.leaveOut(reading, line);
+  }
+
+  /** Tries a line that fits no table as a new header or, on a feed, in a dialect of its own. */
+  private adapt(line: Line): boolean {
+    const before = this.tableOf(line);
+    const found = adapted(line, before, this.rows, this.isMixed);
+    if (!found) return false;
+    const { table, cells } = found;
+    if (cells) {
+      const reading = this.rows.read(cells, table, line);
+      if (reading instanceof Fault) return false;
+      this.table ??= table;
+      this.rows.sink.next(reading);
+    } else if (line.topic === undefined) {
+      this.table = table;
+    } else if (this.topics.size < MAX_TOPIC_TABLES || this.topics.has(line.topic)) {
+      this.topics.set(line.topic, table);
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  private continueQuote(line: Line, table: RowFormat): void {
+    const { quoted } = this;
+    quoted.push(line);
+    this.quotedCharacters += line.text.length;
+    const text =
+      closesQuote(line.text, table.dialect.quote) && quoted.map((one) => one.text).join('\n');
+    const cells = text && cellsOf(text, table.dialect);
+    if (cells) {
+      this.quoted = [];
+      return this.readCells(cells, { ...quoted[0], text }, table);
+    }
+    const isStray = text && !cellsOf(text + table.dialect.quote, table.dialect);
+    if (isStray || quoted.length > MAX_QUOTED_LINES || this.quotedCharacters > MAX_QUOTED_BYTES) {
+      this.abandonQuote();
+    }
+  }
+
+  private abandonQuote(): void {
+    const [first, ...rest] = this.quoted.splice(0);
+    this.rows.reject(UNCLOSED_QUOTE, first);
+    for (const line of rest) this.push(line, true);
+  }
+}

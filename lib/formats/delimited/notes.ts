@@ -1,0 +1,40 @@
+import type { Line, RecordReader } from '../../columns/recordReader.js';
+import type { Layout } from './layout.js';
+import type { RowFormat } from './rowFormat.js';
+
+const LISTED_LINES = 10;
+
+/** Tells of the guesses in a layout that could be wrong without any error following. */
+export function noteGuesses(
+  { header, schema, data, dialect }: Layout,
+  { style, binding }: RowFormat,
+  lines: readonly Line[],
+  passed: readonly Line[],
+  rows: RecordReader,
+): void {
+  const note = (text: string): void => rows.note(text, lines[0]);
+  if (passed.length > 0) {
+    const numbers = passed.slice(0, LISTED_LINES).map(({ line }) => line);
+    const more = passed.length > LISTED_LINES ? ` and ${passed.length - LISTED_LINES} more` : '';
+    note(
+      `passed over line${passed.length > 1 ? 's' : ''} ${numbers.join(', ')}${more}, above the data`,
+    );
+  }
+  if (header && header.numbers > 0 && rows.options.header === undefined) {
+    note(`took line ${lines[header.index].line} for a header; --no-header says otherwise`);
+  }
+  if (rows.selection.choice?.named && !schema.named) {
+    note('there is no header, so columns are matched by position');
+  }
+  if (style.mark === null && dialect.delimiter === ';') {
+    const cells = data.flatMap((row) => binding.coordinates.map((at) => row.cells[at] ?? ''));
+    const example = cells.find((cell) => cell.includes('.'));
+    if (example) note(`reading ${example} with a decimal point; --decimal comma says otherwise`);
+  }
+  if (header || rows.options.delimiter || data.length < 2) return;
+  const mayBeThousands = data.every(({ text }) => /^-?[1-9]\d{0,2},\d{3}$/.test(text));
+  const arePairs = data.every(({ text }) => /^-?\d+,\d+$/.test(text));
+  if (mayBeThousands || (arePairs && data.some(({ text }) => /,0\d/.test(text)))) {
+    note(`reading ${data[0].text} as two columns; --delimiter and --decimal say otherwise`);
+  }
+}

@@ -1,0 +1,237 @@
+import { countOf } from '../../values/kinds.js';
+import { styleOf } from '../../values/numbers.js';
+import { timeValue, type Line, type RecordReader } from '../../columns/recordReader.js';
+import type { Schema } from '../../columns/schema.js';
+import { MAX_SAMPLE_CHARACTERS, SAMPLE_LINES, type Patience } from '../delimited/detection.js';
+import {
+  enclosedRecords,
+  isObject,
+  objectSchema,
+  PathGetter,
+  transposedRecords,
+  type JsonObject,
+} from './paths.js';
+import { JsonRecords, type ObjectForm, type RecordsState } from './records.js';
+import { JsonSplitter, parsedJson, type JsonHandler, type JsonSplitterState } from './splitter.js';
+import { isWholeNode } from './wholeNode.js';
+
+export interface JsonReaderState {
+  splitter: JsonSplitterState;
+  records: RecordsState;
+  held: Line[];
+  isSettled: boolean;
+}
+
+interface Held {
+  readonly value: unknown;
+  readonly at: Line;
+}
+
+/** A feed whose first records are all odd starts after this many. */
+const MAX_FEED_HELD = 8;
+
+/** Reads the JSON of one source, or of all messages. It holds records only to choose columns. */
+export class JsonReader implements JsonHandler {
+  readonly splitter = new JsonSplitter(this);
+  private readonly records: JsonRecords;
+  private held: Held[] = [];
+  private heldCharacters = 0;
+  private isSettled = false;
+
+  constructor(
+    private readonly rows: RecordReader,
+    private readonly patience: Patience,
+    isMixed: boolean,
+  ) {
+    this.records = new JsonRecords(rows, isMixed);
+  }
+
+  /** The form of objects, while nothing is held or open. */
+  get restingForm(): ObjectForm | undefined {
+    const { open, list } = this.splitter.state;
+    return this.isSettled && !open && !list ? this.records.provenForm : undefined;
+  }
+
+  value(value: unknown, at: Line): void {
+    if (this.isSettled) return this.records.read(value, at);
+    if (this.held.length === 0 && this.records.takesHeader(value)) return;
+    const { selection } = this.rows;
+    const mustChoose = selection.isGuessed && !selection.choice;
+    const batch = mustChoose && isObject(value) ? this.batchIn(value) : undefined;
+    if (batch) {
+      for (const one of batch) this.value(one, { ...at, text: JSON.stringify(one) });
+      return;
+    }
+    if (this.patience === 'feed' && mustChoose && this.numberCount(value) === 0) {
+      return this.records.read(value, at);
+    }
+    this.held.push({ value, at });
+    this.heldCharacters += at.text.length;
+    const isFull = this.held.length >= SAMPLE_LINES || this.heldCharacters >= MAX_SAMPLE_CHARACTERS;
+    if (
+      this.patience === 'file'
+        ? isFull && this.held.length > 1
+        : !mustChoose || isFull || this.isEvident()
+    ) {
+      this.settle();
+    }
+  }
+
+  reject(reason: string, at: Line): void {
+    // The records before an error come before it.
+    if (!this.rows.options.skipBad) this.settle();
+    this.rows.reject(reason, at);
+  }
+
+  /** Reads the records held, by the columns that most of them have. */
+  settle(): void {
+    const held = this.held.splice(0);
+    if (held.length === 0) return;
+    const { selection, sink } = this.rows;
+    const values = held.map(({ value }) => value);
+    const schema = selection.choice
+      ? undefined
+      : this.schemaOf(this.patience === 'feed' ? this.agreeing(values) : values);
+    if (schema) this.records.adopt(schema);
+    this.preview(values.filter(isObject));
+    this.isSettled = true;
+    for (const { value, at } of held) if (!sink.closed) this.records.read(value, at);
+  }
+
+  finish(): void {
+    this.splitter.finish();
+    const [only] = this.held;
+    if (
+      this.held.length === 1 &&
+      this.patience !== 'feed' &&
+      isObject(only.value) &&
+      !isWholeNode(only.value, this.rows)
+    ) {
+      const { selection, missing } = this.rows;
+      const hasOwn =
+        !selection.isGuessed &&
+        typeof selection.match(objectSchema([only.value], missing)) !== 'string';
+      const records =
+        transposedRecords(only.value) ??
+        (hasOwn ? undefined : enclosedRecords(only.value, selection.isGuessed));
+      if (records) {
+        this.rows.note(
+          `reading the lists in one JSON object as ${records.length} records`,
+          only.at,
+        );
+        this.held = records.map((value) => ({ value, at: only.at }));
+      }
+    }
+    this.settle();
+    this.records.finish();
+  }
+
+  save(): JsonReaderState {
+    const { splitter, records, held, isSettled } = this;
+    return {
+      splitter: splitter.state,
+      records: records.state,
+      held: held.map(({ at }) => at),
+      isSettled,
+    };
+  }
+
+  restore({ splitter, records, held, isSettled }: JsonReaderState): void {
+    this.splitter.state = splitter;
+    this.records.state = records;
+    this.held = held.map((at) => ({ value: parsedJson(at.text), at }));
+    this.heldCharacters = held.reduce((sum, { text }) => sum + text.length, 0);
+    this.isSettled = isSettled;
+  }
+
+  /** Of the kind of record that is most common: objects, or arrays of one length. */
+  private schemaOf(values: readonly unknown[]): Schema | undefined {
+    const shapeOf = (value: unknown): number =>
+      Array.isArray(value) ? value.length : isWholeNode(value as JsonObject, this.rows) ? 0 : -1;
+    const shapes = values.slice(0, SAMPLE_LINES).map(shapeOf);
+    const votes = (shape: number): number => shapes.filter((other) => other === shape).length;
+    const shape = this.rows.options.skipBad
+      ? shapes.reduce((best, one) => (votes(one) > votes(best) ? one : best))
+      : shapes[0];
+    const alike = values.filter((_, index) => shapes[index] === shape);
+    if (shape === 0) return undefined;
+    return shape > 0
+      ? this.records.schemaOfArrays(alike as unknown[][])
+      : objectSchema(alike as JsonObject[], this.rows.missing);
+  }
+
+  private numberCount(value: unknown): number {
+    return countOf(this.schemaOf([value])?.kinds ?? [], 'number');
+  }
+
+  /** The records in an object that has little else, such as a device's name and a count. */
+  private batchIn(envelope: JsonObject): unknown[] | undefined {
+    const records = isWholeNode(envelope, this.rows) ? undefined : enclosedRecords(envelope, true);
+    const own = records ? this.numberCount(envelope) : 0;
+    return records && own <= 1 && this.numberCount(records[0]) >= Math.max(1, own)
+      ? records
+      : undefined;
+  }
+
+  private numericNames(value: unknown): string {
+    const schema = this.schemaOf([value]);
+    return JSON.stringify(schema?.names.filter((_, at) => schema.kinds[at] === 'number').sort());
+  }
+
+  /** The records that are like the last, or all if it stands alone. */
+  private agreeing(values: readonly unknown[]): readonly unknown[] {
+    const last = this.numericNames(values.at(-1));
+    const alike = values.filter((value) => this.numericNames(value) === last);
+    return alike.length > 1 ? alike : values.slice(-1);
+  }
+
+  /** Whether the latest record shows the columns beyond doubt. */
+  private isEvident(): boolean {
+    const values = this.held.map(({ value }) => value);
+    const schema = this.schemaOf(values.slice(-1));
+    if (!schema) return true;
+    const binding = this.rows.selection.match(schema);
+    const isFeed = this.patience === 'feed';
+    if (isFeed && values.length >= MAX_FEED_HELD) return true;
+    if (typeof binding === 'string') return false;
+    const last = values.at(-1);
+    if (
+      !isFeed &&
+      values.length === 1 &&
+      isObject(last) &&
+      (enclosedRecords(last) || transposedRecords(last))
+    )
+      return false;
+    if (countOf(schema.kinds, 'missing') > 0) return isFeed && this.agreeing(values).length > 1;
+    const hasRoles = Object.values(this.rows.selection.asked).flat().length > 0;
+    if (!this.rows.options.skipBad || (isFeed && hasRoles)) return true;
+    return (
+      this.agreeing(values).length > 1 ||
+      (isFeed && values.length === 1 && countOf(schema.kinds, 'number') > 1)
+    );
+  }
+
+  /** Learns from the records held how numbers in strings and dates are written. */
+  private preview(records: readonly JsonObject[]): void {
+    const { selection, times, options } = this.rows;
+    const names = selection.choice?.named ? selection.choice.names : undefined;
+    if (!names) return;
+    const valuesAt = (paths: readonly string[]): unknown[][] => {
+      const getters = paths.map((path) => new PathGetter(path));
+      return records
+        .slice(0, SAMPLE_LINES)
+        .map((record) => getters.map((getter) => getter.from(record)));
+    };
+    const isText = (value: unknown): value is string => typeof value === 'string';
+    Object.assign(
+      this.records.state.style,
+      styleOf(valuesAt(names.coordinates).flat().filter(isText), options.decimal),
+    );
+    if (names.time.length === 0) return;
+    times.preview(
+      valuesAt(names.time)
+        .map((parts) => timeValue(parts, [...parts.keys()]))
+        .filter(isText),
+    );
+  }
+}

@@ -1,0 +1,239 @@
+import { foreignFormat, type Encoding } from './encoding.js';
+import { FastRecords } from './json/fastRecords.js';
+import type { ObjectForm } from './json/records.js';
+import { JsonReader, type JsonReaderState } from './json/jsonReader.js';
+import { startsLikeJson } from './json/splitter.js';
+import { MAX_LINE_BYTES, MAX_LINE_TEXT } from '../model/inputLimits.js';
+import { afterLineEnd, CR, LF, lineEndFrom, type LineHandler } from './lineSplitter.js';
+import type { Line, RecordReader } from '../columns/recordReader.js';
+import { FastRows, type LineCursor } from './delimited/fastRows.js';
+import type { Patience } from './delimited/detection.js';
+import type { RowFormat } from './delimited/rowFormat.js';
+import { DelimitedReader, type DelimitedReaderState } from './delimited/delimitedReader.js';
+
+export interface RouterKind {
+  readonly source?: string;
+  readonly patience: Patience;
+  /** Whether JSON and rows of any dialect may alternate. */
+  readonly isMixed: boolean;
+}
+
+export interface LineRouterState {
+  kind: RouterKind;
+  line: number;
+  hasJson: boolean;
+  overflowsJson: boolean;
+  tables: DelimitedReaderState;
+  json: JsonReaderState;
+}
+
+const LINE_END = /\r\n?|\n/;
+const TOO_LONG = `the line is longer than ${MAX_LINE_TEXT}`;
+
+/** Counts the lines of one source, or of all messages, and sends each to the reader for its format. */
+export class LineRouter implements LineHandler, LineCursor {
+  line = 0;
+  source: string | undefined;
+  private topic: string | undefined;
+  private inMessage = false;
+  private hasJson: boolean;
+  private overflowsJson = false;
+  private readonly tables: DelimitedReader;
+  private readonly json: JsonReader;
+  private fastRecords: FastRecords | undefined;
+  private fast: FastRows | undefined;
+
+  constructor(
+    private readonly kind: RouterKind,
+    private readonly rows: RecordReader,
+    private readonly encoding: Encoding,
+  ) {
+    this.source = kind.source;
+    this.hasJson = rows.options.format === 'json';
+    this.tables = new DelimitedReader(rows, kind.patience, kind.isMixed);
+    this.json = new JsonReader(rows, kind.patience, kind.isMixed);
+  }
+
+  get closed(): boolean {
+    return this.rows.sink.closed;
+  }
+
+  get scannable(): RowFormat | undefined {
+    return this.tables.isInQuotes || this.json.splitter.state.open ? undefined : this.tables.table;
+  }
+
+  get recordForm(): ObjectForm | undefined {
+    const { isInQuotes, held } = this.tables;
+    return isInQuotes || held.length > 0 ? undefined : this.json.restingForm;
+  }
+
+  block(bytes: Uint8Array): void {
+    let mayBeJson = true;
+    for (let start = 0; start < bytes.length && !this.closed;) {
+      const table = this.scannable;
+      if (table && FastRows.canRead(table)) {
+        if (this.fast?.table !== table) this.fast = new FastRows(table, this.rows, this.encoding);
+        const length = this.fast.read(bytes.subarray(start), this);
+        start += length;
+        if (length > 0) continue;
+      } else if (this.hasJson && mayBeJson) {
+        const text = this.encoding.lines(bytes.subarray(start));
+        if (text?.length === bytes.length - start) {
+          this.fastRecords ??= new FastRecords(this.rows);
+          return this.fastRecords.read(bytes.subarray(start), text, this, (line) =>
+            this.push(line),
+          );
+        }
+        if (text !== undefined) return this.text(text);
+        mayBeJson = false;
+      }
+      const next = afterLineEnd(bytes, lineEndFrom(bytes, start));
+      this.slowLine(bytes.subarray(start, next));
+      start = next;
+    }
+  }
+
+  slowLine(bytes: Uint8Array): void {
+    let end = bytes.length;
+    while (bytes[end - 1] === LF || bytes[end - 1] === CR) end--;
+    this.push(this.encoding.line(bytes.subarray(0, end)));
+  }
+
+  /** One or more whole lines. The last needs no line end. */
+  text(text: string): void {
+    const hasReturn = text.includes('\r');
+    if (!hasReturn && !text.includes('\n')) return this.push(text);
+    const lines = text.split(hasReturn ? LINE_END : '\n');
+    if (lines.at(-1) === '') lines.pop();
+    for (let index = 0; index < lines.length && !this.closed; index++) this.push(lines[index]);
+  }
+
+  message(text: string, source: string, topic: string | undefined): void {
+    this.line = 0;
+    this.source = source;
+    this.topic = topic;
+    this.inMessage = true;
+    this.text(text);
+    this.json.splitter.finish();
+    this.tables.endMessage();
+    this.releaseHeld();
+  }
+
+  overflow(bytes: Uint8Array, isFirst: boolean, isLast: boolean): void {
+    if (isFirst || this.overflowsJson) this.longPiece(this.encoding.line(bytes), isFirst, isLast);
+  }
+
+  finish(): void {
+    this.json.finish();
+    this.releaseHeld();
+    this.tables.finish();
+  }
+
+  save(): LineRouterState {
+    const { kind, line, hasJson, overflowsJson } = this;
+    return {
+      kind,
+      line,
+      hasJson,
+      overflowsJson,
+      tables: this.tables.save(),
+      json: this.json.save(),
+    };
+  }
+
+  restore({ line, hasJson, overflowsJson, tables, json }: LineRouterState): this {
+    Object.assign(this, { line, hasJson, overflowsJson });
+    this.tables.restore(tables);
+    this.json.restore(json);
+    return this;
+  }
+
+  private lineOf(text: string): Line {
+    const unmarked = text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+    return { text: unmarked, line: this.line, source: this.source, topic: this.topic };
+  }
+
+  private push(text: string): void {
+    if (text.length > MAX_LINE_BYTES) return this.longPiece(text, true, true);
+    const { options, selection } = this.rows;
+    if (++this.line <= (options.skipLines ?? 0)) return;
+    const line = this.lineOf(text);
+    if (this.isJson(line)) return this.pushJson(line);
+    const foreign = this.line === 1 && !this.kind.isMixed ? foreignFormat(text) : undefined;
+    if (foreign)
+      throw this.rows.unusable(`found no text: this is ${foreign}`, { source: this.source });
+    if (this.hasJson && selection.choice) return this.tables.pushStray(line);
+    this.tables.push(line, this.inMessage);
+    if (this.hasJson && !this.inMessage) this.releaseHeld();
+  }
+
+  private isJson({ text }: Line): boolean {
+    const { format } = this.rows.options;
+    const { isMixed } = this.kind;
+    if (format) return format === 'json';
+    if (this.hasJson && !isMixed) return true;
+    if (this.tables.isInQuotes) return false;
+    const { splitter } = this.json;
+    if (splitter.state.open) {
+      const continues = splitter.state.list ? /^[\s"\]}]|^$/ : /^[\s"[\]{}]|^$/;
+      if (this.inMessage || continues.test(text)) return true;
+      splitter.abandon();
+    }
+    if (!isMixed) return !this.tables.table && startsLikeJson(text) && this.mayTurnJson(text);
+    const endsList = splitter.state.list !== null && /^\s*[\],]/.test(text);
+    return text.startsWith('{"') || startsLikeJson(text) || endsList;
+  }
+
+  /** Below a header, brackets are part of a cell. Only a title or a cut line may precede JSON. */
+  private mayTurnJson(text: string): boolean {
+    const above = this.tables.held.filter((held) => !this.rows.isEmpty(held.text));
+    if (above.length <= (this.rows.options.skipBad ? 1 : 0)) return true;
+    return (
+      above.length < 4 &&
+      /^\{".*\}$/.test(text) &&
+      !above.some((held) => /\d[,;\t]-?\d/.test(held.text))
+    );
+  }
+
+  private pushJson(line: Line): void {
+    const { splitter } = this.json;
+    const isFirst = !this.hasJson;
+    this.hasJson = true;
+    if (isFirst && !this.kind.isMixed) {
+      for (const held of this.tables.release()) {
+        if (!this.rows.isEmpty(held.text))
+          this.rows.reject('it is not JSON; see --skip-lines', held);
+      }
+    }
+    const first = line.text.charCodeAt(0);
+    if (first !== 123 && first !== 91 && this.rows.isEmpty(line.text)) return;
+    splitter.push(line);
+    if (!this.kind.isMixed || this.inMessage) return;
+    // A feed cannot wait for the rest of a cut line. Indented JSON starts with a lone bracket.
+    if (splitter.state.open?.line === line.line && line.text.trim().length > 1) splitter.abandon();
+    if (this.tables.held.length > 0) this.releaseHeld();
+  }
+
+  /** Once one format has chosen the columns, the other has nothing to wait for. */
+  private releaseHeld(): void {
+    if (!this.hasJson || !this.kind.isMixed || !this.rows.selection.choice) return;
+    this.json.settle();
+    if (this.tables.held.length > 0)
+      for (const line of this.tables.release()) this.tables.pushStray(line);
+  }
+
+  /** Only an array of JSON records may be longer than a line may be. */
+  private longPiece(text: string, isFirst: boolean, isLast: boolean): void {
+    const { splitter } = this.json;
+    if (isFirst) this.line++;
+    const piece = this.lineOf(text);
+    if (isFirst) {
+      this.overflowsJson =
+        this.isJson(piece) && (splitter.state.list !== null || /^\s*\[\s*[[{]/.test(piece.text));
+      if (!this.overflowsJson) return this.rows.reject(TOO_LONG, piece);
+      this.hasJson = true;
+    }
+    splitter.pushPiece(piece);
+    if (isLast) splitter.endLine();
+  }
+}

@@ -1,0 +1,152 @@
+import { PULL, type Kernels } from '../kernels/kernels.js';
+import { Workspace } from '../kernels/workspace.js';
+import { isSharedUniform, massOf, totalMass, type UncertainNode } from '../model/node.js';
+import { powerOfTwoAbove, type Frame } from './frame.js';
+
+/** Keeps a node that is absurdly lighter than the rest from weighing nothing. */
+const LEAST_MASS = 1e-290;
+
+export interface TableShape {
+  readonly count: number;
+  readonly rowCount: number;
+  readonly dimension: number;
+  /** The most centers that a partition of the table will have. */
+  readonly centers: number;
+  readonly sphere?: boolean;
+  /** The last column is a node's deviation, which is 0 for every center. */
+  readonly deviations?: boolean;
+}
+
+/** Nodes laid out for the kernels. Its fields are addresses in its workspace. */
+export class NodeTable {
+  readonly count: number;
+  readonly dimension: number;
+  readonly numbers: Float64Array;
+  readonly integers: Int32Array;
+  readonly kernels: Kernels;
+  readonly rows: number;
+  /** The probability of each row, given that its node is realized. */
+  readonly shares: number;
+  /** The first row of each node, and the end of the last. */
+  readonly starts: number;
+  /** In units of `massUnit`, so that no sum overflows. */
+  readonly masses: number;
+  readonly means: number;
+  /** A list of every node. */
+  readonly everyNode: number;
+  /** Room for one point, and for the output of one kernel. */
+  readonly point: number;
+  readonly output: number;
+  massUnit = 1;
+
+  constructor(
+    readonly shape: TableShape,
+    readonly workspace = Workspace.take(capacityFor(shape)),
+  ) {
+    const { count, rowCount, dimension } = shape;
+    this.count = count;
+    this.dimension = dimension;
+    this.numbers = workspace.numbers;
+    this.integers = workspace.integers;
+    this.kernels = shape.sphere ? workspace.sphereKernels : workspace.kernels;
+    this.starts = workspace.allotIntegers(count + 1);
+    this.everyNode = workspace.allotIntegers(count);
+    this.point = workspace.allotNumbers(dimension);
+    this.output = workspace.allotNumbers(2 * dimension + PULL.length);
+    this.masses = workspace.allotNumbers(count);
+    this.shares = workspace.allotNumbers(rowCount);
+    this.rows = workspace.allotNumbers(rowCount * dimension);
+    this.means = this.isPoints ? this.rows : workspace.allotNumbers(count * dimension);
+    for (let node = 0; node < count; node++) {
+      this.integers[this.starts + node] = this.integers[this.everyNode + node] = node;
+    }
+    this.integers[this.starts + count] = count;
+    if (this.isPoints) this.numbers.fill(1, this.shares, this.shares + count);
+    const means = this.isPoints ? -1 : this.means;
+    this.kernels.bindTable(dimension, this.rows, this.shares, this.starts, this.masses, means);
+  }
+
+  /** A table of nodes of positive mass. */
+  static of(nodes: readonly UncertainNode[], frame: Frame, centers: number): NodeTable {
+    let rowCount = 0;
+    for (const node of nodes) rowCount += node.probabilities.length;
+    const { dimension, sphere } = frame;
+    const table = new NodeTable({ count: nodes.length, rowCount, dimension, centers, sphere });
+    table.setMasses(nodes);
+    for (let index = 0; index < nodes.length; index++) table.write(index, nodes[index], frame);
+    return table;
+  }
+
+  get isPoints(): boolean {
+    return this.shape.rowCount === this.shape.count;
+  }
+
+  setMasses(nodes: readonly UncertainNode[]): void {
+    this.massUnit = powerOfTwoAbove(totalMass(nodes));
+    for (let index = 0; index < nodes.length; index++) {
+      this.numbers[this.masses + index] = Math.max(
+        massOf(nodes[index]) / this.massUnit,
+        LEAST_MASS,
+      );
+    }
+  }
+
+  /** Writes a node's rows and mean, right after those of the node before it. */
+  write(index: number, node: UncertainNode, frame: Frame): void {
+    const { numbers, integers, dimension, shares } = this;
+    const { probabilities, totalProbability } = node;
+    const first = integers[this.starts + index];
+    const at = this.rows + first * dimension;
+    if (frame.plain) this.workspace.copyIn(node.coordinates, at);
+    else frame.write(node.coordinates, numbers, at);
+    if (this.isPoints) return;
+    const count = probabilities.length;
+    integers[this.starts + index + 1] = first + count;
+    // A node that is never realized still has a place. The shared lists are slow to read.
+    const isUniform = totalProbability === 0 || isSharedUniform(probabilities);
+    for (let row = 0; row < count; row++) {
+      numbers[shares + first + row] = isUniform ? 1 / count : probabilities[row] / totalProbability;
+    }
+    this.kernels.writeMean(index, this.meanOf(index));
+  }
+
+  meanOf(node: number): number {
+    return this.means + node * this.dimension;
+  }
+
+  /** The address of the node's realization at this fraction of its probability. */
+  realizationAt(node: number, fraction: number): number {
+    const last = this.integers[this.starts + node + 1] - 1;
+    let row = this.integers[this.starts + node];
+    while (row < last && (fraction -= this.numbers[this.shares + row]) >= 0) row++;
+    return this.rows + row * this.dimension;
+  }
+
+  /** Copies a point to where a center goes, and makes it a place that a center can take. */
+  place(center: number, from: number): void {
+    const { numbers, dimension } = this;
+    for (let at = 0; at < dimension; at++) numbers[center + at] = numbers[from + at];
+    this.project(center);
+  }
+
+  project(center: number): void {
+    const { numbers, shape } = this;
+    if (shape.deviations) numbers[center + this.dimension - 1] = 0;
+    if (!shape.sphere) return;
+    const length = Math.hypot(numbers[center], numbers[center + 1], numbers[center + 2]);
+    if (length === 0) numbers[center] = 1;
+    else if (Math.abs(length - 1) > 1e-15) {
+      for (let axis = 0; axis < 3; axis++) numbers[center + axis] /= length;
+    }
+  }
+
+  release(): void {
+    this.workspace.release();
+  }
+}
+
+/** The table, with room for one partition and one sampling of it. */
+function capacityFor({ count, rowCount, dimension, centers }: TableShape): number {
+  const means = rowCount === count ? 0 : count * dimension;
+  return rowCount * (dimension + 1) + means + 6 * count + (centers + 16) * (dimension + 8);
+}

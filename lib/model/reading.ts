@@ -1,0 +1,61 @@
+import type { Place } from './errors.js';
+import type { UncertainNode } from './node.js';
+
+/** One measured point, as `parse` emits it and `toNodes` takes it. */
+export interface Reading {
+  readonly point: number[];
+  /** The line it was read from, counted from 1 in each source. */
+  readonly line?: number;
+  /** The file or topic it came from. */
+  readonly source?: string;
+  /** The names of the coordinates. */
+  readonly columns?: readonly string[];
+  /** The device. Readings of different keys never share a node. */
+  readonly key?: string;
+  /** Event time, in milliseconds since 1970 UTC. */
+  readonly time?: number;
+  /** A node weighs the mean of its readings' weights. Default: 1. */
+  readonly weight?: number;
+  /** Readings with one id are the realizations of one node. */
+  readonly nodeId?: string;
+  /** The probability of this realization. Default: uniform. */
+  readonly probability?: number;
+  /** A whole node, read from one JSON value. `point` is then its first realization. */
+  readonly node?: UncertainNode;
+}
+
+/** Whole rows or JSON values, as a broker or a WebSocket delivers them. */
+export interface Message {
+  readonly payload: Uint8Array | string;
+  readonly topic?: string;
+}
+
+/** Bytes cut anywhere, a string of one or more whole lines, or a message. */
+export type ParseInput = Uint8Array | string | Message;
+
+/** Rows that were left out, and why. */
+export interface Skipped extends Place {
+  readonly cause: 'missing' | 'malformed' | 'totals' | 'late' | 'remainder';
+  /** How many rows. */
+  readonly count: number;
+  /** The place and the reason, in one line. */
+  readonly message: string;
+}
+
+/** Copies a row that has nothing but coordinates, or declines it by giving false. */
+export type Borrow = (values: Float64Array, start: number, dimension: number) => boolean;
+
+/** Where a stage puts its results. */
+export interface Sink<Value> {
+  next(value: Value): void;
+  /** True once nobody listens, so that the stage can stop early. */
+  readonly closed: boolean;
+  readonly borrow?: Borrow;
+}
+
+/** A state machine that turns each input into any number of results. */
+export interface Stage<Input> {
+  push(input: Input): void;
+  finish(): void;
+  readonly borrow?: Borrow;
+}

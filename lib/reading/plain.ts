@@ -1,4 +1,0 @@
-/** A deep copy that holds nothing but what JSON can, as a checkpoint wants it. */
-export function plainCopy<State>(state: State): State {
-  return JSON.parse(JSON.stringify(state)) as State;
-}

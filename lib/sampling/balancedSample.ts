@@ -1,0 +1,80 @@
+import type { Random } from '../model/random.js';
+import { narrowed } from '../geometry/narrowing.js';
+import type { NodeTable } from '../geometry/nodeTable.js';
+import { stratify, type Strata } from './strata.js';
+
+const HALVINGS = 2;
+const CANDIDATES = 2 ** HALVINGS;
+/** An error is made good by its neighbors, not by strata far away. */
+const ERROR_FADE = 0.98;
+/** Columns that were left out may add this share to the scatter inside the strata. */
+const MAX_ADDED_SCATTER = 0.1;
+
+/**
+ * Picks one point from each of at most `size` strata, in proportion to mass. Gives, for each
+ * point, the index of the pick that stands for it.
+ *
+ * A stratum draws a few evenly spaced candidates, which are halved until one is left. A halving
+ * keeps whichever of two cancels the error of the strata before it, so the sample leans no way.
+ * One coin then turns all those choices or none: each candidate survives half the time, and
+ * every cost estimate stays unbiased.
+ */
+export function balancedSample(points: NodeTable, size: number, random: Random): Int32Array {
+  const narrow = narrowed(points);
+  const strata = narrow && stratify(narrow.table, size);
+  const picks =
+    strata && narrow.leftOut <= MAX_ADDED_SCATTER * strata.scatter
+      ? pickBalanced(narrow.table, strata, size, random)
+      : pickBalanced(points, stratify(points, size), size, random);
+  narrow?.table.release();
+  return picks;
+}
+
+function pickBalanced(
+  points: NodeTable,
+  { order, ends }: Strata,
+  size: number,
+  random: Random,
+): Int32Array {
+  const { count, numbers, kernels, masses, output, dimension } = points;
+  const candidates = new Int32Array(Math.min(size, count) * CANDIDATES);
+  const stratumMasses = new Float64Array(Math.min(size, count));
+  let strata = 0;
+  for (let start = 0; start < count; start = ends[start], strata++) {
+    const last = ends[start] - 1;
+    let mass = 0;
+    for (let index = start; index <= last; index++) mass += numbers[masses + order[index]];
+    stratumMasses[strata] = mass;
+    const offset = last > start ? random() : 0;
+    let index = start;
+    let passed = numbers[masses + order[index]];
+    for (let candidate = 0; candidate < CANDIDATES; candidate++) {
+      const target = ((candidate + offset) / CANDIDATES) * mass;
+      while (index < last && passed <= target) passed += numbers[masses + order[++index]];
+      candidates[strata * CANDIDATES + candidate] = order[index];
+    }
+  }
+
+  for (let kept = CANDIDATES / 2; kept >= 1; kept /= 2) {
+    const turn = random() < 0.5 ? 1 : 0;
+    numbers.fill(0, output, output + dimension);
+    for (let stratum = 0; stratum < strata; stratum++) {
+      const first = stratum * CANDIDATES;
+      for (let pair = 0; pair < kept; pair++) {
+        const a = candidates[first + 2 * pair];
+        const b = candidates[first + 2 * pair + 1];
+        const side =
+          a === b ? 0 : kernels.balance(a, b, stratumMasses[stratum], ERROR_FADE, output);
+        candidates[first + pair] = side === turn ? a : b;
+      }
+    }
+  }
+
+  const picks = new Int32Array(count);
+  for (let start = 0, stratum = 0; start < count; start = ends[start], stratum++) {
+    for (let index = start; index < ends[start]; index++) {
+      picks[order[index]] = candidates[stratum * CANDIDATES];
+    }
+  }
+  return picks;
+}

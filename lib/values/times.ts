@@ -1,0 +1,120 @@
+import { show } from '../model/errors.js';
+import { DATE_ORDERS, midnightOf, writtenTime, type DateOrder, type WrittenTime } from './dates.js';
+import { plainIsoTime } from './isoTime.js';
+
+export const TIME_UNITS = ['s', 'ms', 'us', 'ns', 'ticks'] as const;
+export type TimeUnit = (typeof TIME_UNITS)[number];
+
+/** What a stream has shown of how it writes times. */
+export interface TimeStyle {
+  /** The orders of day, month and year that all its dates allow. */
+  orders: DateOrder[];
+  /** `epoch`: dates of our time, whose size tells their unit. `digits`: as in 20240301120000. */
+  unit: TimeUnit | 'epoch' | 'digits' | null;
+}
+
+const NUMBER = /^[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?$/;
+const DIGITS = /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)((?:[0-2]\d[0-5]\d(?:[0-5]\d)?)?)$/;
+/** .NET counts ticks of 100 ns from the year 1. */
+const TICKS_AT_1970 = 621355968e9;
+const EPOCH_UNITS = ['s', 'ms', 'us', 'ns'] as const;
+const UNIT_NAMES = { s: 'seconds', ns: 'nanoseconds' };
+
+function toMilliseconds(value: number, unit: TimeUnit): number {
+  if (unit === 'ticks') return (value - TICKS_AT_1970) / 1e4;
+  return unit === 's' ? value * 1e3 : value / (unit === 'ms' ? 1 : unit === 'us' ? 1e3 : 1e6);
+}
+
+/** The unit in which a number is a date from 1973 to 2103, if there is one. */
+function epochUnit(value: number): TimeUnit | undefined {
+  if (value > 6.22e17 && value < 6.63e17) return 'ticks';
+  for (const unit of EPOCH_UNITS) {
+    const time = toMilliseconds(value, unit);
+    if (time >= 1e11 && time < 4.2e12) return unit;
+  }
+  return undefined;
+}
+
+/** Reads event times, the same in every time zone. */
+export class TimeReader {
+  style: TimeStyle;
+
+  constructor(
+    private readonly options: { readonly dateOrder?: DateOrder; readonly timeUnit?: TimeUnit },
+    private readonly note: (text: string) => void,
+  ) {
+    const { dateOrder, timeUnit = null } = options;
+    this.style = { orders: dateOrder ? [dateOrder] : [...DATE_ORDERS], unit: timeUnit };
+  }
+
+  /** Milliseconds since 1970 UTC, or why the value is no time. */
+  read(value: unknown): number | string {
+    if (typeof value === 'number') return this.readNumber(value);
+    if (typeof value !== 'string') return `${show(value)} is not a time`;
+    const plain = plainIsoTime(value);
+    if (plain !== undefined) return plain;
+    if (NUMBER.test(value)) return this.readNumber(Number(value.replace(',', '.')));
+    const written = writtenTime(value);
+    if (!written) return `${show(value)} is not a time; ISO 8601 and epoch numbers always work`;
+    if (!written.date) return written.clock;
+    const midnights = this.midnights(written);
+    if (midnights.length === 0) {
+      const hint = written.orders.length > 1 ? ' in the order in use; see --date-order' : '';
+      return `${show(value)} is not a date${hint}`;
+    }
+    if (midnights.every((midnight) => midnight === midnights[0]))
+      return midnights[0] + written.clock;
+    const flags = this.ordersOf(written).map((order) => `--date-order ${order}`);
+    return `the order of day and month in ${show(value)} is ambiguous; give ${flags.join(' or ')}`;
+  }
+
+  /** Learns the order of day and month from times ahead. Gives false if it stays in doubt. */
+  preview(texts: readonly string[]): boolean {
+    const dates = texts.flatMap((text) => writtenTime(text) ?? []).filter(({ date }) => date);
+    for (const date of dates) this.midnights(date);
+    return dates.every((date) => new Set(this.midnights(date)).size <= 1);
+  }
+
+  private ordersOf({ date, orders }: WrittenTime): DateOrder[] {
+    const allowed =
+      this.options.dateOrder && date?.every((part) => part < 100) ? DATE_ORDERS : orders;
+    return this.style.orders.filter(
+      (order) => date && allowed.includes(order) && midnightOf(date, order) !== undefined,
+    );
+  }
+
+  private midnights(written: WrittenTime): number[] {
+    const { date = [0, 0, 0] } = written;
+    const isOpen = written.orders.length > 1;
+    const orders = isOpen ? this.ordersOf(written) : written.orders;
+    if (isOpen && orders.length > 0) this.style.orders = [...orders];
+    const midnights: number[] = [];
+    for (const order of written.isDotted ? orders.slice(0, 1) : orders) {
+      const midnight = midnightOf(date, order);
+      if (midnight !== undefined) midnights.push(midnight);
+    }
+    return midnights;
+  }
+
+  private readNumber(value: number): number | string {
+    if (!(Math.abs(value) < 1e20)) return `${show(value)} is not a time`;
+    const unit = (this.style.unit ??= this.guessUnit(value));
+    if (unit === 'epoch') return toMilliseconds(value, epochUnit(value) ?? 's');
+    if (unit !== 'digits') return toMilliseconds(value, unit);
+    const match = DIGITS.exec(String(value));
+    if (!match) return `${value} is not a date like those before it; see --time-unit`;
+    return this.read(`${match[1]}-${match[2]}-${match[3]} ${match[4] || '00'}`);
+  }
+
+  private guessUnit(first: number): NonNullable<TimeStyle['unit']> {
+    if (DIGITS.test(String(first))) {
+      this.note(`reading times such as ${first} as year, month, day; --time-unit says otherwise`);
+      return 'digits';
+    }
+    if (epochUnit(first)) return 'epoch';
+    // Counters since a device was started: large ones are nearly always nanoseconds.
+    const unit = Math.abs(first) < 1e11 ? 's' : 'ns';
+    this.note(`reading times such as ${first} as ${UNIT_NAMES[unit]}; --time-unit says otherwise`);
+    return unit;
+  }
+}

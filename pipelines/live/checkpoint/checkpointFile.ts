@@ -1,0 +1,131 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { FormatError, IoError } from '../../../lib/model/errors.js';
+import { createCheckpoint, type Checkpoint } from '../../../lib/summary/checkpoint.js';
+import { readWhole, writeAtomically } from '../../sources/files.js';
+import { EPOCH_BYTES, Journal, readJournal } from './journal.js';
+import { lock } from './lock.js';
+
+/** Ties a journal to the checkpoint that it continues. This is stored. */
+interface Epochs {
+  readonly current: Uint8Array;
+  readonly previous?: Uint8Array;
+}
+
+/** Stages whose state is still wanted after the end of input has flushed the others. */
+const SOLVER_STAGES = ['pLloydPP', 'lloydMedian'];
+
+/** A checkpoint on disk, with its journal and its lock. */
+export class CheckpointFile implements Checkpoint {
+  private stages: Checkpoint;
+  private epochs: Epochs | undefined;
+  private readonly savers = new Map<string, () => unknown>();
+  private readonly journal: Journal;
+  private journalled: unknown[][] = [];
+  private isJournalling = false;
+
+  static async open(path: string, onNote?: (note: string) => void): Promise<CheckpointFile> {
+    // Two names of one file must share a lock.
+    const target = existsSync(path) ? realpathSync(path) : path;
+    for (const part of [path, `${target}.journal`, `${target}.lock`]) {
+      // Reading a device such as /dev/zero would never end.
+      if (!existsSync(part) || statSync(part).isFile()) continue;
+      throw new IoError(`cannot write ${part}: it is not a regular file`);
+    }
+    const unlock = await lock(target);
+    try {
+      return new CheckpointFile(path, `${target}.journal`, unlock, onNote);
+    } catch (error) {
+      unlock();
+      throw error;
+    }
+  }
+
+  private constructor(
+    readonly path: string,
+    private readonly journalPath: string,
+    private readonly unlock: () => void,
+    onNote?: (note: string) => void,
+  ) {
+    try {
+      this.stages = createCheckpoint(existsSync(path) ? readWhole(path) : undefined);
+    } catch (cause) {
+      if (!(cause instanceof FormatError)) throw cause;
+      throw new FormatError(`${path}: ${cause.message}`, { cause });
+    }
+    this.epochs = this.restore<Epochs>('journal');
+    this.track('journal', () => this.epochs);
+    this.journal = new Journal(journalPath);
+    const found = readJournal(journalPath);
+    if (!found) return;
+    const follows = (epoch?: Uint8Array): boolean =>
+      epoch !== undefined && Buffer.compare(epoch, found.epoch) === 0;
+    if (follows(this.epochs?.current)) this.journalled = found.batches;
+    // A crash just after a save leaves a journal that the checkpoint already holds.
+    else if (!follows(this.epochs?.previous) && found.batches.length > 0) {
+      onNote?.(`${journalPath} belongs to another checkpoint, and is discarded`);
+    }
+  }
+
+  get journalBytes(): number {
+    return this.journal.bytes;
+  }
+
+  restore<State>(stage: string): State | undefined {
+    return this.stages.restore<State>(stage);
+  }
+
+  track(stage: string, save: () => unknown): void {
+    this.savers.set(stage, save);
+    this.stages.track(stage, save);
+  }
+
+  toBytes(): Uint8Array {
+    return this.stages.toBytes();
+  }
+
+  /** Drops the saved state of all stages but these. Call it before any stage restores. */
+  forgetAllBut(...kept: string[]): void {
+    const fresh = createCheckpoint();
+    for (const stage of kept) fresh.track(stage, () => this.restore(stage));
+    this.stages = createCheckpoint(fresh.toBytes());
+    for (const [stage, save] of this.savers) this.stages.track(stage, save);
+  }
+
+  /** Hands over the batches that came after the last save. They go in before the next save. */
+  takeJournalled(): unknown[][] {
+    return this.journalled.splice(0);
+  }
+
+  /** Saves, and makes the journal ready if there is to be one. */
+  begin(withJournal: boolean): void {
+    // The save also flushes the folder, and with it the name of a new journal.
+    if (withJournal && !existsSync(this.journalPath)) this.journal.clear();
+    this.isJournalling = withJournal;
+    this.save();
+    if (!withJournal) rmSync(this.journalPath, { force: true });
+  }
+
+  append(inputs: readonly unknown[], flush: boolean): void {
+    this.journal.append((this.epochs as Epochs).current, inputs, flush);
+  }
+
+  save(): void {
+    this.epochs = { current: randomBytes(EPOCH_BYTES), previous: this.epochs?.current };
+    writeAtomically(this.path, this.toBytes());
+    if (this.isJournalling) this.journal.clear();
+  }
+
+  /** From now on saves keep the stages as they are now, unfinished nodes too, but for the solver. */
+  freeze(): void {
+    this.stages = createCheckpoint(this.toBytes());
+    for (const [stage, save] of this.savers) {
+      if (stage === 'journal' || SOLVER_STAGES.includes(stage)) this.stages.track(stage, save);
+    }
+  }
+
+  close(): void {
+    this.journal.close();
+    this.unlock();
+  }
+}

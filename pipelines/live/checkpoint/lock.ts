@@ -1,0 +1,71 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { IoError } from '../../../lib/model/errors.js';
+import { fileError } from '../../sources/files.js';
+
+/** How long a lock may stay empty while its owner is writing it. */
+const WRITING_MS = 200;
+
+/** Takes `path.lock` for this process, over an owner that has died. Returns what gives it back. */
+export async function lock(path: string): Promise<() => void> {
+  const lockPath = `${path}.lock`;
+  const ours = `${process.pid} ${birthOf(process.pid) ?? ''}\n`;
+  while (!create(lockPath, ours, path)) {
+    if (read(lockPath) === '') await sleep(WRITING_MS);
+    const theirs = read(lockPath);
+    const [, pid, birth] = /^([1-9]\d*) (.*)\n$/.exec(theirs) ?? [];
+    if (pid && isRunning(Number(pid), birth)) {
+      throw new IoError(`${path} is in use by process ${pid}; a checkpoint serves one feed`);
+    }
+    try {
+      // A kill in the middle of a save leaves its draft behind.
+      if (pid) rmSync(`${path}.${pid}.tmp`, { force: true });
+      if (read(lockPath) === theirs) rmSync(lockPath, { force: true });
+    } catch (error) {
+      throw fileError('write', lockPath, error);
+    }
+  }
+  const unlock = (): void => {
+    process.off('exit', unlock);
+    if (read(lockPath) === ours) rmSync(lockPath, { force: true });
+  };
+  process.on('exit', unlock);
+  return unlock;
+}
+
+function create(lockPath: string, content: string, path: string): boolean {
+  try {
+    writeFileSync(lockPath, content, { flag: 'wx' });
+    return true;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EEXIST') return false;
+    throw fileError('write', path, error);
+  }
+}
+
+function read(path: string): string {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+/** On Linux, what tells a live process from a zombie and from a later one with its number. */
+function birthOf(pid: number): string | undefined {
+  const status = read(`/proc/${pid}/stat`);
+  if (status === '') return undefined;
+  const fields = status.slice(status.lastIndexOf(')') + 2).split(' ');
+  const [state, startTicks] = [fields[0], fields[19]];
+  if (state === 'Z' || state === 'X') return 'dead';
+  return `${read('/proc/sys/kernel/random/boot_id').trim()}/${startTicks}`;
+}
+
+function isRunning(pid: number, birth: string): boolean {
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EPERM') return false;
+  }
+  return (birthOf(pid) ?? birth) === birth;
+}

@@ -1,0 +1,97 @@
+import { withJob, type Job } from './job.js';
+import { Leases } from '../worker/leases.js';
+import { checkCall, type ServerOptions } from './server.js';
+import type { JobSettings } from './settings.js';
+import { StateStore, type Commit } from './stateStore.js';
+
+/** How far one partition has come, as of its last commit. */
+export interface PartitionStatus {
+  readonly partition: number;
+  /** The worker whose lease is running, if any. */
+  readonly worker?: string;
+  /** The sequence number of the last message in the summary. */
+  readonly position: number;
+  /** The messages after that. */
+  readonly lag: number;
+  /** The messages that retention removed before they were in the summary. */
+  readonly lost: number;
+  /** The rows that are in a node, finished or not. */
+  readonly rows: number;
+  readonly skipped: number;
+  /** Readings that were published again, and not counted again. */
+  readonly duplicates: number;
+  /** What the last checkpoint wrote. */
+  readonly checkpointBytes: number;
+  /** What the log holds. */
+  readonly logBytes: number;
+}
+
+/** A job's settings, and how far it has come. */
+export interface JobStatus {
+  readonly name: string;
+  readonly settings: JobSettings;
+  /** Undefined until the first readings have fixed them. */
+  readonly columns?: readonly string[];
+  readonly replicas: number;
+  /** The workers that are alive, with or without a partition. */
+  readonly workers: readonly string[];
+  readonly partitions: readonly PartitionStatus[];
+}
+
+/** A partition's last commit, beside its log. */
+export interface PartitionProgress {
+  readonly commit: Commit;
+  readonly position: number;
+  readonly lag: number;
+  readonly lost: number;
+  readonly logBytes: number;
+  readonly replicas: number;
+}
+
+/**
+ * Describes a job without loading its summaries.
+ *
+ * @example
+ * const { partitions } = await jobStatus('fleet', { server });
+ */
+export function jobStatus(name: string, options: ServerOptions): Promise<JobStatus> {
+  checkCall('jobStatus', name, options);
+  return withJob(name, options, (job) =>
+    job.connection.persist(`read the job ${name}`, () => statusOf(job)),
+  );
+}
+
+async function statusOf(job: Job): Promise<JobStatus> {
+  const [progress, { leases, workers }, columns] = await Promise.all([
+    progressOf(job),
+    (await Leases.open(job)).roster(Date.now()),
+    job.loadColumns(),
+  ]);
+  const partitions = progress.map(({ commit, position, lag, lost, logBytes }, partition) => {
+    const { rows = 0, skipped = 0, duplicates = 0, size = 0 } = commit.state ?? {};
+    const counts = { position, lag, lost, rows, skipped, duplicates };
+    const worker = leases[partition].holder;
+    return { partition, worker, ...counts, checkpointBytes: size, logBytes };
+  });
+  const { name, settings } = job;
+  return { name, settings, columns, replicas: progress[0].replicas, workers, partitions };
+}
+
+export function progressOf(job: Job): Promise<PartitionProgress[]> {
+  return Promise.all(job.partitions.map((partition) => partitionProgress(job, partition)));
+}
+
+export async function partitionProgress(job: Job, partition: number): Promise<PartitionProgress> {
+  // The log first: read after an older commit, it could show as lost what has been counted since.
+  const { state: log, config } = await job.streamInfo(partition);
+  const commit = await new StateStore(job, partition).latest();
+  const { position = 0, lost = 0 } = commit.state ?? {};
+  return {
+    commit,
+    position,
+    lag: Math.max(0, log.last_seq - position),
+    lost: lost + Math.max(0, log.first_seq - 1 - position),
+    logBytes: log.bytes,
+    replicas: config.num_replicas,
+  };
+}

@@ -1,0 +1,51 @@
+import { IoError } from '../../../lib/model/errors.js';
+import { batchToBytes, type Batch } from '../job/batchMessage.js';
+import type { Job } from '../job/job.js';
+
+const PATIENCE_MS = 60_000;
+
+/** Sends batches to all partitions at once, and to each in order. */
+export class Outbox {
+  messages = 0;
+  /** Readings that the server recognized, and did not store again. */
+  repeated = 0;
+  private readonly lasts: Promise<void>[];
+  private readonly queue: Promise<void>[] = [];
+
+  constructor(private readonly job: Job) {
+    this.lasts = job.partitions.map(() => Promise.resolve());
+  }
+
+  send(partition: number, batch: Batch): void {
+    const { connection, names, name } = this.job;
+    const { source, from, skipped, readings } = batch;
+    const length = readings.length;
+    const body = batchToBytes(batch);
+    const msgID = `${source}:${from}+${skipped ?? length}`;
+    let isFirst = true;
+    const attempt = async (): Promise<void> => {
+      try {
+        const subject = names.subject(partition);
+        const { duplicate } = await connection.client.publish(subject, body, { msgID });
+        // After a lost answer, the server recognizes this run's own first attempt.
+        if (duplicate && isFirst) this.repeated += length;
+        this.messages++;
+      } catch (error) {
+        isFirst = false;
+        const isGone = await this.job.isGone().catch(() => false);
+        throw isGone ? new IoError(`the job ${name} has been deleted`) : error;
+      }
+    };
+    const sent = this.lasts[partition].then(() =>
+      connection.persist(`publish to ${name}`, attempt, { ms: PATIENCE_MS }),
+    );
+    // `settle` reports the failure.
+    sent.catch(() => undefined);
+    this.queue.push((this.lasts[partition] = sent));
+  }
+
+  /** Waits until at most so many messages lack the server's acknowledgment. */
+  async settle(most = 0): Promise<void> {
+    while (this.queue.length > most) await this.queue.shift();
+  }
+}

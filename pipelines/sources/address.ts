@@ -1,0 +1,42 @@
+import { ArgumentError } from '../../lib/model/errors.js';
+
+/** A URL taken apart, so that its secrets need never be near a message. */
+export interface Address {
+  /** Without user and password. */
+  readonly url: URL;
+  /** For messages: also without the query, which may hold a token. */
+  readonly name: string;
+  readonly scheme: string;
+  /** Without the brackets of IPv6. */
+  readonly host: string;
+  readonly username?: string;
+  readonly password?: string;
+}
+
+/** No refusal repeats the text, since nobody can tell where in a broken URL the password is. */
+export function parseAddress(
+  text: string | URL,
+  schemes: readonly string[],
+  what: string,
+): Address {
+  const starts = schemes.map((scheme) => `${scheme}://`).join(', ');
+  const refusal = new ArgumentError(
+    `${what} must be a URL with a host that starts with one of ${starts}; ` +
+      'in a password, write # / ? @ % as %23 %2F %3F %40 %25',
+  );
+  if (!URL.canParse(String(text))) throw refusal;
+  const url = new URL(text);
+  const scheme = url.protocol.slice(0, -1);
+  const hidesPassword = (url.pathname + url.search + url.hash).includes('@');
+  if (!schemes.includes(scheme) || url.hostname === '' || hidesPassword) throw refusal;
+  const [username, password] = [url.username, url.password].map((part) => {
+    try {
+      return decodeURIComponent(part) || undefined;
+    } catch {
+      throw refusal;
+    }
+  });
+  url.username = url.password = '';
+  const name = `${scheme}://${url.host}${url.pathname === '/' ? '' : url.pathname}`;
+  return { url, name, scheme, host: url.hostname.replace(/^\[|\]$/g, ''), username, password };
+}

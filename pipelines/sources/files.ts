@@ -1,0 +1,67 @@
+import {
+  closeSync,
+  fsyncSync,
+  openSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname } from 'node:path';
+import { IoError } from '../../lib/model/errors.js';
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'no such file or folder',
+  ENOTDIR: 'no such file or folder',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission denied',
+  EROFS: 'the file system is read-only',
+  ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file would pass the size limit',
+};
+
+export function fileError(action: 'read' | 'write', path: string, cause: unknown): IoError {
+  const { code = '', message } = cause as NodeJS.ErrnoException;
+  return new IoError(`cannot ${action} ${path}: ${REASONS[code] ?? message}`, { cause });
+}
+
+export function readWhole(path: string): Buffer {
+  try {
+    return readFileSync(path === '-' ? 0 : path);
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+/** After a crash or a full disk, the file holds either what it held before or all of `content`. */
+export function writeAtomically(path: string, content: Uint8Array | string): void {
+  let draft: string | undefined;
+  try {
+    const existing = statSync(path, { throwIfNoEntry: false });
+    // A rename would replace a device or a pipe.
+    if (existing && !existing.isFile()) return writeFileSync(path, content);
+    const target = existing ? realpathSync(path) : path;
+    draft = `${target}.${process.pid}.tmp`;
+    writeFileSync(draft, content, { flush: true, mode: existing?.mode });
+    renameSync(draft, target);
+    syncFolder(dirname(target));
+  } catch (error) {
+    if (draft && (error as NodeJS.ErrnoException).code !== 'ENOTDIR')
+      rmSync(draft, { force: true });
+    throw fileError('write', path, error);
+  }
+}
+
+/** Makes a rename last through a power cut. Windows cannot open a folder. */
+function syncFolder(path: string): void {
+  if (process.platform === 'win32') return;
+  const folder = openSync(path, 'r');
+  try {
+    fsyncSync(folder);
+  } finally {
+    closeSync(folder);
+  }
+}

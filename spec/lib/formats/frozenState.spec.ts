@@ -1,0 +1,28 @@
+import { readFileSync } from 'node:fs';
+import { firstValueFrom, of, toArray } from 'rxjs';
+import { expect, it } from 'vitest';
+import type { StageStore } from '../../../lib/model/stageStore.js';
+import { parse } from '../../../operators/parse.js';
+import { toNodes } from '../../../operators/toNodes.js';
+import { storeFrom } from './harness.js';
+
+const fixture = (name: string) =>
+  readFileSync(new URL(`../../../fixtures/input/${name}`, import.meta.url));
+/** How far into the log the frozen state was saved. */
+const SAVED_AT = 500;
+
+const nodesOf = (bytes: Uint8Array, checkpoint?: StageStore) =>
+  firstValueFrom(
+    of(bytes).pipe(
+      parse({ key: 'device', time: 'time', missing: [-999], checkpoint }),
+      toNodes('30s', { checkpoint }),
+      toArray(),
+    ),
+  );
+
+it('goes on from a state that version 1 saved', async () => {
+  const log = fixture('greenhouse.csv');
+  const resumed = await nodesOf(log.subarray(SAVED_AT), storeFrom(fixture('state-v1.cbor')));
+  expect(resumed.length).toBeGreaterThan(4);
+  expect(resumed).toEqual((await nodesOf(log)).slice(-resumed.length));
+});

@@ -1,0 +1,106 @@
+import { copyFileSync, readFileSync, rmSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { sourceStartedBy, startOfSource } from '../../../lib/model/sourceStart.js';
+import { CheckpointFile } from '../../../pipelines/live/checkpoint/checkpointFile.js';
+import { Journal, readJournal } from '../../../pipelines/live/checkpoint/journal.js';
+import { Redeliveries } from '../../../pipelines/sources/redeliveries.js';
+import { scratchFolder } from '../../support/cli.js';
+
+const file = scratchFolder();
+
+function journalOf(...batches: unknown[][]) {
+  const journal = new Journal(file('written'));
+  journal.clear();
+  for (const batch of batches) journal.append(new Uint8Array(16).fill(7), batch, true);
+  const bytes = readFileSync(file('written'));
+  journal.close();
+  return bytes;
+}
+const batchesIn = (bytes: Uint8Array) => readJournal(file('read', bytes))?.batches ?? [];
+
+describe('the journal', () => {
+  it('gives back lines, messages, and bytes with the mark of their source', () => {
+    const message = { topic: 'a', payload: Uint8Array.of(1), packetId: 9 };
+    const marked = startOfSource(Buffer.from('x\n'), 'pipe');
+    const [first, [bytes]] = batchesIn(journalOf(['1,2', message], [marked])) as any[];
+    expect(first).toEqual(['1,2', message]);
+    expect([Buffer.from(bytes).toString(), sourceStartedBy(bytes)]).toEqual(['x\n', 'pipe']);
+  });
+
+  it('gives the whole batches of a journal that is cut anywhere, or filled up with zeros', () => {
+    const bytes = journalOf(['a'], ['b']);
+    const firstEnd = journalOf(['a']).length;
+    for (let length = 0; length < bytes.length; length++) {
+      const expected = length < firstEnd ? [] : [['a']];
+      expect(batchesIn(bytes.subarray(0, length))).toEqual(expected);
+      if (length < 30) continue;
+      expect(batchesIn(Buffer.concat([bytes.subarray(0, length)], 4096))).toEqual(expected);
+    }
+  });
+
+  it.each([
+    [1, 'not a probi journal'],
+    [8, 'newer than this probi reads'],
+    [12, 'corrupt at byte 0'],
+    [39, 'corrupt at byte 30'],
+  ])('refuses one whose byte %i is wrong', (at, fault) => {
+    const bytes = journalOf(['a'], ['b']);
+    bytes[at]++;
+    expect(() => batchesIn(bytes)).toThrow(fault);
+  });
+
+  it('is replayed only over the checkpoint that it follows', async () => {
+    const [path, journal] = [file('c.ckpt'), file('c.ckpt.journal')];
+    const notes: string[] = [];
+    async function reopen() {
+      const checkpoint = await CheckpointFile.open(path, (note) => notes.push(note));
+      checkpoint.close();
+      return checkpoint.takeJournalled();
+    }
+    const checkpoint = await CheckpointFile.open(path);
+    checkpoint.begin(true);
+    checkpoint.append(['a'], true);
+    checkpoint.close();
+    expect(await reopen()).toEqual([['a']]);
+
+    // A crash between the save and the emptying of the journal.
+    copyFileSync(journal, file('kept'));
+    const next = await CheckpointFile.open(path);
+    next.begin(true);
+    next.close();
+    copyFileSync(file('kept'), journal);
+    expect([await reopen(), notes]).toEqual([[], []]);
+
+    rmSync(path);
+    expect([await reopen(), notes]).toEqual([[], [expect.stringContaining('another checkpoint')]]);
+  });
+});
+
+describe('Redeliveries', () => {
+  const delivery = (count: number, payload = 'same') => ({
+    topic: 't',
+    payload,
+    packetId: ((count - 1) % 65_535) + 1,
+  });
+  function after(counts: number[]) {
+    const taken = new Redeliveries(10);
+    for (const count of counts) taken.add(delivery(count));
+    return new Redeliveries(10, taken.save());
+  }
+  const upTo = (last: number) => Array.from({ length: last }, (_, at) => at + 1);
+
+  it.each([50, 65_535, 65_540, 200_000])('knows what it took of %i, and not the next', (last) => {
+    const taken = after(upTo(last));
+    expect([last - 40, last].map((count) => taken.has(delivery(count)))).toEqual([true, true]);
+    expect(taken.has(delivery(last + 1))).toBe(false);
+    expect(taken.has(delivery(last, 'other'))).toBe(false);
+  });
+
+  it('knows nothing of a broker that reuses its ids', () => {
+    expect(after([...upTo(10), ...upTo(10), ...upTo(10)]).has(delivery(3))).toBe(false);
+  });
+
+  it('does not know an id that the broker passed over', () => {
+    expect(after([...upTo(65_540), 65_545]).has(delivery(65_543))).toBe(false);
+  });
+});
