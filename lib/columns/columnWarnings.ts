@@ -1,4 +1,5 @@
 import { show } from '../model/errors.js';
+import { option } from '../model/optionNames.js';
 import type { Reading } from '../model/reading.js';
 
 const TIME_NAME = /(^|[^a-z])(time|timestamp|ts|date|epoch|millis|year|month|day|hour|minute)$/i;
@@ -14,14 +15,18 @@ export function columnWarnings(readings: readonly Reading[]): string[] {
   const columns = names.map((_, index) => readings.map(({ point }) => point[index]));
   const warnings = names.flatMap((name, index) => {
     const likeness = likenessOf(name, columns[index]);
-    return likeness ? `column ${show(name)} looks like ${likeness}; choose with --columns` : [];
+    return likeness
+      ? `column ${show(name)} looks like ${likeness}; choose with ${option('columns')}`
+      : [];
   });
   const variances = columns.map(variance);
   const largest = variances.reduce((best, value, at) => (value > variances[best] ? at : best), 0);
   const rest = variances.reduce((sum, value, at) => (at === largest ? sum : sum + value), 0);
   if (readings.length >= MIN_ROWS && rest > 0 && variances[largest] > SWAMPING_RATIO ** 2 * rest) {
     const finding = `column ${show(names[largest])} varies far more than the rest`;
-    warnings.push(`${finding} and will swamp them; consider --standardize or --columns`);
+    warnings.push(
+      `${finding} and will swamp them; consider ${option('standardize')} or ${option('columns')}`,
+    );
   }
   return warnings.slice(0, 10);
 }

@@ -1,4 +1,5 @@
 import { foreignFormat, type Encoding } from './encoding.js';
+import { option } from '../model/optionNames.js';
 import { FastRecords } from './json/fastRecords.js';
 import type { ObjectForm } from './json/records.js';
 import { JsonReader, type JsonReaderState } from './json/jsonReader.js';
@@ -202,7 +203,7 @@ export class LineRouter implements LineHandler, LineCursor {
     if (isFirst && !this.kind.isMixed) {
       for (const held of this.tables.release()) {
         if (!this.rows.isEmpty(held.text))
-          this.rows.reject('it is not JSON; see --skip-lines', held);
+          this.rows.reject(`it is not JSON; see ${option('skipLines')}`, held);
       }
     }
     const first = line.text.charCodeAt(0);

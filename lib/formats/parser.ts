@@ -1,4 +1,5 @@
 import { DataError, FormatError, show } from '../model/errors.js';
+import { option } from '../model/optionNames.js';
 import { LineRouter, type RouterKind, type LineRouterState } from './lineRouter.js';
 import { Encoding, narrowed, wideEncodingOf } from './encoding.js';
 import { LineSplitter, type LineHandler, type SplitterState } from './lineSplitter.js';
@@ -37,7 +38,9 @@ export class Parser implements Stage<ParseInput>, LineHandler {
   ) {
     this.rows = new RecordReader(options, sink);
     this.encoding = new Encoding(options.encoding, () =>
-      options.onNote?.('reading text that is not UTF-8 as Windows-1252; --encoding says otherwise'),
+      options.onNote?.(
+        `reading text that is not UTF-8 as Windows-1252; ${option('encoding')} says otherwise`,
+      ),
     );
     this.splitter = new LineSplitter(this, this.encoding.wide);
     this.stream = this.streamChannel(undefined);

@@ -1,4 +1,5 @@
 import { show } from '../model/errors.js';
+import { option } from '../model/optionNames.js';
 
 export const DECIMAL_MARKS = ['.', ','] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
@@ -25,7 +26,7 @@ const INFINITE = /^[+-]?(?:inf|infinity|∞)$/i;
 /** Accountants' negatives. They are refused, but their column is one of numbers. */
 const ODD_NEGATIVE = /^(?:\(\d[\d.,]*\)|\d[\d.,]*-)$/;
 
-const DECIMAL_FLAG = '--decimal point or --decimal comma';
+const eitherMark = (): string => `${option('decimal', '.')} or ${option('decimal', ',')}`;
 
 /** Without typographic minus signs, full-width digits, Fortran's D and spaces between thousands. */
 function plainSpelling(text: string): string {
@@ -87,7 +88,7 @@ export function likelyThousands(cells: readonly string[]): string | undefined {
 
 export function ambiguity(text: string): string {
   const readings = `${Number(text.replace(',', '.'))} or ${Number(text.replace(/[.,]/, ''))}`;
-  return `${show(text)} is ambiguous: it may be ${readings}; give ${DECIMAL_FLAG}`;
+  return `${show(text)} is ambiguous: it may be ${readings}; give ${eitherMark()}`;
 }
 
 /**
@@ -129,5 +130,5 @@ function ungrouped(text: string, mark: DecimalMark): number {
 
 function conflict(text: string, style: NumberStyle): string {
   const mark = style.mark === '.' ? 'point' : 'comma';
-  return `${show(text)} does not fit numbers with a decimal ${mark}; give ${DECIMAL_FLAG}`;
+  return `${show(text)} does not fit numbers with a decimal ${mark}; give ${eitherMark()}`;
 }

@@ -1,4 +1,5 @@
 import { show } from '../model/errors.js';
+import { option } from '../model/optionNames.js';
 import { DATE_ORDERS, midnightOf, writtenTime, type DateOrder, type WrittenTime } from './dates.js';
 import { plainIsoTime } from './isoTime.js';
 
@@ -59,13 +60,14 @@ export class TimeReader {
     if (!written.date) return written.clock;
     const midnights = this.midnights(written);
     if (midnights.length === 0) {
-      const hint = written.orders.length > 1 ? ' in the order in use; see --date-order' : '';
+      const hint =
+        written.orders.length > 1 ? ` in the order in use; see ${option('dateOrder')}` : '';
       return `${show(value)} is not a date${hint}`;
     }
     if (midnights.every((midnight) => midnight === midnights[0]))
       return midnights[0] + written.clock;
-    const flags = this.ordersOf(written).map((order) => `--date-order ${order}`);
-    return `the order of day and month in ${show(value)} is ambiguous; give ${flags.join(' or ')}`;
+    const choices = this.ordersOf(written).map((order) => option('dateOrder', order));
+    return `the order of day and month in ${show(value)} is ambiguous; give ${choices.join(' or ')}`;
   }
 
   /** Learns the order of day and month from times ahead. Gives false if it stays in doubt. */
@@ -102,19 +104,23 @@ export class TimeReader {
     if (unit === 'epoch') return toMilliseconds(value, epochUnit(value) ?? 's');
     if (unit !== 'digits') return toMilliseconds(value, unit);
     const match = DIGITS.exec(String(value));
-    if (!match) return `${value} is not a date like those before it; see --time-unit`;
+    if (!match) return `${value} is not a date like those before it; see ${option('timeUnit')}`;
     return this.read(`${match[1]}-${match[2]}-${match[3]} ${match[4] || '00'}`);
   }
 
   private guessUnit(first: number): NonNullable<TimeStyle['unit']> {
     if (DIGITS.test(String(first))) {
-      this.note(`reading times such as ${first} as year, month, day; --time-unit says otherwise`);
+      this.note(
+        `reading times such as ${first} as year, month, day; ${option('timeUnit')} says otherwise`,
+      );
       return 'digits';
     }
     if (epochUnit(first)) return 'epoch';
     // Counters since a device was started: large ones are nearly always nanoseconds.
     const unit = Math.abs(first) < 1e11 ? 's' : 'ns';
-    this.note(`reading times such as ${first} as ${UNIT_NAMES[unit]}; --time-unit says otherwise`);
+    this.note(
+      `reading times such as ${first} as ${UNIT_NAMES[unit]}; ${option('timeUnit')} says otherwise`,
+    );
     return unit;
   }
 }

@@ -1,6 +1,9 @@
 #!/usr/bin/env node
+/** The command's entry point: runs the program, and turns its errors into exit codes. */
 import { CommanderError } from 'commander';
 import { ArgumentError, ProbiError } from '../../lib/model/errors.js';
+import { spellOptionsWith } from '../../lib/model/optionNames.js';
+import { asFlag } from '../settings/flagSpelling.js';
 import { createProgram } from './program.js';
 import { note } from './terminal.js';
 
@@ -23,6 +26,7 @@ function failUnfinished(): void {
   process.exitCode = FAILED;
 }
 
+spellOptionsWith(asFlag);
 process.once('beforeExit', failUnfinished);
 void createProgram()
   .parseAsync()

@@ -1,4 +1,5 @@
 import { isBlank } from '../../values/blankLines.js';
+import { option } from '../../model/optionNames.js';
 import { cellsOf, closesQuote, detached, filledWidth } from './fields.js';
 import { MAX_QUOTED_BYTES, MAX_QUOTED_LINES } from '../../model/inputLimits.js';
 import { Fault, type Line, type RecordReader } from '../../columns/recordReader.js';
@@ -32,7 +33,7 @@ export interface DelimitedReaderState {
 const MAX_TOPIC_TABLES = 100_000;
 const HAS_NUMBER = /(?:^|[,;|\s"])[-+]?\d/;
 const NO_ROW = 'it is no row of numbers that fits the table';
-const UNCLOSED_QUOTE = 'a quote is opened and never closed; see --quote';
+const unclosedQuote = (): string => `a quote is opened and never closed; see ${option('quote')}`;
 
 /** Reads the lines of delimited text from one source, or from all messages. */
 export class DelimitedReader {
@@ -160,7 +161,7 @@ export class DelimitedReader {
     const cells = cellsOf(line.text, table.dialect);
     if (isCommentIn(table, line.text, cells, this.rows.options.comment)) return;
     if (cells) return this.readCells(cells, line, table);
-    if (this.isMixed && !waits) return this.rows.reject(UNCLOSED_QUOTE, line);
+    if (this.isMixed && !waits) return this.rows.reject(unclosedQuote(), line);
     this.quoted = [line];
     this.quotedCharacters = line.text.length;
   }
@@ -217,7 +218,7 @@ export class DelimitedReader {
 
   private abandonQuote(): void {
     const [first, ...rest] = this.quoted.splice(0);
-    this.rows.reject(UNCLOSED_QUOTE, first);
+    this.rows.reject(unclosedQuote(), first);
     for (const line of rest) this.push(line, true);
   }
 }

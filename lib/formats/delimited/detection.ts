@@ -1,4 +1,5 @@
 import { show } from '../../model/errors.js';
+import { option } from '../../model/optionNames.js';
 
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
 import { timeValue, type Line, type RecordReader } from '../../columns/recordReader.js';
@@ -85,7 +86,8 @@ function withoutNumbers(lines: readonly Line[], rows: RecordReader): Verdict {
   if (content.length <= 1 && content.every(isHeader)) return { is: 'empty' };
   const example = show(content[Math.min(1, content.length - 1)].text);
   const reason = `found no column of numbers in lines such as ${example}`;
-  return { is: 'unusable', reason: `${reason}; see --delimiter, --skip-lines and --encoding` };
+  const hint = `see ${option('delimiter')}, ${option('skipLines')} and ${option('encoding')}`;
+  return { is: 'unusable', reason: `${reason}; ${hint}` };
 }
 
 /** Below a header of one name, "21,5" may be two columns or a decimal comma. */
@@ -106,7 +108,7 @@ function oneColumnDoubt(
   if (!example || !data.every((row) => /^[+-]?\d+(,\d+)?;?$/.test(row.text.trim())))
     return undefined;
   const doubt = `${show(example.text)} is ambiguous: one number with a decimal comma, or two columns`;
-  return `${doubt}; give --decimal comma or --delimiter comma`;
+  return `${doubt}; give ${option('decimal', ',')} or ${option('delimiter', ',')}`;
 }
 
 export function isUnlabeled(row: SampleRow): boolean {

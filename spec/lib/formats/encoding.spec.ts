@@ -7,7 +7,7 @@ const utf16 = (text: string) => Buffer.from(text, 'utf16le');
 describe('encodings', () => {
   it('says when it guesses a code page', () => {
     const { notes } = run([Buffer.from('\xb0C,\xb0F\n1,2', 'latin1')]);
-    expect(notes.filter((note) => note.includes('--encoding'))).toHaveLength(1);
+    expect(notes.filter((note) => note.includes('`encoding`'))).toHaveLength(1);
   });
 
   it.each([

@@ -60,7 +60,7 @@ describe('times', () => {
   it('takes small numbers for seconds, says so, and keeps to that', () => {
     const { readings, notes } = read('t,x\n0,1\n2e11,1', { time: 't' });
     expect(readings.map(({ time }) => time)).toEqual([0, 2e14]);
-    expect(notes.join()).toContain('--time-unit');
+    expect(notes.join()).toContain('`timeUnit`');
     expect(timeOf(1500, { timeUnit: 'us' })).toBe(1.5);
   });
 
@@ -76,8 +76,10 @@ describe('day and month', () => {
   const text = `t,x\n${'01/02/2024,1\n'.repeat(300)}`;
 
   it('are refused where either could come first', () => {
-    expect(() => read(text, { time: 't' })).toThrow(/line 2.*--date-order dmy or --date-order mdy/);
-    expect(timeOf('21.04.08 23:00')).toMatch(/--date-order dmy or --date-order ymd/);
+    expect(() => read(text, { time: 't' })).toThrow(
+      /line 2.*`dateOrder: 'dmy'` or `dateOrder: 'mdy'`/,
+    );
+    expect(timeOf('21.04.08 23:00')).toMatch(/`dateOrder: 'dmy'` or `dateOrder: 'ymd'`/);
   });
 
   it('are settled by the flag, by a later row, or by dots', () => {

@@ -8,6 +8,8 @@ import {
   inputSettings,
   readNodes,
 } from '../../../pipelines/cli/input.js';
+import { spellOptionsWith } from '../../../lib/model/optionNames.js';
+import { asFlag } from '../../../pipelines/settings/flagSpelling.js';
 import { FEED, storeFrom } from '../../lib/formats/harness.js';
 
 const settingsOf = (flags: string) =>
@@ -25,6 +27,7 @@ async function reported(lines: string[], flags = '', extra = {}, report = new In
   return { printed, rows: report.rows, skipped: report.skipped };
 }
 
+spellOptionsWith(asFlag);
 afterEach(() => vi.restoreAllMocks());
 
 describe('inputSettings', () => {

@@ -63,7 +63,7 @@ describe('a table saved in many forms', () => {
   it('knows a header whose names are numbers, and says so', () => {
     const { points, notes } = read('time,400,410,420\n0,1,2,3\n1,2,3,4');
     expect(points).toHaveLength(2);
-    expect(notes.join()).toContain('--no-header');
+    expect(notes.join()).toContain('`header: false`');
     expect(read(',0,1\n0,1.5,2\n1,3,-4.25', { columns: [2, 3] }).points).toEqual(POINTS);
   });
 
@@ -105,10 +105,10 @@ describe('overrides', () => {
 
 describe('what is ambiguous', () => {
   it('is refused with the flag that settles it', () => {
-    expect(() => read('x;y\n1,234;5\n')).toThrow(/line 2, column x: "1,234" is ambig.*--decimal/);
+    expect(() => read('x;y\n1,234;5\n')).toThrow(/line 2, column x: "1,234" is ambig.*`decimal:/);
     expect(() => read('x,y\n"1,234",5.5\n')).toThrow(/"1,234" is ambiguous/);
     expect(() => read('x;y\n1.234;5,5\n')).toThrow(/"1.234" is ambiguous/);
-    expect(() => read('temp\n21,5\n22,25\n')).toThrow(/--decimal comma or --delimiter comma/);
+    expect(() => read('temp\n21,5\n22,25\n')).toThrow(/`decimal: ','` or `delimiter: ','`/);
   });
 
   it('is refused where a column suggests that the usual mark groups thousands', () => {
@@ -121,7 +121,7 @@ describe('what is ambiguous', () => {
   it('is read with a decimal point, and a note, where nothing speaks against that', () => {
     const { points, notes } = read('x;y\n18.771;43.792');
     expect(points).toEqual([[18.771, 43.792]]);
-    expect(notes.join()).toContain('--decimal comma');
+    expect(notes.join()).toContain("`decimal: ','`");
   });
 
   it('is settled by that flag', () => {
@@ -137,6 +137,6 @@ describe('what is ambiguous', () => {
   });
 
   it('stops when a late row shows that points grouped thousands', () => {
-    expect(() => read(`x;y\n${'1.234;5\n'.repeat(300)}2,5;6\n`)).toThrow(/line 302.*--decimal/);
+    expect(() => read(`x;y\n${'1.234;5\n'.repeat(300)}2,5;6\n`)).toThrow(/line 302.*`decimal:/);
   });
 });
