@@ -1,31 +1,12 @@
+// Nodes and numbers in the compact form that summaries, checkpoints and NATS batches store.
+
 import { narrowestType } from '../model/coordinates.js';
 import { FormatError } from '../model/errors.js';
 import { buildNode, withMedian, type UncertainNode } from '../model/node.js';
 import type { Bucket } from './bucket.js';
+import type { PackedNodes, PackedNumbers } from './packedSchema.js';
 
 export const NUMBER_TYPES = { int16: Int16Array, float32: Float32Array, float64: Float64Array };
-
-/** Little-endian numbers, in the narrowest type that holds them exactly. */
-export interface PackedNumbers {
-  readonly type: keyof typeof NUMBER_TYPES;
-  readonly bytes: Uint8Array;
-}
-
-/** Nodes by column, as they are stored. */
-export interface PackedNodes {
-  readonly dimension: number;
-  readonly weights: PackedNumbers;
-  /** Each node's count of realizations, negated where its probabilities are listed. */
-  readonly lengths: PackedNumbers;
-  readonly coordinates: PackedNumbers;
-  readonly probabilities: PackedNumbers;
-  /** NaN for a node without a median; the medians of the others follow one another. */
-  readonly spreads?: PackedNumbers;
-  readonly medians?: PackedNumbers;
-  /** NaN for a node without a time. */
-  readonly times?: PackedNumbers;
-  readonly keys?: (string | null)[];
-}
 
 export interface PackedBucket extends Omit<Bucket, 'nodes' | 'clocks'> {
   readonly nodes: PackedNodes;

@@ -1,3 +1,5 @@
+// A summary as bytes, and back: the stored fields and their checks.
+
 import * as v from 'valibot';
 import { ArgumentCheck } from '../model/arguments.js';
 import { FormatError } from '../model/errors.js';
@@ -6,6 +8,7 @@ import { spaceFault } from '../model/space.js';
 import { coordinateFault, probabilitiesFault, streamedNodeFault } from '../model/uncertainNode.js';
 import { seal, unseal } from './container.js';
 import { packNodes, unpackNodes } from './packedNodes.js';
+import { packedNodesSchema } from './packedSchema.js';
 import {
   contentOf,
   createSummary,
@@ -20,10 +23,6 @@ const finite = v.pipe(v.number(), v.finite());
 const amount = v.pipe(finite, v.minValue(0));
 const positive = v.pipe(finite, v.gtValue(0));
 const count = v.pipe(amount, v.integer());
-const numbers = v.object({
-  type: v.picklist(['int16', 'float32', 'float64']),
-  bytes: v.instance(Uint8Array),
-});
 
 const storedSummary = v.object({
   weight: amount,
@@ -47,17 +46,7 @@ const storedSummary = v.object({
     }),
   ),
   now: v.optional(finite),
-  nodes: v.object({
-    dimension: count,
-    weights: numbers,
-    lengths: numbers,
-    coordinates: numbers,
-    probabilities: numbers,
-    spreads: v.optional(numbers),
-    medians: v.optional(numbers),
-    times: v.optional(numbers),
-    keys: v.optional(v.array(v.nullable(v.string()))),
-  }),
+  nodes: packedNodesSchema,
 });
 
 /**

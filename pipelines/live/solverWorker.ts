@@ -3,7 +3,8 @@
 import { parentPort } from 'node:worker_threads';
 import type { Clustering } from '../../lib/model/clustering.js';
 import { Solver, type SolverSettings, type SolverState } from '../../lib/cluster/solver.js';
-import { unpackNodes, type PackedNodes } from '../../lib/summary/packedNodes.js';
+import { unpackNodes } from '../../lib/summary/packedNodes.js';
+import type { PackedNodes } from '../../lib/summary/packedSchema.js';
 import { createSummary, type SummaryFacts } from '../../lib/model/summary.js';
 
 export interface Question {

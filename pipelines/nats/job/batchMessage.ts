@@ -9,7 +9,12 @@ import {
   unpackNodes,
   unpackNumbers,
 } from '../../../lib/summary/packedNodes.js';
-import { bytes, count, unwrap, wrap } from './envelope.js';
+import {
+  packedNodesSchema,
+  packedNumbersSchema as numbers,
+  type PackedNumbers as Numbers,
+} from '../../../lib/summary/packedSchema.js';
+import { count, unwrap, wrap } from './envelope.js';
 
 /** The body of a message from `publish`: consecutive readings of one source in one partition. */
 export interface Batch {
@@ -23,11 +28,10 @@ export interface Batch {
   readonly skipped?: number;
 }
 
-/** Little-endian, in the narrowest type that is exact. NaN stands for a value that is absent. */
-const numbers = v.object({ type: v.picklist(['int16', 'float32', 'float64']), bytes });
 /** The distinct texts, and for each reading its text's index. */
 const labels = v.object({ texts: v.array(v.string()), indexes: numbers });
 
+/** In a list of numbers, NaN stands for a value that is absent. */
 const stored = v.object({
   source: v.pipe(v.string(), v.maxLength(64)),
   from: count,
@@ -41,23 +45,9 @@ const stored = v.object({
   keys: v.optional(labels),
   nodeIds: v.optional(labels),
   /** The readings that are whole nodes: their indexes, and the nodes. */
-  whole: v.optional(
-    v.object({
-      indexes: numbers,
-      nodes: v.object({
-        dimension: count,
-        weights: numbers,
-        lengths: numbers,
-        coordinates: numbers,
-        probabilities: numbers,
-        times: v.optional(numbers),
-        keys: v.optional(v.array(v.nullable(v.string()))),
-      }),
-    }),
-  ),
+  whole: v.optional(v.object({ indexes: numbers, nodes: packedNodesSchema })),
 });
 
-type Numbers = v.InferOutput<typeof numbers>;
 type Labels = v.InferOutput<typeof labels>;
 
 export function batchToBytes({ readings, ...head }: Batch): Uint8Array {
