@@ -1,10 +1,8 @@
-import { closeSync, createReadStream, openSync, read, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { Observable, type Subscriber } from 'rxjs';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import { startOfSource } from '../../lib/model/sourceStart.js';
-import { fileError } from './files.js';
-import { unpacked, type Chunks } from './chunks.js';
+import { inputFile, readChunks } from './inputFile.js';
 
 /** The options of `fromFile`. */
 export interface FromFileOptions {
@@ -14,8 +12,6 @@ export interface FromFileOptions {
    */
   readonly onProgress?: (bytesRead: number, totalBytes: number | undefined) => void;
 }
-
-const CHUNK_BYTES = 256 * 1024;
 
 /**
  * The bytes of one file, or of several in turn, unpacked if they are gzip. `-` is standard input.
@@ -50,82 +46,25 @@ async function emitFiles(
   subscriber: Subscriber<Uint8Array>,
 ): Promise<void> {
   // Looking at all of them first reports a mistyped name before the long work.
-  const sizes = paths.map(sizeOf);
-  const total = sizes.reduce((sum, size) => sum + size, 0);
+  const files = paths.map(inputFile);
+  const total = files.reduce((sum, { size = NaN }) => sum + size, 0);
+  const closed = new AbortController();
+  subscriber.add(() => closed.abort());
   let bytesRead = 0;
-  async function* counted(chunks: Chunks): Chunks {
-    for await (const chunk of chunks) {
-      bytesRead += chunk.length;
-      yield chunk;
-    }
-  }
-  for (const [index, path] of paths.entries()) {
-    const name = path === '-' ? 'standard input' : path;
-    const stored = Number.isNaN(sizes[index]) ? pipeChunks(path, subscriber) : fileChunks(path);
+  const onRead = (bytes: number): void => void (bytesRead += bytes);
+  const emit = (chunk: Uint8Array): void => {
+    subscriber.next(chunk);
+    if (!subscriber.closed) onProgress?.(bytesRead, Number.isNaN(total) ? undefined : total);
+  };
+  for (const file of files) {
     let isFirst = true;
-    for await (const chunk of contentOf(name, counted(stored))) {
-      subscriber.next(isFirst ? startOfSource(chunk, name) : chunk);
+    for await (const chunk of readChunks(file, { signal: closed.signal, onRead })) {
+      emit(isFirst ? startOfSource(chunk, file.name) : chunk);
       if (subscriber.closed) return;
       isFirst = false;
-      onProgress?.(bytesRead, Number.isNaN(total) ? undefined : total);
     }
+    // An empty file also has a start.
+    if (isFirst) emit(startOfSource(new Uint8Array(), file.name));
+    if (subscriber.closed) return;
   }
-}
-
-/** NaN for a pipe or a device. */
-function sizeOf(path: string): number {
-  if (path === '-') return NaN;
-  try {
-    const stats = statSync(path);
-    if (stats.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
-    return stats.isFile() ? stats.size : NaN;
-  } catch (error) {
-    throw fileError('read', path, error);
-  }
-}
-
-/** At least one chunk, so that an empty file also has a start. */
-async function* contentOf(name: string, stored: Chunks): Chunks {
-  try {
-    let isEmpty = true;
-    for await (const chunk of unpacked(stored, CHUNK_BYTES)) {
-      isEmpty = false;
-      yield chunk;
-    }
-    if (isEmpty) yield new Uint8Array();
-  } catch (error) {
-    throw fileError('read', name, error);
-  }
-}
-
-/** Keeps one read ahead, so that the disk and the subscriber work at the same time. */
-async function* fileChunks(path: string): Chunks {
-  const file = openSync(path, 'r');
-  const nextChunk = (): Promise<Uint8Array | Error> =>
-    new Promise((resolve) => {
-      const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
-      read(file, chunk, 0, chunk.length, null, (error, length) =>
-        resolve(error ?? chunk.subarray(0, length)),
-      );
-    });
-  let ahead = nextChunk();
-  try {
-    for (;;) {
-      const chunk = await ahead;
-      if (!(chunk instanceof Uint8Array)) throw chunk;
-      if (chunk.length === 0) return;
-      ahead = nextChunk();
-      yield chunk;
-    }
-  } finally {
-    await ahead;
-    closeSync(file);
-  }
-}
-
-async function* pipeChunks(path: string, subscriber: Subscriber<Uint8Array>): Chunks {
-  const stream = path === '-' ? process.stdin : createReadStream(path);
-  if (stream.readableEnded) return;
-  subscriber.add(() => stream.destroy());
-  yield* stream;
 }

@@ -1,7 +1,8 @@
-import { createReadStream, statSync } from 'node:fs';
+// Opens the inputs of `publish`, and tells those that can be read twice from endless feeds.
+
 import { basename } from 'node:path';
-import { unpacked, type Chunks } from '../../sources/chunks.js';
-import { fileError } from '../../sources/files.js';
+import type { Chunks } from '../../sources/chunks.js';
+import { contentOf, inputFile, readChunks } from '../../sources/inputFile.js';
 
 /** A path, `-` for standard input, or bytes from anywhere. */
 export type PublishInput = string | Chunks;
@@ -23,33 +24,18 @@ export interface Source {
 const PIPE_WAIT_MS = 3000;
 const PIPE_BYTES = 256 * 2 ** 20;
 const SLOW_FEED_BYTES = 64 * 1024;
-const CHUNK_BYTES = 256 * 1024;
 
 export async function openSource(input: PublishInput): Promise<Source> {
-  if (input === '-') return pipeSource('standard input', process.stdin);
-  if (typeof input !== 'string') return pipeSource('the stream', input);
-  const size = sizeOf(input);
-  if (size === undefined) return pipeSource(input, createReadStream(input));
+  if (typeof input !== 'string') return pipeSource('the stream', contentOf('the stream', input));
+  const file = inputFile(input);
   // A file that grows meanwhile must give the same bytes each time.
-  const stored = (): Chunks | Uint8Array[] =>
-    size === 0 ? [] : createReadStream(input, { end: size - 1, highWaterMark: CHUNK_BYTES });
-  const read = (): Chunks => contentOf(input, stored());
+  const read = (): Chunks => readChunks(file, { limit: file.size });
+  if (file.size === undefined) return pipeSource(file.name, read());
   return { name: input, label: basename(input), isFeed: false, isSlow: false, read };
 }
 
-/** Undefined for a pipe or a device. */
-function sizeOf(path: string): number | undefined {
-  try {
-    const stats = statSync(path);
-    if (stats.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
-    return stats.isFile() ? stats.size : undefined;
-  } catch (error) {
-    throw fileError('read', path, error);
-  }
-}
-
-async function pipeSource(name: string, stored: Chunks): Promise<Source> {
-  const iterator = contentOf(name, stored)[Symbol.asyncIterator]();
+async function pipeSource(name: string, content: Chunks): Promise<Source> {
+  const iterator = content[Symbol.asyncIterator]();
   const head: Uint8Array[] = [];
   let length = 0;
   let pending = iterator.next();
@@ -76,15 +62,4 @@ async function pipeSource(name: string, stored: Chunks): Promise<Source> {
     for (let rest = await pending; !rest.done; rest = await iterator.next()) yield rest.value;
   }
   return { name, label: '', isFeed, isSlow: isFeed && length < SLOW_FEED_BYTES, read };
-}
-
-async function* contentOf(name: string, stored: Chunks | Uint8Array[]): Chunks {
-  async function* pieces(): Chunks {
-    for await (const chunk of stored) yield typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
-  }
-  try {
-    yield* unpacked(pieces());
-  } catch (error) {
-    throw fileError('read', name, error);
-  }
 }
