@@ -1,0 +1,16 @@
+// Every scenario, by the name of its files in fixtures/states.
+import { commands } from './commands.js';
+import { grouping, summarizing } from './grouping.js';
+import { jobs } from './jobs.js';
+import { parsing } from './parsing.js';
+import type { Scenario } from './scenario.js';
+
+export const scenarios: Record<string, Scenario> = {
+  ...parsing,
+  ...grouping,
+  ...summarizing,
+  ...commands,
+  ...jobs,
+};
+
+export const needsServer = (name: string) => name in jobs;
