@@ -1,3 +1,4 @@
+/** The operator `mergeReduce`, and the rules that its arguments must keep. */
 import {
   defer,
   endWith,
@@ -15,11 +16,17 @@ import { ArgumentCheck } from '../lib/model/arguments.js';
 import type { ReduceFn } from '../lib/coreset/reducer.js';
 import { MAX_SUMMARY_SIZE } from '../lib/model/limits.js';
 import type { UncertainNode } from '../lib/model/node.js';
-import { checkStageStore, type StageStore } from '../lib/model/stageStore.js';
-import { forgettingFrom, type ForgettingOptions } from '../lib/summary/forgetting.js';
+import { conflict, either, integer, ofType, SEED, type Rules } from '../lib/model/rules.js';
+import { STAGE_STORE, type StageStore } from '../lib/model/stageStore.js';
+import {
+  FORGETTING_SPAN,
+  forgettingFrom,
+  ONE_CLOCK,
+  type ForgettingOptions,
+} from '../lib/summary/forgetting.js';
 import { Summarizer, type SummarizerState } from '../lib/summary/summarizer.js';
 import type { Summary } from '../lib/model/summary.js';
-import { checkSpace, SPACE_OPTIONS, spaceOf, type Space } from '../lib/model/space.js';
+import { SPACE_RELATIONS, SPACE_RULES, spaceOf, type Space } from '../lib/model/space.js';
 
 /** The options of `mergeReduce`. */
 export interface MergeReduceOptions extends Space, ForgettingOptions {
@@ -32,6 +39,25 @@ export interface MergeReduceOptions extends Space, ForgettingOptions {
   /** Saves and restores the buckets and the generator. Default: none. */
   readonly checkpoint?: StageStore;
 }
+
+export const BUCKET_SIZE = integer(1, MAX_SUMMARY_SIZE);
+
+export const MERGE_REDUCE_RULES: Rules<MergeReduceOptions> = {
+  emitEvery: either(integer(1, Infinity), { must: 'an Observable', holds: isObservable }),
+  halfLife: FORGETTING_SPAN,
+  window: FORGETTING_SPAN,
+  standardize: ofType('boolean'),
+  seed: SEED,
+  checkpoint: STAGE_STORE,
+  ...SPACE_RULES,
+};
+
+export const MERGE_REDUCE_RELATIONS = [
+  conflict('standardize', 'scale'),
+  conflict('standardize', 'geo'),
+  ...SPACE_RELATIONS,
+  ONE_CLOCK,
+];
 
 /**
  * Keeps a summary of the nodes in buckets of `size` (N), merging two of one level into the next
@@ -48,37 +74,13 @@ export function mergeReduce(
   options: MergeReduceOptions = {},
 ): OperatorFunction<UncertainNode, Summary> {
   const check = new ArgumentCheck('mergeReduce');
-  check.integer('size', size, 1, MAX_SUMMARY_SIZE);
-  check.rule(typeof reduceFn === 'function', 'reduceFn', 'a function', reduceFn);
-  check.options(options, [
-    'emitEvery',
-    'halfLife',
-    'window',
-    'standardize',
-    'seed',
-    'checkpoint',
-    ...SPACE_OPTIONS,
-  ]);
-  const { emitEvery, standardize, seed, checkpoint, scale, geo } = options;
-  const period =
-    typeof emitEvery === 'number' && Number.isInteger(emitEvery) && emitEvery > 0 ? emitEvery : 0;
-  check.rule(
-    emitEvery === undefined || period > 0 || isObservable(emitEvery),
-    'emitEvery',
-    'a positive integer or an Observable',
-    emitEvery,
-  );
-  check.type('standardize', standardize, 'boolean');
-  check.rule(
-    !standardize || !(scale || geo),
-    'standardize',
-    'left out with scale or geo',
-    standardize,
-  );
-  check.seed(seed);
-  checkSpace(check, options);
-  checkStageStore(check, checkpoint);
-  const forgetting = forgettingFrom(check, options);
+  check.value('size', size, BUCKET_SIZE);
+  check.value('reduceFn', reduceFn, ofType('function'));
+  check.optionsBy(MERGE_REDUCE_RULES, options);
+  check.relations(MERGE_REDUCE_RELATIONS, options);
+  const { emitEvery, standardize, seed, checkpoint } = options;
+  const period = typeof emitEvery === 'number' ? emitEvery : 0;
+  const forgetting = forgettingFrom(options);
   const settings = { size, reduceFn, seed, standardize, forgetting, ...spaceOf(options) };
 
   return (nodes) =>

@@ -1,38 +1,14 @@
+/** The ready pipelines from readings or text to clusterings. */
 import { from, pipe, type Observable, type ObservableInput, type OperatorFunction } from 'rxjs';
 import { ArgumentCheck } from '../lib/model/arguments.js';
 import type { Clustering } from '../lib/model/clustering.js';
-import type { Effort } from '../lib/cluster/effort.js';
-import { MAX_K } from '../lib/model/limits.js';
 import type { ParseInput } from '../lib/model/reading.js';
-import { parse, type ParseOptions } from '../operators/parse.js';
+import { parse } from '../operators/parse.js';
 import { pLloydPP } from '../operators/pLloydPP.js';
 import { toNodes, type ReadingInput, type ToNodesOptions } from '../operators/toNodes.js';
-import {
-  PIPELINE_VARIANTS,
-  solverVariant,
-  summarizeNodes,
-  type SummarizeOptions,
-} from './summarize.js';
-
-/** The options of `clusterReadings`. */
-export interface ClusterOptions
-  extends SummarizeOptions, Pick<ToNodesOptions, 'remainder' | 'lateness' | 'onSkip'> {
-  /** Readings in a node, or a span of event time such as `'30s'`. Default: 1. */
-  readonly nodeSize?: number | string;
-  /** Default: `'default'`. */
-  readonly effort?: Effort;
-}
-
-/** The options of `clusterText` and `clusterFile`. */
-export interface ClusterTextOptions extends ClusterOptions {
-  /** Columns, key, time and dialect. Default: found from the input. */
-  readonly parse?: ParseOptions;
-}
-
-const OPTIONS =
-  'nodeSize remainder lateness onSkip size variant effort seed emitEvery halfLife window standardize scale geo checkpoint'.split(
-    ' ',
-  );
+import type { ClusterOptions, ClusterTextOptions } from './settings/options.js';
+import { checkPipeline, nodeOptions } from './settings/settings.js';
+import { solverOptions, summarizeNodes } from './summarize.js';
 
 /**
  * Clusters readings or arrays of numbers from any Observable, iterable or async iterable. Emits a
@@ -46,7 +22,7 @@ export function clusterReadings(
   k: number,
   options: ClusterOptions = {},
 ): Observable<Clustering> {
-  checkCall(new ArgumentCheck('clusterReadings'), k, options, OPTIONS);
+  checkPipeline(new ArgumentCheck('clusterReadings'), k, options);
   return from(source).pipe(readingsToClusterings(k, options));
 }
 
@@ -61,7 +37,7 @@ export function clusterText(
   k: number,
   options: ClusterTextOptions = {},
 ): Observable<Clustering> {
-  checkCall(new ArgumentCheck('clusterText'), k, options, [...OPTIONS, 'parse']);
+  checkPipeline(new ArgumentCheck('clusterText'), k, options, 'parse');
   const { parse: parsing, ...rest } = options;
   const { onSkip, checkpoint, emitEvery, geo = parsing?.geo !== undefined } = rest;
   const live = emitEvery !== undefined || undefined;
@@ -71,33 +47,15 @@ export function clusterText(
   );
 }
 
-function checkCall(
-  check: ArgumentCheck,
-  k: number,
-  options: ClusterOptions,
-  known: string[],
-): void {
-  check.integer('k', k, 1, MAX_K);
-  check.options(options, known);
-  check.oneOf('variant', options.variant, PIPELINE_VARIANTS);
-}
-
 function readingsToClusterings(
   k: number,
   options: ClusterOptions,
   grouping: ToNodesOptions = {},
 ): OperatorFunction<ReadingInput, Clustering> {
-  const { nodeSize = 1, remainder, lateness, onSkip, effort, ...summarizing } = options;
-  const { variant, seed, checkpoint, emitEvery } = summarizing;
+  const { nodeSize = 1, checkpoint, emitEvery } = options;
   return pipe(
-    toNodes(nodeSize, { ...grouping, remainder, lateness, onSkip, checkpoint }),
-    summarizeNodes(k, summarizing),
-    pLloydPP(k, {
-      variant: solverVariant(variant),
-      effort,
-      seed,
-      checkpoint,
-      warmStart: emitEvery !== undefined,
-    }),
+    toNodes(nodeSize, { ...grouping, ...nodeOptions(options) }),
+    summarizeNodes(k, options),
+    pLloydPP(k, { ...solverOptions(options), checkpoint, warmStart: emitEvery !== undefined }),
   );
 }

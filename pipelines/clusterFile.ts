@@ -1,6 +1,10 @@
 import type { Observable } from 'rxjs';
+import { ArgumentCheck } from '../lib/model/arguments.js';
 import type { Clustering } from '../lib/model/clustering.js';
-import { clusterText, type ClusterTextOptions } from './cluster.js';
+import { pick } from '../lib/model/rules.js';
+import { clusterText } from './cluster.js';
+import type { ClusterFileOptions } from './settings/options.js';
+import { checkPipeline, rulesOf } from './settings/settings.js';
 import { fromFile } from './sources/fromFile.js';
 
 /**
@@ -12,7 +16,9 @@ import { fromFile } from './sources/fromFile.js';
 export function clusterFile(
   path: Parameters<typeof fromFile>[0],
   k: number,
-  options: ClusterTextOptions = {},
+  options: ClusterFileOptions = {},
 ): Observable<Clustering> {
-  return clusterText(fromFile(path), k, options);
+  checkPipeline(new ArgumentCheck('clusterFile'), k, options, 'files', 'parse');
+  const forText = Object.keys(options).filter((name) => !(name in rulesOf(['files'])));
+  return clusterText(fromFile(path), k, pick(options, forText));
 }

@@ -13,12 +13,8 @@ export type { SolverOptions } from '../operators/support/solverOperator.js';
 export { toNodes, type ToNodesOptions } from '../operators/toNodes.js';
 export { weiszfeld, type WeiszfeldOptions } from '../operators/weiszfeld.js';
 
-export {
-  clusterReadings,
-  clusterText,
-  type ClusterOptions,
-  type ClusterTextOptions,
-} from './cluster.js';
+export { clusterReadings, clusterText } from './cluster.js';
+export type { ClusterOptions, ClusterTextOptions } from './settings/options.js';
 
 export { lammersenReduce, type LammersenReduceOptions } from '../lib/coreset/lammersenReduce.js';
 export { probiReduce, type ProbiReduceOptions } from '../lib/coreset/probiReduce.js';

@@ -1,6 +1,7 @@
 // The entry point `probi/node`.
 
 export { clusterFile } from './clusterFile.js';
+export type { ClusterFileOptions } from './settings/options.js';
 export { fromFile, type FromFileOptions } from './sources/fromFile.js';
 export { fromLines } from './sources/fromLines.js';
 

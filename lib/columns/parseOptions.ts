@@ -1,4 +1,6 @@
+/** The options of `parse`, and the rules that they must keep. */
 import { ArgumentCheck } from '../model/arguments.js';
+import { conflict, integer, ofType, oneOf, type Rule, type Rules } from '../model/rules.js';
 import type { StageStore } from '../model/stageStore.js';
 import type { Skipped } from '../model/reading.js';
 import { DATE_ORDERS, type DateOrder } from '../values/dates.js';
@@ -8,7 +10,7 @@ import { TIME_UNITS, type TimeUnit } from '../values/times.js';
 /** A column's name, a dotted JSON path, or a position counted from 1. */
 export type Column = string | number;
 
-export const FORMATS = ['csv', 'json'] as const;
+const FORMATS = ['csv', 'json'] as const;
 
 /** The options of `parse`. */
 export interface ParseOptions {
@@ -66,72 +68,73 @@ export interface ParseOptions {
   readonly checkpoint?: StageStore;
 }
 
-const SINGLE_COLUMNS = ['key', 'weight', 'nodeId', 'probability'] as const;
-const SWITCHES = ['keyFromTopic', 'strict', 'skipBad', 'live', 'header'] as const;
-const CALLBACKS = ['onSkip', 'onNote'] as const;
-const OTHERS =
-  'columns preferredColumns geo time missing format delimiter decimal skipLines encoding ' +
-  'dateOrder timeUnit quote comment checkpoint';
-const COLUMN_RULE = 'a name or a position from 1';
-
 function isColumn(value: unknown): boolean {
   if (typeof value === 'string') return value.trim() !== '';
   return Number.isInteger(value) && Number(value) >= 1;
 }
 
-function isColumnList(value: unknown): boolean {
+function isColumnList(value: unknown): value is Column[] {
   return Array.isArray(value) && value.length > 0 && value.every(isColumn);
 }
 
-export function isEncoding(label: string): boolean {
+function isEncoding(label: unknown): boolean {
   try {
-    return Boolean(new TextDecoder(label));
+    return Boolean(new TextDecoder(label as string));
   } catch {
     return false;
   }
 }
 
-export function isDelimiter(value: unknown): boolean {
-  return typeof value === 'string' && /^[^\p{L}\d\r\n".+-]$/u.test(value) && value.length === 1;
-}
+const COLUMN: Rule = { must: 'a name or a position from 1', holds: isColumn };
+const SWITCH = ofType('boolean');
+
+export const PARSE_RULES: Rules<ParseOptions> = {
+  columns: { must: `a non-empty array, each ${COLUMN.must}`, holds: isColumnList },
+  preferredColumns: {
+    must: 'an array of names',
+    holds: (names) => Array.isArray(names) && names.every((name) => typeof name === 'string'),
+  },
+  geo: { must: 'two columns', holds: (geo) => isColumnList(geo) && geo.length === 2 },
+  key: COLUMN,
+  keyFromTopic: SWITCH,
+  time: {
+    must: `${COLUMN.must}, or an array of them`,
+    holds: (time) => isColumnList([time].flat()),
+  },
+  weight: COLUMN,
+  nodeId: COLUMN,
+  probability: COLUMN,
+  missing: {
+    must: 'an array of strings and numbers',
+    holds: (values) =>
+      Array.isArray(values) && values.every((v) => typeof v === 'string' || Number.isFinite(v)),
+  },
+  strict: SWITCH,
+  skipBad: SWITCH,
+  live: SWITCH,
+  format: oneOf(FORMATS),
+  delimiter: {
+    must: 'one character that is no part of a number or a word',
+    holds: (text) =>
+      typeof text === 'string' && /^[^\p{L}\d\r\n".+-]$/u.test(text) && text.length === 1,
+  },
+  decimal: oneOf(DECIMAL_MARKS),
+  header: SWITCH,
+  skipLines: integer(0),
+  encoding: { must: 'a known encoding', holds: isEncoding },
+  dateOrder: oneOf(DATE_ORDERS),
+  timeUnit: oneOf(TIME_UNITS),
+  quote: oneOf(['"', "'", '']),
+  comment: ofType('string'),
+  onSkip: ofType('function'),
+  onNote: ofType('function'),
+  checkpoint: ofType('object'),
+};
+
+export const PARSE_RELATIONS = [conflict('geo', 'columns'), conflict('keyFromTopic', 'key')];
 
 export function checkParseOptions(options: ParseOptions): void {
   const check = new ArgumentCheck('parse');
-  check.options(options, [...SINGLE_COLUMNS, ...SWITCHES, ...CALLBACKS, ...OTHERS.split(' ')]);
-  const optional = (name: keyof ParseOptions, rule: string, holds: (v: never) => boolean): void =>
-    check.rule(
-      options[name] === undefined || holds(options[name] as never),
-      name,
-      rule,
-      options[name],
-    );
-  for (const name of SINGLE_COLUMNS) optional(name, COLUMN_RULE, isColumn);
-  for (const name of SWITCHES) check.type(name, options[name], 'boolean');
-  for (const name of CALLBACKS) check.type(name, options[name], 'function');
-  optional('columns', `a non-empty array, each ${COLUMN_RULE}`, isColumnList);
-  optional(
-    'preferredColumns',
-    'an array of names',
-    (names: unknown) => Array.isArray(names) && names.every((name) => typeof name === 'string'),
-  );
-  optional('geo', 'two columns', (geo: Column[]) => isColumnList(geo) && geo.length === 2);
-  optional('geo', 'left out when columns is given', () => !options.columns);
-  optional('keyFromTopic', 'left out when key is given', (on) => !on || options.key === undefined);
-  optional('time', `${COLUMN_RULE}, or an array of them`, (time) => isColumnList([time].flat()));
-  optional(
-    'missing',
-    'an array of strings and numbers',
-    (values: unknown) =>
-      Array.isArray(values) && values.every((v) => typeof v === 'string' || Number.isFinite(v)),
-  );
-  optional('delimiter', 'one character that is no part of a number or a word', isDelimiter);
-  optional('quote', `", ' or empty`, (quote: string) => ['"', "'", ''].includes(quote));
-  optional('encoding', 'the label of a text encoding', isEncoding);
-  if (options.skipLines !== undefined) check.integer('skipLines', options.skipLines, 0);
-  check.oneOf('format', options.format, FORMATS);
-  check.oneOf('decimal', options.decimal, DECIMAL_MARKS);
-  check.oneOf('dateOrder', options.dateOrder, DATE_ORDERS);
-  check.oneOf('timeUnit', options.timeUnit, TIME_UNITS);
-  check.type('comment', options.comment, 'string');
-  check.type('checkpoint', options.checkpoint, 'object');
+  check.optionsBy(PARSE_RULES, options);
+  check.relations(PARSE_RELATIONS, options);
 }

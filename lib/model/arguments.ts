@@ -1,19 +1,25 @@
 import { ArgumentError, show } from './errors.js';
+import { integer, ofType, oneOf, SEED, type Relation, type Rule } from './rules.js';
 
-/** Checks the arguments of one function, and names it in every refusal. */
+/** Checks arguments, and names the function in every refusal. Flags have no such `caller`. */
 export class ArgumentCheck {
-  constructor(private readonly caller: string) {}
+  constructor(private readonly caller?: string) {}
 
   rule(holds: boolean, name: string, rule: string, actual: unknown): void {
-    if (holds) return;
-    throw new ArgumentError(`${this.caller}: ${name} must be ${rule}, got ${show(actual)}`);
+    if (!holds) this.refuse(`${name} must be ${rule}, got ${show(actual)}`);
   }
 
-  integer(name: string, value: unknown, least: number, most = Number.MAX_SAFE_INTEGER): void {
-    const range =
-      most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
-    const holds = Number.isInteger(value) && Number(value) >= least && Number(value) <= most;
-    this.rule(holds, name, `an integer ${range}`, value);
+  value(name: string, value: unknown, rule: Rule): void {
+    this.rule(rule.holds(value), name, rule.must, value);
+  }
+
+  /** An option that may be left out. */
+  optional(name: string, value: unknown, rule: Rule): void {
+    if (value !== undefined) this.value(name, value, rule);
+  }
+
+  integer(name: string, value: unknown, least: number, most?: number): void {
+    this.value(name, value, integer(least, most));
   }
 
   /** Strictly between 0 and 1. */
@@ -23,19 +29,17 @@ export class ArgumentCheck {
 
   /** An option that may be left out. */
   oneOf(name: string, value: unknown, choices: readonly unknown[]): void {
-    const holds = value === undefined || choices.includes(value);
-    this.rule(holds, name, `one of ${choices.map(show).join(', ')}`, value);
+    this.optional(name, value, oneOf(choices));
   }
 
   /** An option that may be left out. */
-  type(name: string, value: unknown, type: 'boolean' | 'string' | 'function' | 'object'): void {
-    const holds = value === undefined || (typeof value === type && value !== null);
-    this.rule(holds, name, `${type === 'object' ? 'an' : 'a'} ${type}`, value);
+  type(name: string, value: unknown, type: Parameters<typeof ofType>[0]): void {
+    this.optional(name, value, ofType(type));
   }
 
   /** An option that may be left out. */
   seed(value: unknown): void {
-    if (value !== undefined) this.integer('seed', value, 0, 2 ** 32 - 1);
+    this.optional('seed', value, SEED);
   }
 
   /** A misspelled option would otherwise be ignored in silence. */
@@ -45,5 +49,28 @@ export class ArgumentCheck {
     for (const name of Object.keys(options as object)) {
       this.rule(known.includes(name), 'an option', `one of ${known.join(', ')}`, name);
     }
+  }
+
+  /** Each option must have a rule, and keep it. */
+  optionsBy(rules: Readonly<Record<string, Rule>>, options: object): void {
+    this.options(options, Object.keys(rules));
+    for (const [name, rule] of Object.entries(rules)) {
+      this.optional(name, Reflect.get(options, name), rule);
+    }
+  }
+
+  relations(
+    relations: readonly Relation[],
+    given: object,
+    name = (option: string) => option,
+  ): void {
+    for (const relation of relations) {
+      const fault = relation({ ...given }, name);
+      if (fault) this.refuse(fault);
+    }
+  }
+
+  private refuse(fault: string): never {
+    throw new ArgumentError(this.caller === undefined ? fault : `${this.caller}: ${fault}`);
   }
 }

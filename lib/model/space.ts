@@ -1,4 +1,6 @@
+/** How distance is measured: plainly, with scaled columns, or on the globe. */
 import type { ArgumentCheck } from './arguments.js';
+import { conflict, isPositive, ofType, type Rules } from './rules.js';
 import { isList } from './uncertainNode.js';
 import type { UncertainNode } from './node.js';
 
@@ -10,17 +12,19 @@ export interface Space {
   readonly geo?: boolean;
 }
 
-export const SPACE_OPTIONS = ['scale', 'geo'];
+export const SPACE_RULES: Rules<Space> = {
+  scale: {
+    must: 'an array of positive factors',
+    holds: (scale) => isList(scale) && scale.length > 0 && Array.from(scale).every(isPositive),
+  },
+  geo: ofType('boolean'),
+};
+export const SPACE_OPTIONS = Object.keys(SPACE_RULES);
+export const SPACE_RELATIONS = [conflict('scale', 'geo')];
 
 export function checkSpace(check: ArgumentCheck, { scale, geo }: Space): void {
-  check.type('geo', geo, 'boolean');
-  if (scale === undefined) return;
-  check.rule(isList(scale) && scale.length > 0, 'scale', 'an array of factors', scale);
-  for (const factor of scale) {
-    const holds = typeof factor === 'number' && factor > 0 && factor < Infinity;
-    check.rule(holds, 'each factor of scale', 'a positive number', factor);
-  }
-  check.rule(!geo, 'scale', 'left out with geo', scale);
+  check.optionsBy(SPACE_RULES, { scale, geo });
+  check.relations(SPACE_RELATIONS, { scale, geo });
 }
 
 /** Only the fields that are in use, copied. */

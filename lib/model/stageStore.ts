@@ -1,4 +1,6 @@
+/** How the stages of a pipeline save and restore their state. */
 import type { ArgumentCheck } from './arguments.js';
+import type { Rule } from './rules.js';
 
 /**
  * Where the stateful stages of one pipeline keep their state. Between two inputs all of them
@@ -14,7 +16,11 @@ export interface StageStore {
   track(stage: string, save: () => unknown): void;
 }
 
+export const STAGE_STORE: Rule = {
+  must: 'a value from createCheckpoint',
+  holds: (store) => typeof (store as StageStore | null)?.restore === 'function',
+};
+
 export function checkStageStore(check: ArgumentCheck, store: StageStore | undefined): void {
-  const holds = store === undefined || typeof store?.restore === 'function';
-  check.rule(holds, 'checkpoint', 'a value from createCheckpoint', store);
+  check.optional('checkpoint', store, STAGE_STORE);
 }

@@ -1,10 +1,21 @@
+/** The arguments of `toNodes`, and the rules that they must keep. */
 import { ArgumentCheck } from '../model/arguments.js';
 import { DURATION_RULE, parseDuration } from '../values/duration.js';
 import { MAX_REALIZATIONS } from '../model/limits.js';
+import {
+  either,
+  integer,
+  isPositive,
+  needs,
+  ofType,
+  oneOf,
+  type Rule,
+  type Rules,
+} from '../model/rules.js';
 import type { StageStore } from '../model/stageStore.js';
 import type { Skipped } from '../model/reading.js';
 
-export const REMAINDERS = ['drop', 'keep'] as const;
+const REMAINDERS = ['drop', 'keep'] as const;
 
 /** The options of `toNodes`. */
 export interface ToNodesOptions {
@@ -32,24 +43,33 @@ export function milliseconds(span: unknown): number | undefined {
   return typeof span === 'number' ? span : parseDuration(span);
 }
 
+export const NODE_COUNT = integer(1, MAX_REALIZATIONS);
+export const NODE_WINDOW: Rule = {
+  must: DURATION_RULE,
+  holds: (span) => isPositive(parseDuration(span)),
+};
+export const NODE_SIZE = either(NODE_COUNT, NODE_WINDOW);
+
+export const NODE_RULES: Rules<ToNodesOptions> = {
+  remainder: oneOf(REMAINDERS),
+  lateness: {
+    must: DURATION_RULE,
+    holds: (span) => milliseconds(span) === 0 || isPositive(milliseconds(span)),
+  },
+  live: ofType('boolean'),
+  skipBad: ofType('boolean'),
+  onSkip: ofType('function'),
+  checkpoint: ofType('object'),
+};
+
+/** `nodeWindow` stands for a size that is a duration. */
+export const NODE_RELATIONS = [needs('lateness', 'nodeWindow')];
+
 export function checkNodeOptions(size: number | string, options: ToNodesOptions): void {
   const check = new ArgumentCheck('toNodes');
-  if (typeof size === 'string') {
-    const span = parseDuration(size) ?? 0;
-    check.rule(span > 0 && span < Infinity, 'size', `an integer, or ${DURATION_RULE}`, size);
-  } else {
-    check.integer('size', size, 1, MAX_REALIZATIONS);
-  }
-  check.options(options, ['remainder', 'lateness', 'live', 'skipBad', 'onSkip', 'checkpoint']);
-  check.oneOf('remainder', options.remainder, REMAINDERS);
-  const { lateness } = options;
-  if (lateness !== undefined) {
-    const span = milliseconds(lateness) ?? -1;
-    check.rule(span >= 0 && span < Infinity, 'lateness', DURATION_RULE, lateness);
-    check.rule(typeof size === 'string', 'size', 'a duration when lateness is given', size);
-  }
-  check.type('live', options.live, 'boolean');
-  check.type('skipBad', options.skipBad, 'boolean');
-  check.type('onSkip', options.onSkip, 'function');
-  check.type('checkpoint', options.checkpoint, 'object');
+  check.value('size', size, NODE_SIZE);
+  check.optionsBy(NODE_RULES, options);
+  check.relations(NODE_RELATIONS, { ...options, nodeWindow: typeof size === 'string' }, (name) =>
+    name === 'nodeWindow' ? 'a duration as the size' : name,
+  );
 }

@@ -1,4 +1,5 @@
-import type { ArgumentCheck } from '../model/arguments.js';
+/** How a summary forgets old nodes: by a half-life, a window or both. */
+import { isPositive, type Relation, type Rule } from '../model/rules.js';
 import type { Forgetting } from '../model/summary.js';
 import { DURATION_RULE, parseDuration } from '../values/duration.js';
 
@@ -12,32 +13,25 @@ export interface ForgettingOptions {
 /** A reduced bucket leaves the window whole, so it may span only this share of the window. */
 export const WINDOW_SLACK = 0.25;
 
-export function forgettingFrom(
-  check: ArgumentCheck,
-  options: ForgettingOptions,
-): Forgetting | undefined {
-  const given = [options.halfLife, options.window].filter((span) => span !== undefined);
-  if (given.length === 0) return undefined;
-  const [halfLife, window] = (['halfLife', 'window'] as const).map((name) => {
-    const value = options[name];
-    if (value === undefined) return undefined;
-    const span = typeof value === 'number' ? value : (parseDuration(value) ?? NaN);
-    check.rule(
-      span > 0 && span < Infinity,
-      name,
-      `a positive count of nodes or ${DURATION_RULE}`,
-      value,
-    );
-    return span;
-  });
-  const alike = given.every((span) => typeof span === typeof given[0]);
-  check.rule(
-    alike,
-    'window',
-    'a count if halfLife is a count, and a duration if it is a duration',
-    options.window,
-  );
-  const clock = typeof given[0] === 'number' ? 'count' : 'time';
+function lengthOf(span: unknown): number | undefined {
+  return typeof span === 'number' ? span : parseDuration(span);
+}
+
+export const FORGETTING_SPAN: Rule = {
+  must: `a positive count of nodes or ${DURATION_RULE}`,
+  holds: (span) => isPositive(lengthOf(span)),
+};
+
+export const ONE_CLOCK: Relation = ({ halfLife, window }, name) =>
+  Boolean(halfLife && window) &&
+  typeof halfLife !== typeof window &&
+  `${name('window')} must be a count if ${name('halfLife')} is a count, and a duration if it is a duration`;
+
+export function forgettingFrom(options: ForgettingOptions): Forgetting | undefined {
+  const span = options.halfLife ?? options.window;
+  if (span === undefined) return undefined;
+  const [halfLife, window] = [options.halfLife, options.window].map(lengthOf);
+  const clock = typeof span === 'number' ? 'count' : 'time';
   return { clock, ...(halfLife && { halfLife }), ...(window && { window }) };
 }
 

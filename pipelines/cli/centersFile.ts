@@ -1,22 +1,23 @@
-import { Option, type Command } from 'commander';
+/** What `cost` and `assign` share: their flags, the file of centers, and the data to hold to it. */
+import type { Command } from 'commander';
 import { tap, type Observable } from 'rxjs';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import type { Centers } from '../../lib/cluster/assigner.js';
 import { checkedCenters } from '../../lib/cluster/checkCenters.js';
 import { ArgumentError, DataError } from '../../lib/model/errors.js';
 import type { UncertainNode } from '../../lib/model/node.js';
+import { pick } from '../../lib/model/rules.js';
 import { sourceStartedBy } from '../../lib/model/sourceStart.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
 import { readWhole } from '../sources/files.js';
-import { addInputFlags, InputReport, inputSettings, readNodes, type InputFlags } from './input.js';
-import { scaleFlag } from './model.js';
+import { SETTINGS } from '../settings/table.js';
+import { InputReport, readNodes } from './input.js';
 import { openInputs } from './openInputs.js';
+import { addSettingFlags, settingsFrom, type SettingFlags } from './settingFlags.js';
 import { note } from './terminal.js';
 
-export interface CentersFlags extends InputFlags {
+export interface CentersFlags extends SettingFlags {
   readonly centers: string;
-  readonly scale?: string;
-  readonly standardize?: boolean;
   readonly seed?: string;
   readonly json?: boolean;
 }
@@ -25,19 +26,13 @@ export interface CentersFlags extends InputFlags {
 export function addCentersFlags(command: Command): Command {
   command
     .argument('[input...]', 'data files; none or - is standard input')
-    .requiredOption('--centers <file>', 'from probi cluster --json, or a JSON array of points')
-    .option('--scale <factors>', "multiply each column by its factor (default: the result's)");
-  // Taken so that the flags of `probi cluster` can be passed on as they are.
-  for (const flag of [
-    '--standardize',
-    '--seed <integer>',
-    '--size <N>',
-    '--variant <name>',
-    '--effort <level>',
-  ]) {
-    command.addOption(new Option(flag).hideHelp());
-  }
-  return addInputFlags(command);
+    .requiredOption('--centers <file>', 'from probi cluster --json, or a JSON array of points');
+  return addSettingFlags(command, ['files', 'parse', 'nodes', 'summary', 'solver'], (setting) => {
+    const { withCenters } = setting;
+    if (withCenters === 'refused') return undefined;
+    if (withCenters === 'ignored') return { ...setting, hidden: true, choices: undefined };
+    return withCenters ? { ...setting, ...withCenters, group: 'Options:' } : setting;
+  });
 }
 
 export interface CentersJob {
@@ -52,7 +47,10 @@ export async function openCentersJob(
   flags: CentersFlags,
   showProgress: boolean,
 ): Promise<CentersJob> {
-  const input = inputSettings(flags);
+  const used = SETTINGS.filter(({ withCenters }) => withCenters !== 'ignored').map(
+    ({ name }) => name,
+  );
+  const settings = settingsFrom(pick(flags, used));
   const stored = readCenters(flags.centers);
   if (flags.standardize && !stored.scale) {
     throw new ArgumentError(
@@ -60,21 +58,21 @@ export async function openCentersJob(
     );
   }
   const space = {
-    scale: scaleFlag(flags.scale, input) ?? stored.scale,
-    geo: input.geo || stored.geo,
+    scale: settings.scale ?? stored.scale,
+    geo: settings.geo || stored.geo,
   };
   const centers = checkedCenters(new ArgumentCheck(flags.centers), { ...stored, ...space });
   const report = new InputReport();
   let seen: readonly string[] | undefined;
   const nodes = (await openInputs(inputs, showProgress)).pipe(
     tap(refuseSummary),
-    readNodes(input, report, { preferredColumns: centers.columns }),
+    readNodes(settings, report, { preferredColumns: centers.columns }),
     tap(({ columns }) => {
       if (!seen && columns && centers.columns)
         compareColumns(
           (seen = columns),
           centers.columns,
-          Boolean(input.parse.columns ?? input.parse.geo),
+          Boolean(settings.parse.columns ?? settings.parse.geo),
         );
     }),
   );

@@ -1,19 +1,18 @@
+/** The stages from input to nodes, as the commands run them. */
 import { pipe, type OperatorFunction } from 'rxjs';
 import type { UncertainNode } from '../../lib/model/node.js';
 import type { ParseInput, Reading, Skipped } from '../../lib/model/reading.js';
 import { parse, type ParseOptions } from '../../operators/parse.js';
 import { tapLending } from '../../operators/support/lending.js';
 import { toNodes } from '../../operators/toNodes.js';
+import { nodeOptions, type PipelineSettings } from '../settings/settings.js';
 import type { InputReport } from './inputReport.js';
-import type { InputSettings } from './inputSettings.js';
 
-export { addInputFlags, type InputFlags } from './inputFlags.js';
 export { InputReport, type InputReportOptions } from './inputReport.js';
-export { inputSettings, type InputSettings } from './inputSettings.js';
 
 /** Input to nodes as the flags ask, with every row counted in `report`. */
 export function readNodes(
-  settings: InputSettings,
+  settings: PipelineSettings,
   report: InputReport,
   extra: Partial<ParseOptions> = {},
 ): OperatorFunction<ParseInput, UncertainNode> {
@@ -37,6 +36,12 @@ export function readNodes(
       (reading: Reading) => report.use(reading),
       (borrow) => report.counting(borrow),
     ),
-    toNodes(settings.nodeSize, { ...settings.nodes, checkpoint, live, skipBad, onSkip: onDrop }),
+    toNodes(settings.nodeSize ?? 1, {
+      ...nodeOptions(settings),
+      checkpoint,
+      live,
+      skipBad,
+      onSkip: onDrop,
+    }),
   );
 }

@@ -25,7 +25,7 @@ export function readSummary(path: string): NamedSummary {
   return decodeSummary(path, readWhole(path));
 }
 
-export function mergeNamed(parts: readonly NamedSummary[], seed: number): Summary {
+export function mergeNamed(parts: readonly NamedSummary[], seed?: number): Summary {
   const summaries = parts.map(({ summary }) => summary);
   checkMatching(summaries, (index) => parts[index].name);
   const merged = mergeSummaries(summaries, { seed });

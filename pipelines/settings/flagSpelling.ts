@@ -1,8 +1,10 @@
 /** How options and their values are written on the command line. */
+import { splitFields } from '../../lib/formats/delimited/fields.js';
 import type { OptionSpelling } from '../../lib/model/optionNames.js';
+import { parseDuration } from '../../lib/values/duration.js';
 
 /** Words for characters that are awkward in a shell. Messages use a character's first word. */
-export const CHARACTER_WORDS = new Map([
+const CHARACTER_WORDS = new Map([
   ['comma', ','],
   ['semicolon', ';'],
   ['tab', '\t'],
@@ -22,3 +24,20 @@ export const asFlag: OptionSpelling = (name, value) => {
   const word = [...CHARACTER_WORDS].find(([, character]) => character === value)?.[0];
   return `--${words} ${word ?? value}`;
 };
+
+export function readCharacter(text: string): string {
+  return CHARACTER_WORDS.get(text) ?? text;
+}
+
+export function readList(text: string): string[] {
+  return splitFields(text, ',', '"') ?? [text];
+}
+
+export function readNumber(text: string): number {
+  return text.trim() === '' ? NaN : Number(text);
+}
+
+/** A duration stays text, and a count of nodes becomes a number. */
+export function readSpan(text: string): string | number {
+  return parseDuration(text) ? text : Number(text);
+}

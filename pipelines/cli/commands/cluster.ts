@@ -1,29 +1,25 @@
+/** `probi cluster`: finds centers in data or in saved summaries. */
 import type { Command } from 'commander';
 import { lastValueFrom, of } from 'rxjs';
 import { ArgumentError, show } from '../../../lib/model/errors.js';
+import { DEFAULT_SEED } from '../../../lib/model/random.js';
 import { contentOf, type Summary } from '../../../lib/model/summary.js';
 import { costCurve } from '../../../operators/costCurve.js';
 import { pLloydPP } from '../../../operators/pLloydPP.js';
 import { writeAtomically } from '../../sources/files.js';
-import { solverVariant } from '../../summarize.js';
+import type { PipelineSettings } from '../../settings/settings.js';
+import { solverOptions } from '../../summarize.js';
+import { kFlag } from '../flags.js';
 import { examples } from '../help.js';
-import { addInputFlags, type InputFlags } from '../input.js';
 import { loadSummary } from '../loadSummary.js';
-import {
-  addModelFlags,
-  effortOption,
-  kFlag,
-  seedFlag,
-  type EffortFlag,
-  type ModelFlags,
-} from '../model.js';
 import { checkOutputPath } from '../outputPath.js';
 import { factsOf, resultOf, type Result } from '../../result.js';
 import { curveTable, resultTable } from '../resultText.js';
 import { counted } from '../../../lib/values/counts.js';
+import { addSettingFlags, settingsFrom, type SettingFlags } from '../settingFlags.js';
 import { note } from '../terminal.js';
 
-interface ClusterFlags extends InputFlags, ModelFlags, EffortFlag {
+interface ClusterFlags extends SettingFlags {
   readonly k?: string;
   readonly json?: boolean;
   readonly report?: string;
@@ -41,7 +37,6 @@ export function addCluster(program: Command): void {
     .description('find k centers, from data or from saved summaries')
     .argument('[input...]', 'data or summary files, as one stream; none or - is standard input')
     .option('-k <k>', "how many centers, or a range such as 2..20 (default: a summary's own)")
-    .addOption(effortOption())
     .option('--json', 'print the result as JSON')
     .option('--report <file>', 'also draw the result, as one HTML page that works offline')
     .addHelpText(
@@ -55,7 +50,7 @@ export function addCluster(program: Command): void {
       ),
     )
     .action(run);
-  addInputFlags(addModelFlags(command));
+  addSettingFlags(command, ['files', 'parse', 'nodes', 'summary', 'solver']);
 }
 
 async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
@@ -66,8 +61,9 @@ async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
   const { report } = flags;
   if (report === '-' || report === '') throw new ArgumentError('--report needs the name of a file');
   if (report) checkOutputPath('--report', report, inputs);
-  const summary = await loadSummary(inputs, ks.at(-1), flags);
-  const result = await solve(summary, servedKs(summary, ks), flags);
+  const settings = settingsFrom(flags);
+  const summary = await loadSummary(inputs, ks.at(-1), settings);
+  const result = await solve(summary, servedKs(summary, ks), settings);
   const { k, centers } = result;
   if (centers.length < k) {
     note(
@@ -113,10 +109,10 @@ function servedKs(summary: Summary, ks: number[]): number[] {
 async function solve(
   summary: Summary,
   [from, to]: number[],
-  flags: ClusterFlags,
+  settings: PipelineSettings,
 ): Promise<ClusterResult> {
-  const seed = seedFlag(flags.seed);
-  const options = { seed, effort: flags.effort, variant: solverVariant(flags.variant) };
+  const { seed = DEFAULT_SEED } = settings;
+  const options = solverOptions(settings);
   if (to === undefined) {
     const clustering = await lastValueFrom(of(summary).pipe(pLloydPP(from, options)));
     return resultOf(from, clustering, factsOf(summary), seed);

@@ -1,3 +1,4 @@
+/** `probi cost`: the exact cost of given centers. */
 import type { Command } from 'commander';
 import { lastValueFrom, tap } from 'rxjs';
 import { EmptyInputError } from '../../../lib/model/errors.js';
@@ -5,7 +6,7 @@ import { massOf } from '../../../lib/model/node.js';
 import { exactCost } from '../../../operators/exactCost.js';
 import { addCentersFlags, openCentersJob, type CentersFlags } from '../centersFile.js';
 import { examples } from '../help.js';
-import { seedFlag } from '../model.js';
+import { seedFlag } from '../flags.js';
 import { resultOf } from '../../result.js';
 import { resultTable } from '../resultText.js';
 

@@ -1,11 +1,13 @@
+/** `probi gather`: the flags for clustering a job's merged partitions. */
 import type { Command } from 'commander';
 import { ArgumentError } from '../../../lib/model/errors.js';
 import { addUiFlags } from '../dashboardFlags.js';
 import { examples } from '../help.js';
-import { effortOption, kFlag } from '../model.js';
+import { kFlag } from '../flags.js';
 import type { GatherFlags } from '../nats/runGather.js';
 import { addServerFlags, durationFlag, serverOptions } from '../nats/serverFlags.js';
 import { checkOutputPath } from '../outputPath.js';
+import { addSettingFlags } from '../settingFlags.js';
 
 const DEFAULT_EVERY = '1s';
 const DEFAULT_WAIT = '5s';
@@ -22,7 +24,6 @@ export function addGather(program: Command): void {
       `for workers to catch up, or fail (default: --once gives them ${DEFAULT_WAIT}, then prints)`,
     )
     .option('-k <k>', "how many centers (default: the job's, which is also the most)")
-    .addOption(effortOption())
     .option('-o, --output <file>', 'also save the merged summary')
     .option('--json', 'changes nothing: the lines are always JSON')
     .addHelpText(
@@ -33,7 +34,7 @@ export function addGather(program: Command): void {
       ),
     )
     .action(run);
-  addServerFlags(addUiFlags(command));
+  addServerFlags(addUiFlags(addSettingFlags(command, ['solver'])));
 }
 
 async function run(name: string, flags: GatherFlags): Promise<void> {

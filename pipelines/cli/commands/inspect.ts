@@ -1,10 +1,11 @@
+/** `probi inspect`: shows what a saved summary holds. */
 import type { Command } from 'commander';
 import { sampleStrata } from '../../../lib/coreset/probiReduce.js';
 import { realizations } from '../../../lib/model/node.js';
 import { createRandom } from '../../../lib/model/random.js';
 import { contentOf, spaceOfFacts, type Summary } from '../../../lib/model/summary.js';
 import { examples } from '../help.js';
-import { seedFlag } from '../model.js';
+import { seedFlag } from '../flags.js';
 import { factsOf } from '../../result.js';
 import { grouped } from '../../../lib/values/counts.js';
 import { printable } from '../terminal.js';

@@ -1,17 +1,18 @@
+/** `probi job`: creates, shows and deletes jobs. */
 import type { Command } from 'commander';
 import { ArgumentError, show } from '../../../lib/model/errors.js';
 import { DEFAULT_MAX_AGE, DEFAULT_PARTITIONS, MAX_PARTITIONS } from '../../nats/job/limits.js';
+import { JOB_STAGES } from '../../nats/job/settings.js';
 import { integerFlag } from '../flags.js';
 import { examples } from '../help.js';
-import { addInputFlags } from '../input.js';
-import { addModelFlags } from '../model.js';
+import { addSettingFlags } from '../settingFlags.js';
 import {
   addServerFlags,
   durationFlag,
   serverOptions,
   type ServerFlags,
 } from '../nats/serverFlags.js';
-import { givenSettings, type SettingFlags } from '../nats/settingFlags.js';
+import { givenSettings, type JobFlags } from '../nats/jobFlags.js';
 import { counted } from '../../../lib/values/counts.js';
 import { note } from '../terminal.js';
 
@@ -19,7 +20,7 @@ interface ShowFlags extends ServerFlags {
   readonly json?: boolean;
 }
 
-interface CreateFlags extends ShowFlags, SettingFlags {
+interface CreateFlags extends ShowFlags, JobFlags {
   readonly partitions?: string;
   readonly replicas?: string;
   readonly maxAge?: string;
@@ -45,7 +46,7 @@ export function addJob(program: Command): void {
       examples('probi job create fleet -k 4 --key device --node-size 10 --server nats://host:4222'),
     )
     .action(runCreate);
-  addInputFlags(addModelFlags(addServerFlags(create)));
+  addSettingFlags(addServerFlags(create), JOB_STAGES);
   addServerFlags(job.command('show'))
     .alias('info')
     .description("show a job's settings, workers and lag")

@@ -1,6 +1,7 @@
+/** `probi merge`: merges saved summaries into one. */
 import type { Command } from 'commander';
 import { examples } from '../help.js';
-import { seedFlag } from '../model.js';
+import { seedFlag } from '../flags.js';
 import { checkOutputPath } from '../outputPath.js';
 import { factsOf } from '../../result.js';
 

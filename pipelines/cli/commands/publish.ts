@@ -1,13 +1,14 @@
+/** `probi publish`: sends readings to a job. */
 import type { Command } from 'commander';
 import { ArgumentError } from '../../../lib/model/errors.js';
 import { examples } from '../help.js';
 import { InputReport } from '../input.js';
 import { addServerFlags, serverOptions, type ServerFlags } from '../nats/serverFlags.js';
-import { addHiddenSettingFlags, givenSettings, type SettingFlags } from '../nats/settingFlags.js';
+import { addHiddenSettingFlags, givenSettings, type JobFlags } from '../nats/jobFlags.js';
 import { counted } from '../../../lib/values/counts.js';
 import { note } from '../terminal.js';
 
-interface PublishFlags extends ServerFlags, SettingFlags {
+interface PublishFlags extends ServerFlags, JobFlags {
   readonly id?: string;
   readonly json?: boolean;
 }

@@ -1,12 +1,13 @@
+/** `probi summarize`: saves a summary of data. */
 import type { Command } from 'commander';
+import { kFlag } from '../flags.js';
 import { examples } from '../help.js';
-import { addInputFlags, type InputFlags } from '../input.js';
 import { loadSummary } from '../loadSummary.js';
-import { addModelFlags, kFlag, type ModelFlags } from '../model.js';
+import { addSettingFlags, settingsFrom, type SettingFlags } from '../settingFlags.js';
 import { checkOutputPath } from '../outputPath.js';
 import { factsOf } from '../../result.js';
 
-interface SummarizeFlags extends InputFlags, ModelFlags {
+interface SummarizeFlags extends SettingFlags {
   readonly k: string;
   readonly output: string;
   readonly json?: boolean;
@@ -25,13 +26,13 @@ export function addSummarize(program: Command): void {
       examples('probi summarize monday.csv -k 20 --node-size 10 -o monday.probi'),
     )
     .action(run);
-  addInputFlags(addModelFlags(command));
+  addSettingFlags(command, ['files', 'parse', 'nodes', 'summary']);
 }
 
 async function run(inputs: string[], flags: SummarizeFlags): Promise<void> {
   const k = kFlag(flags.k);
   checkOutputPath('-o', flags.output, inputs);
-  const summary = await loadSummary(inputs, k, flags);
+  const summary = await loadSummary(inputs, k, settingsFrom(flags));
   (await import('../summaryFiles.js')).writeSummary(flags.output, summary);
   if (flags.json && flags.output !== '-') console.log(JSON.stringify(factsOf(summary)));
 }

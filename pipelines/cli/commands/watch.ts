@@ -1,8 +1,8 @@
+/** `probi watch`: the flags for clustering a live feed. */
 import type { Command } from 'commander';
 import { addUiFlags } from '../dashboardFlags.js';
 import { examples } from '../help.js';
-import { addInputFlags } from '../input.js';
-import { addModelFlags, effortOption } from '../model.js';
+import { addSettingFlags } from '../settingFlags.js';
 import { note } from '../terminal.js';
 import type { WatchFlags } from '../watch/settings.js';
 
@@ -29,7 +29,6 @@ export function addWatch(program: Command): void {
     .option('--checkpoint <file>', 'save everything here, and go on from it after a restart')
     .option('--checkpoint-every <span>', 'the time between saves (default: 10s)')
     .option('-o, --output <file>', 'save the summary here at the end')
-    .addOption(effortOption())
     .option('--json', 'has no effect: the lines are always JSON')
     .optionsGroup('Source:')
     .option('--no-follow', 'stop at the end of the file, or when the connection closes')
@@ -57,7 +56,7 @@ export function addWatch(program: Command): void {
       ),
     )
     .action(run);
-  addInputFlags(addModelFlags(addUiFlags(command)));
+  addSettingFlags(addUiFlags(command), ['parse', 'nodes', 'summary', 'solver']);
 }
 
 async function run(source: string | undefined, flags: WatchFlags): Promise<void> {

@@ -1,3 +1,4 @@
+/** `probi worker`: summarizes a share of a job's partitions. */
 import type { Command } from 'commander';
 import { DEFAULT_COMMIT_EVERY, DEFAULT_LEASE } from '../../nats/job/limits.js';
 import { examples } from '../help.js';
@@ -7,10 +8,10 @@ import {
   serverOptions,
   type ServerFlags,
 } from '../nats/serverFlags.js';
-import { addHiddenSettingFlags, givenSettings, type SettingFlags } from '../nats/settingFlags.js';
+import { addHiddenSettingFlags, givenSettings, type JobFlags } from '../nats/jobFlags.js';
 import { untilStopped } from '../nats/stopSignal.js';
 
-interface WorkerFlags extends ServerFlags, SettingFlags {
+interface WorkerFlags extends ServerFlags, JobFlags {
   readonly lease?: string;
   readonly commitEvery?: string;
   readonly drain?: boolean;

@@ -1,17 +1,19 @@
+/** Runs `probi gather`: prints a job's clusterings, and feeds the live page. */
 import { fromEvent, takeUntil } from 'rxjs';
 import { EmptyInputError, IoError } from '../../../lib/model/errors.js';
 import { summaryToBytes } from '../../../lib/summary/summaryBytes.js';
 import { openDashboard, type UiFlags } from '../dashboardFlags.js';
 import { writeAtomically } from '../../sources/files.js';
 import { gather, type Gathered, type GatherOptions } from '../../nats.js';
-import type { EffortFlag } from '../model.js';
+import type { Effort } from '../../../lib/cluster/effort.js';
 import { counted } from '../../../lib/values/counts.js';
 import { note } from '../terminal.js';
 import { gatherLines, type GatherLine } from './gatherLines.js';
 import type { ServerFlags } from './serverFlags.js';
 import { untilStopped } from './stopSignal.js';
 
-export interface GatherFlags extends ServerFlags, UiFlags, EffortFlag {
+export interface GatherFlags extends ServerFlags, UiFlags {
+  readonly effort?: Effort;
   readonly once?: boolean;
   readonly every?: string;
   readonly wait?: string;

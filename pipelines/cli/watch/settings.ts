@@ -1,25 +1,19 @@
+/** Reads the flags of `probi watch`, and holds them against those that made its checkpoint. */
 import { isDeepStrictEqual } from 'node:util';
 import { DURATION_RULE, parseDuration } from '../../../lib/values/duration.js';
 import { ArgumentError, show } from '../../../lib/model/errors.js';
-import { jsonCopy } from '../../../lib/model/jsonCopy.js';
 import type { UiFlags } from '../dashboardFlags.js';
 import type { CheckpointFile } from '../../live/checkpoint/checkpointFile.js';
 import { DEFAULT_SAVE_EVERY } from '../../live/checkpoint/saveSchedule.js';
 import { FLEET_COLUMNS } from '../../sources/simulatedFleet.js';
-import { defaultSize } from '../../summarize.js';
-import { inputSettings, type InputFlags, type InputSettings } from '../input.js';
-import {
-  kFlag,
-  modelSettings,
-  type EffortFlag,
-  type ModelFlags,
-  type ModelSettings,
-} from '../model.js';
+import { asFlag } from '../../settings/flagSpelling.js';
+import { shapeOf, type PipelineSettings } from '../../settings/settings.js';
+import { kFlag } from '../flags.js';
+import { settingsFrom, type SettingFlags } from '../settingFlags.js';
 import type { Every } from './cadence.js';
 import type { SourceFlags, SourceKind } from './source.js';
-import { flagName } from '../flags.js';
 
-export interface WatchFlags extends InputFlags, ModelFlags, EffortFlag, SourceFlags, UiFlags {
+export interface WatchFlags extends SettingFlags, SourceFlags, UiFlags {
   readonly k: string;
   readonly every?: string;
   readonly assign?: boolean;
@@ -28,10 +22,9 @@ export interface WatchFlags extends InputFlags, ModelFlags, EffortFlag, SourceFl
   readonly output?: string;
 }
 
-export interface WatchSettings extends EffortFlag {
+export interface WatchSettings {
   readonly k: number;
-  readonly input: InputSettings;
-  readonly model: ModelSettings;
+  readonly pipeline: PipelineSettings;
   readonly every: Every;
   readonly saveEvery: number;
   readonly assign: boolean;
@@ -42,9 +35,9 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 export function watchSettings(given: WatchFlags, kind: SourceKind): WatchSettings {
   const flags = kind === 'demo' ? withDemoDefaults(given) : given;
   const keyFromTopic = (kind === 'mqtt' && flags.key === 'topic') || undefined;
-  const read = inputSettings(keyFromTopic ? { ...flags, key: undefined } : flags);
-  const skipBad = flags.skipBad ?? !flags.strict;
-  const input = { ...read, parse: jsonCopy({ ...read.parse, keyFromTopic, skipBad, live: true }) };
+  const read = settingsFrom(keyFromTopic ? { ...flags, key: undefined } : flags);
+  const skipBad = read.parse.skipBad ?? !read.parse.strict;
+  const pipeline = { ...read, parse: { ...read.parse, keyFromTopic, skipBad, live: true } };
   if (flags.checkpointEvery !== undefined && flags.checkpoint === undefined) {
     throw new ArgumentError('--checkpoint-every needs --checkpoint');
   }
@@ -57,9 +50,7 @@ export function watchSettings(given: WatchFlags, kind: SourceKind): WatchSetting
   }
   return {
     k: kFlag(flags.k),
-    input,
-    model: modelSettings(flags, input),
-    effort: flags.effort,
+    pipeline,
     every: everyFlag(flags.every),
     saveEvery,
     assign: flags.assign ?? false,
@@ -90,30 +81,9 @@ function withDemoDefaults(flags: WatchFlags): WatchFlags {
 
 type Shape = Record<string, unknown>;
 
-/** The settings that a saved state depends on, by their flags. This is stored. */
-function shapeOf({ k, input, model }: WatchSettings): Shape {
-  const { keyFromTopic, ...parse } = input.parse;
-  const { size = defaultSize(k, model.variant), variant = 'default' } = model;
-  return jsonCopy({
-    k,
-    [typeof input.nodeSize === 'string' ? 'nodeWindow' : 'nodeSize']: input.nodeSize,
-    ...model,
-    size,
-    variant,
-    ...parse,
-    geo: parse.geo,
-    key: keyFromTopic ? 'topic' : parse.key,
-    lateness: input.nodes.lateness,
-    // These say what to do about a bad row, and may change.
-    strict: undefined,
-    skipBad: undefined,
-    live: undefined,
-  });
-}
-
 /** Refuses to go on from a checkpoint whose readings were taken in another way. */
 export function matchSettings(checkpoint: CheckpointFile, settings: WatchSettings): void {
-  const shape = shapeOf(settings);
+  const shape = shapeOf(settings.k, settings.pipeline);
   const saved = checkpoint.restore<Shape>('settings');
   if (!saved && checkpoint.restore('mergeReduce')) {
     throw new ArgumentError(`${checkpoint.path} was not made by probi watch`);
@@ -137,7 +107,7 @@ export function matchSettings(checkpoint: CheckpointFile, settings: WatchSetting
 
 function spelled(shape: Shape, names: readonly string[]): string {
   const flags = names.map((name) => {
-    const flag = name === 'k' ? '-k' : flagName(name);
+    const flag = name === 'k' ? '-k' : asFlag(name);
     const value = shape[name];
     if (typeof value === 'boolean') return value ? flag : flag.replace('--', '--no-');
     return value === undefined ? `no ${flag}` : `${flag} ${String(value)}`;

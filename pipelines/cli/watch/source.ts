@@ -1,3 +1,4 @@
+/** Opens what `probi watch` is to follow, and checks the flags of that kind of source. */
 import { existsSync } from 'node:fs';
 import type { Observable } from 'rxjs';
 import { ArgumentError, show } from '../../../lib/model/errors.js';
@@ -6,7 +7,7 @@ import { parseAddress } from '../../sources/address.js';
 import type { FeedOptions } from '../../sources/feed.js';
 import type { Credentials } from '../../sources/reconnect.js';
 import { readWhole } from '../../sources/files.js';
-import { flagName } from '../flags.js';
+import { asFlag } from '../../settings/flagSpelling.js';
 
 export interface SourceFlags {
   readonly follow?: boolean;
@@ -109,7 +110,7 @@ function checkFlags(kind: SourceKind, scheme: string | undefined, flags: SourceF
   ];
   for (const [name, isMet, need] of needs) {
     if (flags[name] === undefined || isMet) continue;
-    throw new ArgumentError(`${flagName(name)} needs ${need}`);
+    throw new ArgumentError(`${asFlag(name)} needs ${need}`);
   }
 }
 

@@ -1,3 +1,4 @@
+/** The stages that `probi watch` runs, from input to clusterings and labels. */
 import {
   catchError,
   concat,
@@ -29,7 +30,7 @@ import { pLloydPP } from '../../../operators/pLloydPP.js';
 import { skipStale } from '../../../operators/skipStale.js';
 import type { SolverOptions } from '../../../operators/support/solverOperator.js';
 import { solveInThread, type Solved } from '../../live/pLloydPPInThread.js';
-import { solverVariant, summarizeNodes } from '../../summarize.js';
+import { solverOptions, summarizeNodes } from '../../summarize.js';
 import { readNodes, type InputReport } from '../input.js';
 import { Cadence } from './cadence.js';
 import type { WatchSettings } from './settings.js';
@@ -55,13 +56,13 @@ export function watchStages(
   settings: WatchSettings,
   context: WatchContext,
 ): OperatorFunction<ParseInput, Solved | Label> {
-  const { k, input, model, every, effort } = settings;
+  const { k, pipeline, every } = settings;
   const { report, checkpoint, signal } = context;
-  const forgetsByTime = typeof (model.halfLife ?? model.window) === 'string';
+  const forgetsByTime = typeof (pipeline.halfLife ?? pipeline.window) === 'string';
   return (inputs) =>
     defer(() => {
       const relay = relayStore(checkpoint);
-      const options = { seed: model.seed, variant: solverVariant(model.variant), effort };
+      const options = solverOptions(pipeline);
       const labels = new Subject<Label>();
       const clusterings = new Subject<Clustering>();
       const suspended = new Subject<void>();
@@ -72,13 +73,13 @@ export function watchStages(
       const snapshots = inputs.pipe(
         // A stop is no end of the input: unfinished nodes go on from the checkpoint.
         tap({ complete: () => signal.aborted && checkpoint && suspended.next() }),
-        readNodes(input, report, { checkpoint }),
+        readNodes(pipeline, report, { checkpoint }),
         // Each operator costs every node some time, so those that have nothing to do are left out.
         checkpoint ? takeUntil(suspended) : identity,
         forgetsByTime ? filter((node) => hasTime(node, report)) : identity,
         label ? tap(label) : identity,
         cadence.counting,
-        summarizeNodes(k, { ...model, checkpoint, emitEvery: cadence.ticks }),
+        summarizeNodes(k, { ...pipeline, checkpoint, emitEvery: cadence.ticks }),
         map((summary) => withTally(summary, report)),
         filter((summary) => {
           if (cadence.hasEnded) context.onLast((last = summary));

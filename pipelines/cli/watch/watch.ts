@@ -1,6 +1,8 @@
+/** Runs `probi watch`: joins the source, the checkpoint, the stages and the output. */
 import { resolve } from 'node:path';
 import { map, pipe } from 'rxjs';
 import { ArgumentError } from '../../../lib/model/errors.js';
+import { DEFAULT_SEED } from '../../../lib/model/random.js';
 import type { Summary } from '../../../lib/model/summary.js';
 import { openDashboard } from '../dashboardFlags.js';
 import type { Dashboard } from '../../dashboard/server.js';
@@ -59,12 +61,13 @@ function checkPaths({ checkpoint, output }: WatchFlags, inputs: string[]): void 
 /** Prints the feed's lines until it ends, and gives its last summary. */
 async function follow(run: Run): Promise<Summary | undefined> {
   const { source, settings, checkpoint, dashboard, signal } = run;
-  const { k, model, saveEvery, assign } = settings;
+  const { k, saveEvery, assign } = settings;
+  const { seed = DEFAULT_SEED } = settings.pipeline;
   const report = new InputReport({ checkpoint });
   const isResumed = checkpoint?.restore('settings') !== undefined;
   if (isResumed) note(`going on from ${checkpoint?.path}`);
   const isObvious = source.kind === 'file' || (source.kind === 'stdin' && !process.stdin.isTTY);
-  const inputs = await source.open(model.seed, {
+  const inputs = await source.open(seed, {
     onNote: note,
     onSkip: (skipped) => report.skip(skipped),
     onStatus(state, detail) {
@@ -82,7 +85,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
     if (summary === last && length < k) {
       note(`found ${counted(length, 'center')}, fewer than the ${k} asked for`);
     }
-    const result = resultOf(k, clustering, factsOf(summary), model.seed);
+    const result = resultOf(k, clustering, factsOf(summary), seed);
     dashboard?.show(summary, result);
     return JSON.stringify(result);
   };

@@ -1,69 +1,65 @@
+/** The settings that a job stores, and how a caller's are compared with them. */
 import type { ArgumentCheck } from '../../../lib/model/arguments.js';
-import { MAX_K } from '../../../lib/model/limits.js';
-import { DEFAULT_SEED } from '../../../lib/model/random.js';
-import { checkNodeOptions, type ToNodesOptions } from '../../../lib/nodes/nodeOptions.js';
-import { checkParseOptions, type ParseOptions } from '../../../lib/columns/parseOptions.js';
 import { jsonCopy } from '../../../lib/model/jsonCopy.js';
+import { pick } from '../../../lib/model/rules.js';
+import { checkNodeOptions } from '../../../lib/nodes/nodeOptions.js';
+import { checkParseOptions, type ParseOptions } from '../../../lib/columns/parseOptions.js';
+import type { ClusterOptions, Hook } from '../../settings/options.js';
+import type { Stage } from '../../settings/row.js';
 import {
-  defaultSize,
-  PIPELINE_VARIANTS,
-  summarizeNodes,
-  type PipelineVariant,
-  type SummarizeOptions,
-} from '../../summarize.js';
-
-const UNSTORABLE = ['onSkip', 'onNote', 'checkpoint', 'live', 'keyFromTopic'] as const;
+  byFlag,
+  K,
+  nodeOptions,
+  rulesOf,
+  storedDefaults,
+  type StoredDefaults,
+} from '../../settings/settings.js';
+import { SETTINGS, TIME_RELATIONS } from '../../settings/table.js';
+import { summarizeNodes } from '../../summarize.js';
 
 /** The options of `parse` that a job can store. */
-export type JobParseOptions = Omit<ParseOptions, (typeof UNSTORABLE)[number]>;
+export type JobParseOptions = Omit<ParseOptions, Hook | 'live' | 'keyFromTopic'>;
 
 /** How a job turns input into summaries. */
-export interface JobSettings
-  extends
-    Omit<SummarizeOptions, 'emitEvery' | 'checkpoint'>,
-    Pick<ToNodesOptions, 'remainder' | 'lateness'> {
+export interface JobSettings extends Omit<ClusterOptions, Hook | 'effort'> {
   /** The most centers that will be asked for. */
   readonly k: number;
-  /** Readings in a node, or a span of event time such as `'30s'`. Default: 1. */
-  readonly nodeSize?: number | string;
   /** Columns, key, time and dialect. Default: found from the input. */
   readonly parse?: JobParseOptions;
 }
 
-/** With the defaults written out, so that a later release's defaults cannot change a job. */
-export interface FullSettings extends JobSettings {
-  readonly nodeSize: number | string;
-  readonly parse: JobParseOptions;
-  readonly size: number;
-  readonly seed: number;
-  readonly variant: PipelineVariant;
-}
+/** As a job stores them. */
+export type FullSettings = JobSettings & StoredDefaults & { readonly parse: JobParseOptions };
 
-export const SETTING_NAMES =
-  'nodeSize parse remainder lateness size seed variant standardize scale geo halfLife window'.split(
-    ' ',
-  );
+export const JOB_STAGES: readonly Stage[] = ['parse', 'nodes', 'summary'];
+const JOB_RULES = rulesOf(JOB_STAGES);
+export const SETTING_NAMES = Object.keys(JOB_RULES);
+
+const NAMES_IN_CODE: Record<string, string> = {
+  nodeWindow: 'a duration as nodeSize',
+  time: 'parse.time',
+};
 
 export function fullSettings(check: ArgumentCheck, given: JobSettings): FullSettings {
-  const { k, nodeSize = 1, parse = {}, remainder = 'drop', lateness, variant = 'default' } = given;
-  check.integer('k', k, 1, MAX_K);
-  check.oneOf('variant', variant, PIPELINE_VARIANTS);
+  const { k, parse = {}, remainder = 'drop' } = given;
+  check.value('k', k, K);
+  check.optionsBy(JOB_RULES, pick(given, SETTING_NAMES));
   checkJobParseOptions(check, parse);
-  checkNodeOptions(nodeSize, { remainder, lateness });
-  const { size = defaultSize(k, variant), seed = DEFAULT_SEED, standardize, scale } = given;
-  const { geo = parse.geo && true, halfLife, window } = given;
-  const summarizing = { size, seed, variant, standardize, scale, geo, halfLife, window };
-  // Building the operators checks their options.
-  summarizeNodes(k, summarizing);
-  const needsTime = [nodeSize, halfLife, window].some((span) => typeof span === 'string');
-  check.rule(!needsTime || 'time' in parse, 'parse.time', 'given with a duration', undefined);
-  return jsonCopy({ k, nodeSize, parse, remainder, lateness, ...summarizing });
+  const { geo = parse.geo && true } = given;
+  const full = { ...given, ...storedDefaults(k, given), parse, remainder, geo };
+  checkNodeOptions(full.nodeSize, nodeOptions(full));
+  // Building the operators checks the rules between their options.
+  summarizeNodes(k, full);
+  check.relations(TIME_RELATIONS, byFlag(full), (name) => NAMES_IN_CODE[name] ?? name);
+  return jsonCopy(pick(full, ['k', 'nodeSize', ...SETTING_NAMES])) as FullSettings;
 }
 
 export function checkJobParseOptions(check: ArgumentCheck, parse: ParseOptions): void {
   checkParseOptions(parse);
-  for (const name of UNSTORABLE) {
-    check.rule(parse[name] === undefined, `parse.${name}`, 'left out', parse[name]);
+  for (const { name, isInParse, stage } of SETTINGS) {
+    if (!isInParse || JOB_STAGES.includes(stage)) continue;
+    const value: unknown = Reflect.get(parse, name);
+    check.rule(value === undefined, `parse.${name}`, 'left out', value);
   }
 }
 

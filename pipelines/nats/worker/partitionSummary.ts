@@ -6,6 +6,9 @@ import { withTally, type Summary } from '../../../lib/model/summary.js';
 import { spaceFault } from '../../../lib/model/space.js';
 import { streamedNodeFault } from '../../../lib/model/uncertainNode.js';
 import { toNodes } from '../../../operators/toNodes.js';
+import { ArgumentCheck } from '../../../lib/model/arguments.js';
+import { nodeOptions } from '../../settings/settings.js';
+import { SETTING_NAMES } from '../job/settings.js';
 import { summarizeNodes } from '../../summarize.js';
 import type { JobRecord } from '../job/jobRecord.js';
 import type { Skip } from './messageParser.js';
@@ -43,17 +46,19 @@ export class PartitionSummary {
     const checkpoint = (this.checkpoint = createCheckpoint(saved));
     this.tally = { rows: 0, skipped: 0, duplicates: 0, ...checkpoint.restore<Tally>('tally') };
     checkpoint.track('tally', () => ({ ...this.tally }));
-    const { k, nodeSize, parse, remainder, lateness, ...summarizing } = record.settings;
+    const { settings } = record;
+    const { k, nodeSize, parse } = settings;
+    // A later release may store a setting that this one would ignore.
+    new ArgumentCheck('the job').options(settings, ['k', ...SETTING_NAMES]);
     // Each partition sees only its share of a span that is a count of nodes.
-    const [halfLife, window] = [summarizing.halfLife, summarizing.window].map((span) =>
+    const [halfLife, window] = [settings.halfLife, settings.window].map((span) =>
       typeof span === 'number' ? span / record.partitions : span,
     );
-    const seed = (summarizing.seed + partition) % 2 ** 32;
+    const seed = (settings.seed + partition) % 2 ** 32;
     this.readings
       .pipe(
         toNodes(nodeSize, {
-          remainder,
-          lateness,
+          ...nodeOptions(settings),
           // Two publishers' rows interleave, so another id does not mean that a node is whole.
           live: parse.nodeId === undefined,
           skipBad: true,
@@ -61,7 +66,7 @@ export class PartitionSummary {
           checkpoint,
         }),
         filter((node) => this.accepts(node)),
-        summarizeNodes(k, { ...summarizing, halfLife, window, seed, checkpoint }),
+        summarizeNodes(k, { ...settings, halfLife, window, seed, checkpoint }),
       )
       .subscribe({
         next: (summary) => (this.summary = summary),

@@ -2,19 +2,17 @@ import { Command } from 'commander';
 import { from } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { ArgumentError } from '../../../lib/model/errors.js';
-import {
-  addInputFlags,
-  InputReport,
-  inputSettings,
-  readNodes,
-} from '../../../pipelines/cli/input.js';
+import { InputReport, readNodes } from '../../../pipelines/cli/input.js';
+import { addSettingFlags, settingsFrom } from '../../../pipelines/cli/settingFlags.js';
 import { spellOptionsWith } from '../../../lib/model/optionNames.js';
 import { asFlag } from '../../../pipelines/settings/flagSpelling.js';
 import { FEED, storeFrom } from '../../lib/formats/harness.js';
 
 const settingsOf = (flags: string) =>
-  inputSettings(
-    addInputFlags(new Command()).parse(flags.split(' ').filter(Boolean), { from: 'user' }).opts(),
+  settingsFrom(
+    addSettingFlags(new Command(), ['parse', 'nodes'])
+      .parse(flags.split(' ').filter(Boolean), { from: 'user' })
+      .opts(),
   );
 
 async function reported(lines: string[], flags = '', extra = {}, report = new InputReport()) {
@@ -30,9 +28,9 @@ async function reported(lines: string[], flags = '', extra = {}, report = new In
 spellOptionsWith(asFlag);
 afterEach(() => vi.restoreAllMocks());
 
-describe('inputSettings', () => {
+describe('settingsFrom', () => {
   it('is plain JSON with nothing but what was given', () => {
-    expect(settingsOf('')).toStrictEqual({ nodeSize: 1, parse: {}, nodes: {}, geo: false });
+    expect(settingsOf('')).toStrictEqual({ parse: {} });
     const flags =
       '--geo lat,"l,on" --time d,t --node-window 30s --lateness 0 --missing -200,x --missing y --delimiter tab --decimal comma --no-header';
     expect(settingsOf(flags)).toStrictEqual({
@@ -45,7 +43,7 @@ describe('inputSettings', () => {
         decimal: ',',
         header: false,
       },
-      nodes: { lateness: 0 },
+      lateness: 0,
       geo: true,
     });
   });
