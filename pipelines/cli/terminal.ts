@@ -1,3 +1,7 @@
+// What the commands tell a person on standard error.
+
+import { counted } from '../../lib/values/counts.js';
+
 /** Text with its control characters spelled out, so that input cannot steer a terminal. */
 export function printable(text: string): string {
   return text.replace(
@@ -10,4 +14,9 @@ export function printable(text: string): string {
 export function note(message: string): void {
   const clearLine = process.stderr.isTTY ? '\r\x1b[K' : '';
   process.stderr.write(`${clearLine}probi: ${printable(message)}\n`);
+}
+
+export function noteFewerCenters(found: number, k: number): void {
+  if (found >= k) return;
+  note(`found ${counted(found, 'center')}, fewer than the ${k} asked for: more would stay empty`);
 }

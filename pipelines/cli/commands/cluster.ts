@@ -15,9 +15,8 @@ import { loadSummary } from '../loadSummary.js';
 import { checkOutputPath } from '../outputPath.js';
 import { factsOf, resultOf, type Result } from '../../result.js';
 import { curveTable, resultTable } from '../resultText.js';
-import { counted } from '../../../lib/values/counts.js';
 import { addSettingFlags, settingsFrom, type SettingFlags } from '../settingFlags.js';
-import { note } from '../terminal.js';
+import { note, noteFewerCenters } from '../terminal.js';
 
 interface ClusterFlags extends SettingFlags {
   readonly k?: string;
@@ -64,12 +63,7 @@ async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
   const settings = settingsFrom(flags);
   const summary = await loadSummary(inputs, ks.at(-1), settings);
   const result = await solve(summary, servedKs(summary, ks), settings);
-  const { k, centers } = result;
-  if (centers.length < k) {
-    note(
-      `found ${counted(centers.length, 'center')}, fewer than the ${k} asked for: more would stay empty`,
-    );
-  }
+  noteFewerCenters(result.centers.length, result.k);
   console.log(flags.json ? JSON.stringify(result) : tables(result));
   if (!report) return;
   const { reportHtml } = await import('../../dashboard/report.js');

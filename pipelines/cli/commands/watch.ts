@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { addUiFlags } from '../dashboardFlags.js';
 import { examples } from '../help.js';
 import { addSettingFlags } from '../settingFlags.js';
-import { note } from '../terminal.js';
+import { stopSignal } from '../stopSignal.js';
 import type { WatchFlags } from '../watch/settings.js';
 
 const SOURCES = `
@@ -61,25 +61,7 @@ export function addWatch(program: Command): void {
 
 async function run(source: string | undefined, flags: WatchFlags): Promise<void> {
   // First of all, so that a signal during the loading is also a clean stop.
-  const signal = stopSignal();
+  const signal = stopSignal('the last clustering');
   const { watch } = await import('../watch/watch.js');
   await watch(source ?? '-', flags, signal);
-}
-
-/** A wrapper such as npm passes on the Ctrl-C that this process has just had itself. */
-const ECHO_MS = 1000;
-
-/** The first SIGINT or SIGTERM asks for a stop. A later one gives up the last clustering. */
-function stopSignal(): AbortSignal {
-  const stop = new AbortController();
-  let stoppedAt: number | undefined;
-  const onSignal = (): void => {
-    stoppedAt ??= performance.now();
-    stop.abort();
-    if (performance.now() - stoppedAt < ECHO_MS) return;
-    note('stopped at once, without the last clustering');
-    process.exit(1);
-  };
-  process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
-  return stop.signal;
 }

@@ -9,7 +9,7 @@ import {
   type ServerFlags,
 } from '../nats/serverFlags.js';
 import { addHiddenSettingFlags, givenSettings, type JobFlags } from '../nats/jobFlags.js';
-import { untilStopped } from '../nats/stopSignal.js';
+import { stopSignal } from '../stopSignal.js';
 
 interface WorkerFlags extends ServerFlags, JobFlags {
   readonly lease?: string;
@@ -49,8 +49,7 @@ async function run(name: string, flags: WorkerFlags): Promise<void> {
     expect: givenSettings(flags),
     ...serverOptions(flags),
   };
-  await untilStopped(async (signal) => {
-    const { runWorker } = await import('../../nats.js');
-    await runWorker(name, { ...options, signal });
-  });
+  const signal = stopSignal('a last commit');
+  const { runWorker } = await import('../../nats.js');
+  await runWorker(name, { ...options, signal });
 }

@@ -1,9 +1,11 @@
-import { defer, Subject, type OperatorFunction, map } from 'rxjs';
+// Turns each summary that `gather` merges into the line that `probi gather` prints.
+
+import { defer, map, type OperatorFunction } from 'rxjs';
 import type { Clustering } from '../../../lib/model/clustering.js';
 import type { Effort } from '../../../lib/cluster/effort.js';
+import { Solver } from '../../../lib/cluster/solver.js';
 import { ArgumentError } from '../../../lib/model/errors.js';
 import type { Summary } from '../../../lib/model/summary.js';
-import { pLloydPP } from '../../../operators/pLloydPP.js';
 import type { Gathered } from '../../nats/gather/gather.js';
 import { solverVariant } from '../../summarize.js';
 import { factsOf, resultOf, type Result } from '../../result.js';
@@ -53,17 +55,14 @@ function solverFor(
   { effort }: LineOptions,
 ): (summary: Summary) => Clustering {
   if (k > settings.k) throw new ArgumentError(`the job serves k up to ${settings.k}, not ${k}`);
-  const summaries = new Subject<Summary>();
   const { seed, variant } = settings;
+  const solver = new Solver({ k, seed, effort, variant: solverVariant(variant), warmStart: true });
   let solved: Summary | undefined;
   let clustering = NO_CLUSTERING;
-  let failure: unknown;
-  summaries
-    .pipe(pLloydPP(k, { seed, effort, variant: solverVariant(variant), warmStart: true }))
-    .subscribe({ next: (next) => (clustering = next), error: (error) => (failure = error) });
   return (summary) => {
-    if (summary !== solved) summaries.next((solved = summary));
-    if (failure) throw failure;
-    return summary.weight > 0 ? clustering : NO_CLUSTERING;
+    if (summary !== solved)
+      clustering = summary.weight > 0 ? solver.cluster(summary) : NO_CLUSTERING;
+    solved = summary;
+    return clustering;
   };
 }

@@ -7,10 +7,10 @@ import { writeAtomically } from '../../sources/files.js';
 import { gather, type Gathered, type GatherOptions } from '../../nats.js';
 import type { Effort } from '../../../lib/cluster/effort.js';
 import { counted } from '../../../lib/values/counts.js';
-import { note } from '../terminal.js';
+import { note, noteFewerCenters } from '../terminal.js';
 import { gatherLines, type GatherLine } from './gatherLines.js';
 import type { ServerFlags } from './serverFlags.js';
-import { untilStopped } from './stopSignal.js';
+import { stopSignal } from '../stopSignal.js';
 
 export interface GatherFlags extends ServerFlags, UiFlags {
   readonly effort?: Effort;
@@ -59,9 +59,8 @@ export async function runGather(
 
   try {
     if (flags.once) return await lines.forEach(print);
-    await untilStopped((signal) =>
-      lines.pipe(takeUntil(fromEvent(signal, 'abort'))).forEach(print),
-    );
+    const stopped = fromEvent(stopSignal('closing its connections'), 'abort');
+    await lines.pipe(takeUntil(stopped)).forEach(print);
   } finally {
     dashboard?.feed('ended');
     await dashboard?.close();
@@ -75,9 +74,7 @@ function conclude(name: string, { lag, unfinished, centers, k }: GatherLine): vo
   }
   if (unfinished > 0) note(`unfinished nodes hold ${counted(unfinished, 'row')}, left out so far`);
   if (centers.length === 0) throw new EmptyInputError(`the job ${name} has no node to cluster yet`);
-  if (centers.length < k) {
-    note(`found ${counted(centers.length, 'center')}, fewer than the ${k} asked for`);
-  }
+  noteFewerCenters(centers.length, k);
 }
 
 function sum(values: readonly number[]): number {

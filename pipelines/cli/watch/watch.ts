@@ -12,8 +12,7 @@ import { FeedRunner } from '../../live/feedRunner.js';
 import { InputReport } from '../input.js';
 import { checkOutputPath } from '../outputPath.js';
 import { factsOf, resultOf } from '../../result.js';
-import { counted } from '../../../lib/values/counts.js';
-import { note } from '../terminal.js';
+import { note, noteFewerCenters } from '../terminal.js';
 import { matchSettings, watchSettings, type WatchFlags, type WatchSettings } from './settings.js';
 import { watchedSource, type WatchedSource } from './source.js';
 import { watchStages, type Label } from './stages.js';
@@ -81,10 +80,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
   const lineOf = (event: Solved | Label): string => {
     if (!('clustering' in event)) return labelLine(event);
     const { summary, clustering } = event;
-    const { length } = clustering.centers;
-    if (summary === last && length < k) {
-      note(`found ${counted(length, 'center')}, fewer than the ${k} asked for`);
-    }
+    if (summary === last) noteFewerCenters(clustering.centers.length, k);
     const result = resultOf(k, clustering, factsOf(summary), seed);
     dashboard?.show(summary, result);
     return JSON.stringify(result);
@@ -97,7 +93,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
     inThread: source.isConnection,
     onLast: (summary) => (last = summary),
   });
-  const pump = new FeedRunner(inputs, pipe(stages, map(lineOf)), {
+  const runner = new FeedRunner(inputs, pipe(stages, map(lineOf)), {
     checkpoint,
     saveEvery,
     signal,
@@ -110,7 +106,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
     dashboard?.progress({ rows: report.rows, skipped: report.skipped });
   const progress = dashboard && setInterval(showProgress, PROGRESS_MS);
   try {
-    for await (const lines of pump.batches()) await print(`${lines.join('\n')}\n`);
+    for await (const lines of runner.batches()) await print(`${lines.join('\n')}\n`);
   } finally {
     clearInterval(progress);
     showProgress();
