@@ -5,6 +5,7 @@ export type { ClusterFileOptions } from './settings/options.js';
 export { fromFile, type FromFileOptions } from './sources/fromFile.js';
 export { fromLines } from './sources/fromLines.js';
 
+export type { LiveSource } from './sources/feed.js';
 export { followFile, type FollowFileOptions } from './sources/followFile.js';
 export { fromTcp, type FromTcpOptions } from './sources/fromTcp.js';
 export { fromWebSocket, type FromWebSocketOptions } from './sources/fromWebSocket.js';

@@ -1,11 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { isObservable, Subject, type Observable, type OperatorFunction } from 'rxjs';
+import { finalize, isObservable, Subject, takeUntil } from 'rxjs';
+import type { Observable, OperatorFunction } from 'rxjs';
+import { ArgumentError } from '../../lib/model/errors.js';
+import type { Feed } from '../sources/feed.js';
+import { checkingFeeds, feedOf } from '../sources/liveSource.js';
+import { onAbort } from '../sources/waiting.js';
 import type { CheckpointFile } from './checkpoint/checkpointFile.js';
 import { SaveSchedule } from './checkpoint/saveSchedule.js';
-import { feedBehind, onAbort, untilAborted, type Batch, type Feed } from '../sources/feed.js';
-import { Inbox } from '../sources/inbox.js';
-
-export type Source<Input> = Observable<Input> | AsyncIterable<Input>;
+import { ResultQueue } from './resultQueue.js';
 
 interface RunnerSettings {
   readonly checkpoint?: CheckpointFile;
@@ -16,8 +18,7 @@ interface RunnerSettings {
   readonly onNote?: (note: string) => void;
 }
 
-/** The results that may wait for their reader before the source is paused, or some are dropped. */
-const BACKLOG = 1024;
+/** A source that is always ready must leave the event loop a turn this often. */
 const LONGEST_TURN_MS = 10;
 
 /**
@@ -25,33 +26,30 @@ const LONGEST_TURN_MS = 10;
  * Between two batches every stage is at rest, which is when checkpoints are saved.
  */
 export class FeedRunner<Input, Output> {
-  private readonly stop = new AbortController();
+  private readonly stopSource = new AbortController();
+  /** A value ends the stages without their last results. An error also fails the run. */
+  private readonly stopStages = new Subject<void>();
   private readonly inputs = new Subject<Input>();
-  private readonly results = new Inbox<Output>(BACKLOG);
+  private readonly results: ResultQueue<Output>;
   private schedule: SaveSchedule | undefined;
-  private failure: { error: unknown } | undefined;
-  private mayDrop: boolean;
-  private lastTurnAt = 0;
-  private hasDropped = false;
-  private hasNewInput = false;
-  private overdue: Output[] = [];
-  /** Whether results now stem from input, and so are bounded by pausing it. */
-  private isPushing = false;
-  private hasCompleted = false;
-  private isReaderGone = false;
+  /** Stages that have failed or ended have missed part of a batch, and must not be saved. */
+  private areStagesOpen = true;
+  /** False during inputs that can be paused. Timers cannot be, so their results may be skipped. */
+  private maySkip = true;
+  private nextTurnAt = 0;
 
   constructor(
-    private readonly source: Source<Input>,
+    private readonly source: Observable<Input> | AsyncIterable<Input>,
     private readonly stages: OperatorFunction<Input, Output>,
     private readonly settings: RunnerSettings,
   ) {
-    this.mayDrop = settings.slowReader === 'skip';
+    this.results = new ResultQueue(settings.onNote);
   }
 
   /** Runs the feed. A reader that leaves early stops it, and the checkpoint is saved. */
   async *batches(): AsyncIterable<Output[]> {
     const { signal } = this.settings;
-    const forget = signal && onAbort(signal, () => this.stop.abort());
+    const forget = signal && onAbort(signal, () => this.stopSource.abort());
     const running = this.run().then(
       () => this.results.end(),
       (error: unknown) => this.results.end(error),
@@ -59,8 +57,7 @@ export class FeedRunner<Input, Output> {
     try {
       yield* this.results.batches();
     } finally {
-      this.isReaderGone = true;
-      this.stop.abort();
+      this.stopSource.abort();
       await running;
       forget?.();
     }
@@ -68,145 +65,126 @@ export class FeedRunner<Input, Output> {
 
   private async run(): Promise<void> {
     const { checkpoint } = this.settings;
-    let settle = (): void => undefined;
-    const settled = new Promise<void>((resolve) => (settle = resolve));
-    const subscription = this.inputs.pipe(this.stages).subscribe({
-      next: (result) => this.keep(result),
-      error: (error: unknown) => this.fail(error),
-      complete: () => (this.hasCompleted = true),
-    });
-    subscription.add(() => (this.stop.abort(), settle()));
+    const stagesEnded = this.inputs
+      .pipe(
+        this.stages,
+        takeUntil(this.stopStages),
+        finalize(() => {
+          this.areStagesOpen = false;
+          this.schedule?.stop();
+          this.stopSource.abort();
+        }),
+      )
+      .forEach((result) => {
+        this.schedule?.afterResult();
+        this.results.add(result, this.maySkip);
+      });
+    // A failure is thrown below, once the source has closed.
+    stagesEnded.catch(() => undefined);
     try {
-      // A source that fails leaves the stages sound, so what it gave is saved.
-      let broken: { error: unknown } | undefined;
-      if (this.isSound) await this.pull().catch((error: unknown) => (broken = { error }));
-      this.schedule?.stop();
-      // Stages that ended of their own accord have missed part of a batch, and cannot be saved.
-      if (this.isSound && this.schedule) checkpoint?.save();
-      if (broken) throw broken.error;
-      if (this.isSound && !this.isReaderGone) {
+      // What a source gave before it failed is saved too.
+      if (this.areStagesOpen) await this.read().finally(() => this.schedule?.finish());
+      if (this.areStagesOpen && !this.results.hasEnded) {
         checkpoint?.freeze();
-        this.keepOverdue();
-        this.mayDrop = false;
-        this.isPushing = true;
+        this.maySkip = false;
         this.inputs.complete();
-        await settled;
-        if (!this.failure) checkpoint?.save();
+        await stagesEnded;
+        checkpoint?.save();
       }
     } finally {
-      this.schedule?.stop();
-      this.keepOverdue();
-      subscription.unsubscribe();
+      this.stopStages.next();
+      await stagesEnded;
     }
-    if (this.failure) throw this.failure.error;
   }
 
-  private async pull(): Promise<void> {
-    const { source, stop } = this;
-    const { checkpoint, saveEvery } = this.settings;
-    const [{ from }, { map }, { tap }, { takeWhile }] = await Promise.all([
-      import('ix/asynciterable/asynciterablex'),
-      import('ix/asynciterable/operators/map'),
-      import('ix/asynciterable/operators/tap'),
-      import('ix/asynciterable/operators/takewhile'),
-    ]);
-    const feed = feedBehind<Input>(source);
+  /** Replays the journal, and then reads the source until it ends or is stopped. */
+  private async read(): Promise<void> {
+    const { source } = this;
+    const { checkpoint, saveEvery, slowReader } = this.settings;
+    const feed = feedOf(source);
     const recovery = feed?.recovery ?? 'reread';
+    const journaled = checkpoint?.takeJournaled() ?? [];
     const save = (): void => this.schedule?.save();
-    const journalled = checkpoint?.takeJournalled() ?? [];
-    const batches = feed?.open({ signal: stop.signal, checkpoint, journalled, save });
+    const batches = feed?.open({ signal: this.stopSource.signal, checkpoint, journaled, save });
     if (checkpoint) {
-      for (const inputs of journalled.splice(0)) this.push(inputs as Input[]);
-      if (!this.isSound) return;
+      for (const inputs of journaled.splice(0)) this.push(inputs as Input[], slowReader);
+      if (!this.areStagesOpen) return;
       checkpoint.begin(recovery !== 'reread');
-      this.schedule = new SaveSchedule(checkpoint, saveEvery, (error) => this.fail(error));
+      this.schedule = new SaveSchedule(checkpoint, saveEvery, (error) =>
+        this.stopStages.error(error),
+      );
     }
-    if (!batches && isObservable(source)) return this.listen(source as Observable<Input>);
-    const pulled = batches
-      ? from(batches)
-      : from(untilAborted(source as AsyncIterable<Input>, stop.signal)).pipe(
-          map((input): Batch<Input> => ({ inputs: [input] })),
-        );
-    await pulled
-      .pipe(
-        takeWhile(() => this.isSound),
-        tap((batch: Batch<Input>) => this.take(batch, recovery)),
-      )
-      .forEach(() => this.roomForResults());
+    if (!batches) {
+      return checkingFeeds(checkpoint && this.mayOpenHidden, () =>
+        isObservable(source) ? this.subscribe(source) : this.iterate(source),
+      );
+    }
+    for await (const { inputs, commit } of batches) {
+      if (!this.areStagesOpen) return;
+      // One synchronous step, so that no save can fall between the journal and the stages.
+      if (recovery !== 'reread' && inputs.length > 0) {
+        checkpoint?.append(inputs, recovery === 'flushed journal');
+      }
+      commit?.();
+      this.push(inputs, slowReader);
+      await this.waitForReader();
+    }
   }
 
   /** An Observable cannot be paused, so each input goes through as it comes. */
-  private listen(source: Observable<Input>): Promise<void> {
-    this.mayDrop = true;
-    return new Promise((resolve, reject) => {
-      const subscription = source.subscribe({
-        next: (input) => this.push([input]),
-        error: reject,
-        complete: resolve,
-      });
-      onAbort(this.stop.signal, () => (subscription.unsubscribe(), resolve()));
+  private subscribe(source: Observable<Input>): Promise<void> {
+    return new Promise((complete, error) => {
+      const next = (input: Input): void => this.push([input], 'skip');
+      const subscription = source.subscribe({ next, error, complete });
+      onAbort(this.stopSource.signal, () => (subscription.unsubscribe(), complete()));
     });
   }
 
-  private get isSound(): boolean {
-    return !this.failure && !this.hasCompleted;
+  /** A stop does not wait for the next item, which may never come. */
+  private async iterate(source: AsyncIterable<Input>): Promise<void> {
+    const { signal } = this.stopSource;
+    const iterator = source[Symbol.asyncIterator]();
+    const pull = async (): Promise<void> => {
+      while (!signal.aborted) {
+        const next = await iterator.next();
+        if (next.done || signal.aborted) return;
+        this.push([next.value], this.settings.slowReader);
+        await this.waitForReader();
+      }
+    };
+    await Promise.race([pull(), new Promise<void>((stop) => onAbort(signal, stop))]).finally(
+      () => void iterator.return?.().catch(() => undefined),
+    );
   }
 
-  /** One synchronous step, so that no save can fall between the journal and the stages. */
-  private take({ inputs, commit }: Batch<Input>, recovery: Feed<Input>['recovery']): void {
-    if (recovery !== 'reread' && inputs.length > 0) {
-      this.settings.checkpoint?.append(inputs, recovery === 'flushed journal');
-    }
-    commit?.();
-    this.push(inputs);
+  private push(inputs: readonly Input[], slowReader: RunnerSettings['slowReader']): void {
+    this.maySkip = slowReader === 'skip';
+    // Live sources that the stages subscribe to are not this run's source.
+    checkingFeeds(undefined, () => inputs.forEach((input) => this.inputs.next(input)));
+    this.maySkip = true;
+    this.schedule?.afterInput();
   }
 
-  private push(inputs: readonly Input[]): void {
-    this.isPushing = true;
-    for (const input of inputs) this.inputs.next(input);
-    this.isPushing = false;
-    this.hasNewInput = true;
-    if (this.isSound) this.schedule?.changed();
-    else this.schedule?.stop();
-  }
-
-  private async roomForResults(): Promise<void> {
-    if (performance.now() - this.lastTurnAt > LONGEST_TURN_MS) {
-      // A source that is always ready would leave no turn for timers, signals and sockets.
+  private async waitForReader(): Promise<void> {
+    if (performance.now() > this.nextTurnAt) {
       await nextTurn();
-      this.lastTurnAt = performance.now();
+      this.nextTurnAt = performance.now() + LONGEST_TURN_MS;
     }
-    if (this.mayDrop || !this.results.isFull) return;
-    let forget = (): void => undefined;
-    await new Promise<void>((resume) => {
-      this.results.whenRoom(resume);
-      forget = onAbort(this.stop.signal, resume);
-    });
-    forget();
+    const mustWait = this.settings.slowReader === 'wait' && this.results.isFull;
+    if (mustWait) await this.results.room(this.stopSource.signal);
   }
 
-  private keep(result: Output): void {
-    const { results } = this;
-    if (!this.isPushing && this.hasNewInput) {
-      // A timer or a thread has moved the solver on, perhaps after the save that the input caused.
-      this.hasNewInput = false;
-      this.schedule?.changed();
-    }
-    if (!results.isFull || (this.isPushing && !this.mayDrop)) return results.put(result);
-    if (!this.hasDropped) this.settings.onNote?.('the reader is slow: older results are skipped');
-    this.hasDropped = true;
-    // Timers go on while the source is paused, so only the newest result waits for room.
-    if (this.overdue.length === 0) results.whenRoom(() => this.keepOverdue());
-    this.overdue = [result];
-  }
-
-  private keepOverdue(): void {
-    for (const result of this.overdue.splice(0)) this.results.put(result);
-  }
-
-  private fail(error: unknown): void {
-    this.failure ??= { error };
-    this.schedule?.stop();
-    this.stop.abort();
-  }
+  /**
+   * The checkpoint cannot reach a feed behind operators. A file would be counted again by each run,
+   * and a broker's messages would be lost. A socket or a pipe lacks only its journal, and may go on.
+   */
+  private readonly mayOpenHidden = ({ name, recovery }: Feed<unknown>): boolean => {
+    const fault = (effect: string): string =>
+      `runFeed: the live source ${name} is piped or wrapped, so ${effect}; ` +
+      'pass the source itself, and put its operators in the stages';
+    const { onNote = process.emitWarning } = this.settings;
+    if (recovery === 'journal') onNote(fault('a crash loses what came since the last save'));
+    else this.stopStages.error(new ArgumentError(fault('the checkpoint cannot keep its place')));
+    return recovery === 'journal';
+  };
 }

@@ -48,7 +48,7 @@ export function solveInThread(
   k: number,
   options: SolverOptions,
 ): OperatorFunction<Summary, Solved> {
-  // The same call, with the same checks.
+  // Called only to check the arguments.
   pLloydPP(k, options);
   const { checkpoint, ...rest } = options;
   const settings = structuredClone({ ...rest, k });

@@ -26,6 +26,7 @@ export interface RunFeedOptions {
  * Runs a source through stages and gives their results as they are asked for, in bounded memory.
  * Our live sources and async iterables are read only as fast as that. Give the `checkpoint` that
  * `stages` receives to each stateful operator; those up to `mergeReduce` must be synchronous.
+ * With a checkpoint, pass a live source as it is, and put its operators in `stages`.
  *
  * @example
  * const results = runFeed(followFile('feed.csv'), (bytes, checkpoint) =>
@@ -60,12 +61,12 @@ export function runFeed<Input, Output>(
       const checkpoint = path === undefined ? undefined : await CheckpointFile.open(path, onNote);
       try {
         const settings = { checkpoint, saveEvery, signal, slowReader, onNote };
-        const pump = new FeedRunner(
+        const runner = new FeedRunner(
           source,
           (inputs) => defer(() => stages(inputs, checkpoint)),
           settings,
         );
-        for await (const results of pump.batches()) yield* results;
+        for await (const results of runner.batches()) yield* results;
       } finally {
         checkpoint?.close();
       }

@@ -1,4 +1,4 @@
-// The far end of `SolverThread`.
+// The worker thread of `pLloydPPInThread`: it answers each summary with its clustering.
 
 import { parentPort } from 'node:worker_threads';
 import type { Clustering } from '../../lib/model/clustering.js';

@@ -1,6 +1,6 @@
 import { ArgumentError } from '../../lib/model/errors.js';
 
-/** A URL taken apart, so that its secrets need never be near a message. */
+/** A URL in parts. Messages use `name`, which holds no secret. */
 export interface Address {
   /** Without user and password. */
   readonly url: URL;
@@ -13,7 +13,7 @@ export interface Address {
   readonly password?: string;
 }
 
-/** No refusal repeats the text, since nobody can tell where in a broken URL the password is. */
+/** The error never quotes the text, since a password could be anywhere in a broken URL. */
 export function parseAddress(
   text: string | URL,
   schemes: readonly string[],

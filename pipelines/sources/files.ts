@@ -38,19 +38,19 @@ export function readWhole(path: string): Buffer {
 
 /** After a crash or a full disk, the file holds either what it held before or all of `content`. */
 export function writeAtomically(path: string, content: Uint8Array | string): void {
-  let draft: string | undefined;
+  let temporary: string | undefined;
   try {
     const existing = statSync(path, { throwIfNoEntry: false });
     // A rename would replace a device or a pipe.
     if (existing && !existing.isFile()) return writeFileSync(path, content);
     const target = existing ? realpathSync(path) : path;
-    draft = `${target}.${process.pid}.tmp`;
-    writeFileSync(draft, content, { flush: true, mode: existing?.mode });
-    renameSync(draft, target);
+    temporary = `${target}.${process.pid}.tmp`;
+    writeFileSync(temporary, content, { flush: true, mode: existing?.mode });
+    renameSync(temporary, target);
     syncFolder(dirname(target));
   } catch (error) {
-    if (draft && (error as NodeJS.ErrnoException).code !== 'ENOTDIR')
-      rmSync(draft, { force: true });
+    if (temporary && (error as NodeJS.ErrnoException).code !== 'ENOTDIR')
+      rmSync(temporary, { force: true });
     throw fileError('write', path, error);
   }
 }

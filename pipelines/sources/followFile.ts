@@ -1,14 +1,15 @@
 import { closeSync, constants, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import type { Observable } from 'rxjs';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import { IoError, ProbiError } from '../../lib/model/errors.js';
 import { startOfSource } from '../../lib/model/sourceStart.js';
 import { fileError } from './files.js';
 import { isGzip, unpacked, wholeLinesLength } from './chunks.js';
-import { checkFeedOptions, observeFeed, pause, type Batch, type FeedOptions } from './feed.js';
-import { lineBatches } from './fromStream.js';
+import { checkFeedOptions, type FeedBatch, type FeedOptions, type LiveSource } from './feed.js';
+import { liveSource } from './liveSource.js';
+import { pause } from './waiting.js';
+import { lineBatches } from './streamFeed.js';
 import {
   advanced,
   entryAt,
@@ -24,7 +25,7 @@ export interface FollowFileOptions extends FeedOptions {
   readonly follow?: boolean;
 }
 
-type Batches = AsyncIterable<Batch<Uint8Array>>;
+type Batches = AsyncIterable<FeedBatch<Uint8Array>>;
 
 const CHUNK_BYTES = 128 * 1024;
 /** Polling also works on network shares, where change events do not. */
@@ -42,29 +43,32 @@ const POLL_MS = 50;
 export function followFile(
   path: string | URL,
   options: FollowFileOptions = {},
-): Observable<Uint8Array> {
+): LiveSource<Uint8Array> {
   const check = new ArgumentCheck('followFile');
   const name = path instanceof URL ? fileURLToPath(path) : path;
   check.rule(typeof name === 'string' && name !== '', 'path', 'a path', path);
   checkFeedOptions(check, options, ['follow']);
   check.type('follow', options.follow, 'boolean');
   if (isPipe(name)) {
-    return observeFeed({
+    return liveSource({
+      name,
       recovery: 'journal',
       open: ({ signal }) => lineBatches(pipeChunks(name, signal), name, signal, options),
     });
   }
-  return observeFeed({
+  return liveSource({
+    name,
     recovery: 'reread',
     open({ signal, checkpoint }) {
-      const follower = new Follower(name, options, signal, checkpoint?.restore('file'));
+      const follower = new FileFollower(name, options, signal, checkpoint?.restore('file'));
       checkpoint?.track('file', () => follower.position);
       return follower.batches();
     },
   });
 }
 
-class Follower {
+/** Reads a file and its successors through rotations. `position` is the end of what is committed. */
+class FileFollower {
   constructor(
     private readonly path: string,
     private readonly options: FollowFileOptions,
@@ -77,11 +81,11 @@ class Follower {
     let file: GrowingFile | undefined;
     try {
       if (!this.position && statSync(path).isDirectory()) throw fileError('read', path, FOLDER);
-      if (entryAt(path) && isPacked(path)) return yield* this.packedBatches();
+      if (entryAt(path) && isGzipFile(path)) return yield* this.gzipBatches();
       options.onStatus?.('connected', `reading ${path}`);
       file = this.position ? await this.findAgain(this.position) : this.begin(path);
       while (file) {
-        const next: string | undefined = yield* this.drain(file);
+        const next: string | undefined = yield* this.readToEnd(file);
         file.close();
         if (next === undefined) return;
         if (next === REWRITTEN) file = await this.findAgain(this.position as FilePosition);
@@ -125,7 +129,9 @@ class Follower {
   }
 
   /** Reads until there is another file to go to, and returns its path; or until the end. */
-  private async *drain(file: GrowingFile): AsyncGenerator<Batch<Uint8Array>, string | undefined> {
+  private async *readToEnd(
+    file: GrowingFile,
+  ): AsyncGenerator<FeedBatch<Uint8Array>, string | undefined> {
     const { path, signal } = this;
     const { follow = true, onNote } = this.options;
     let successor: string | undefined;
@@ -155,7 +161,7 @@ class Follower {
   }
 
   /** A gzip file does not grow. Its position counts unpacked bytes. */
-  private async *packedBatches(): Batches {
+  private async *gzipBatches(): Batches {
     const { path, signal, position: saved } = this;
     const file = new GrowingFile(path);
     file.close();
@@ -180,7 +186,7 @@ class Follower {
     if (held.length > 0) yield this.batchOf(held, path);
   }
 
-  private batchOf(bytes: Uint8Array, name: string): Batch<Uint8Array> {
+  private batchOf(bytes: Uint8Array, name: string): FeedBatch<Uint8Array> {
     const position = this.position as FilePosition;
     return {
       inputs: [position.offset === 0 ? startOfSource(bytes, name) : bytes],
@@ -190,10 +196,10 @@ class Follower {
 }
 
 const FOLDER = { code: 'EISDIR' };
-/** In place of a path: the file no longer has what was read from it. */
+/** `readToEnd` returns this for a file that no longer holds the bytes that were read from it. */
 const REWRITTEN = '';
 
-function isPacked(path: string): boolean {
+function isGzipFile(path: string): boolean {
   const file = new GrowingFile(path);
   try {
     return isGzip(file.read(0, 2));
@@ -212,7 +218,7 @@ function isPipe(path: string): boolean {
   }
 }
 
-/** A read that blocked could not be given up on a stop. The pipe ends when its writer leaves. */
+/** Polls, since a stop could not interrupt a blocking read. A pipe ends when its writer closes it. */
 async function* pipeChunks(path: string, signal: AbortSignal): AsyncIterable<Uint8Array> {
   const waitsForWriter = statSync(path).isFIFO() && !/^\/(dev|proc)\//.test(path);
   const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY);

@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import type { Observable } from 'rxjs';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import type { Message } from '../../lib/model/reading.js';
 import { parseAddress } from './address.js';
-import { observeFeed } from './feed.js';
+import type { LiveSource } from './feed.js';
+import { liveSource } from './liveSource.js';
 import { MqttSession, type SessionState } from './mqttSession.js';
 import {
   checkSecureOptions,
@@ -43,7 +43,7 @@ export function isTopicFilter(filter: unknown): boolean {
  *
  * @see runFeed in `probi/node`
  */
-export function fromMqtt(url: string | URL, options: FromMqttOptions = {}): Observable<Message> {
+export function fromMqtt(url: string | URL, options: FromMqttOptions = {}): LiveSource<Message> {
   const check = new ArgumentCheck('fromMqtt');
   const address = parseAddress(url, ['mqtt', 'mqtts', 'ws', 'wss'], 'an MQTT source');
   checkSecureOptions(check, options, ['topic', 'clientId']);
@@ -56,16 +56,17 @@ export function fromMqtt(url: string | URL, options: FromMqttOptions = {}): Obse
   const isName = named === undefined || (typeof named === 'string' && named !== '');
   check.rule(isName, 'clientId', 'a name', named);
 
-  return observeFeed({
+  return liveSource({
+    name: address.name,
     recovery: 'flushed journal',
-    open({ signal, checkpoint, save, journalled = [] }) {
+    open({ signal, checkpoint, save, journaled = [] }) {
       const saved = checkpoint?.restore<SessionState>('mqtt');
       // Every broker takes an id of up to 23 letters and digits.
       const clientId = named ?? saved?.clientId ?? `probi${randomBytes(9).toString('hex')}`;
       const state = clientId === saved?.clientId ? saved : { clientId, topics: [] };
       const isLasting = checkpoint !== undefined || named !== undefined;
       const settings = { ...options, address, topics, isLasting, signal, save };
-      const taken = state === saved ? (journalled.flat() as Delivery[]) : [];
+      const taken = state === saved ? (journaled.flat() as Delivery[]) : [];
       const session = new MqttSession(settings, state, taken);
       checkpoint?.track('mqtt', () => session.save());
       return reconnecting(address.name, signal, options, (onOpen) => session.connect(onOpen));

@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
-import type { Observable } from 'rxjs';
 import split2 from 'split2';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import { ArgumentError, IoError } from '../../lib/model/errors.js';
 import { skippedFor } from '../../lib/model/skipping.js';
 import { parseAddress, type Address } from './address.js';
-import { observeFeed, onAbort, type Batch, type FeedOptions } from './feed.js';
+import type { FeedBatch, FeedOptions, LiveSource } from './feed.js';
+import { liveSource } from './liveSource.js';
 import { Inbox } from './inbox.js';
 import {
   checkConnectionOptions,
@@ -17,6 +17,7 @@ import {
   reconnecting,
   type ConnectionOptions,
 } from './reconnect.js';
+import { onAbort } from './waiting.js';
 
 /** The options of `fromTcp`. */
 export interface FromTcpOptions extends ConnectionOptions {
@@ -37,7 +38,7 @@ const MAX_SENDERS = 1024;
  *
  * @see runFeed, which adds a checkpoint
  */
-export function fromTcp(url: string | URL, options: FromTcpOptions = {}): Observable<string> {
+export function fromTcp(url: string | URL, options: FromTcpOptions = {}): LiveSource<string> {
   const check = new ArgumentCheck('fromTcp');
   const address = parseAddress(url, ['tcp'], 'a TCP source');
   checkConnectionOptions(check, options, ['listen']);
@@ -46,7 +47,8 @@ export function fromTcp(url: string | URL, options: FromTcpOptions = {}): Observ
   if (address.username ?? address.password) {
     throw new ArgumentError(`${address.name}: TCP lines have no user or password`);
   }
-  return observeFeed({
+  return liveSource({
+    name: address.name,
     recovery: 'journal',
     open: ({ signal }) =>
       options.listen
@@ -62,12 +64,13 @@ async function* connection(
   signal: AbortSignal,
   options: FeedOptions,
   onOpen: () => void,
-): AsyncIterable<Batch<string>> {
+): AsyncIterable<FeedBatch<string>> {
   const inbox = new Inbox<string>(READ_AHEAD_BYTES);
   const socket = connect({ host, port: Number(url.port), timeout: CONNECT_TIMEOUT_MS });
   socket.on('timeout', () => socket.destroy(new Error('the connection timed out')));
   socket.on('connect', () => (socket.setTimeout(0), onOpen()));
   readLines(socket, name, inbox, options, (error) => inbox.end(error));
+  // The inbox ends after the socket, so that a line which the stop cuts off is reported.
   const forget = onAbort(signal, () => socket.destroy());
   try {
     for await (const inputs of inbox.batches()) yield { inputs };
@@ -81,7 +84,7 @@ async function* listening(
   { host, url, name }: Address,
   signal: AbortSignal,
   options: FromTcpOptions,
-): AsyncIterable<Batch<string>> {
+): AsyncIterable<FeedBatch<string>> {
   const inbox = new Inbox<string>(READ_AHEAD_BYTES);
   const senders = new Set<Socket>();
   const server = createServer((socket) => {
@@ -99,11 +102,9 @@ async function* listening(
   server.on('error', (error) => options.onNote?.(`cannot take a sender: ${reasonOf(error)}`));
   const { port } = server.address() as AddressInfo;
   options.onStatus?.('connected', `listening on tcp://${url.hostname}:${port}`);
-  const forget = onAbort(signal, () => inbox.end());
   try {
-    for await (const inputs of inbox.batches()) yield { inputs };
+    for await (const inputs of inbox.batches(signal)) yield { inputs };
   } finally {
-    forget();
     server.close();
     for (const socket of senders) socket.destroy();
   }

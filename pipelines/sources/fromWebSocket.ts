@@ -1,8 +1,8 @@
-import type { Observable } from 'rxjs';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import type { Message } from '../../lib/model/reading.js';
 import { parseAddress, type Address } from './address.js';
-import { observeFeed, onAbort, type Batch } from './feed.js';
+import type { FeedBatch, LiveSource } from './feed.js';
+import { liveSource } from './liveSource.js';
 import { Inbox } from './inbox.js';
 import {
   checkSecureOptions,
@@ -34,13 +34,14 @@ export interface FromWebSocketOptions extends ConnectionOptions, Credentials {
 export function fromWebSocket(
   url: string | URL,
   options: FromWebSocketOptions = {},
-): Observable<Message> {
+): LiveSource<Message> {
   const check = new ArgumentCheck('fromWebSocket');
   const address = parseAddress(url, ['ws', 'wss'], 'a WebSocket source');
   address.url.hash = '';
   checkSecureOptions(check, options, ['send']);
   check.type('send', options.send, 'string');
-  return observeFeed({
+  return liveSource({
+    name: address.name,
     recovery: 'journal',
     open: ({ signal }) =>
       reconnecting(address.name, signal, options, (onOpen) =>
@@ -54,7 +55,7 @@ async function* connection(
   signal: AbortSignal,
   options: FromWebSocketOptions,
   onOpen: () => void,
-): AsyncIterable<Batch<Message>> {
+): AsyncIterable<FeedBatch<Message>> {
   const { WebSocket } = await import('ws');
   const { username = address.username, password = address.password } = options;
   const { ca, cert, key } = tlsOptions(options);
@@ -90,11 +91,9 @@ async function* connection(
   });
   socket.on('error', (error) => inbox.end(error));
   socket.on('close', () => inbox.end());
-  const forget = onAbort(signal, () => inbox.end());
   try {
-    for await (const inputs of inbox.batches()) yield { inputs };
+    for await (const inputs of inbox.batches(signal)) yield { inputs };
   } finally {
-    forget();
     clearInterval(heartbeat);
     socket.terminate();
   }

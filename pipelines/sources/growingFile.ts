@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
-/** How far a file has been read, and what to know it by under another name. This is stored. */
+/** How far a file has been read, and how to recognize it after a rename. Checkpoints store this. */
 export interface FilePosition {
   readonly inode: string;
   readonly offset: number;
@@ -35,7 +35,7 @@ export class GrowingFile {
     return bytes.subarray(0, readSync(descriptor, bytes, 0, room, offset));
   }
 
-  /** Whether it still has the bytes that were read. A size tells nothing once it has grown back. */
+  /** Whether it still has the bytes that were read. Its size would miss a truncated file that regrew. */
   holds({ offset, head, tail }: FilePosition): boolean {
     return (
       this.read(0, head.length).equals(head) &&
@@ -110,7 +110,7 @@ export function findFile(path: string, position: FilePosition): GrowingFile | un
     }
     return undefined;
   };
-  // Nothing but its name tells one unread file from another.
+  // No bytes were read that could identify a copy, so only the inode can match.
   if (position.offset === 0) return open([...current, ...rotatedCopies(path)].filter(isSame));
   return (
     open(current.filter(isSame)) ??

@@ -1,17 +1,26 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { onAbort } from './waiting.js';
 
-/** Where a pushing side meets a pulling one. The pusher pauses while it is full. */
+/**
+ * A bounded queue between code that pushes items and a reader that pulls them in batches. The
+ * pushing side pauses while it is full. ix's `batch` and `AsyncSink` cannot stand in for it: both
+ * grow without limit, and `batch` drops what it holds when its source fails.
+ */
 export class Inbox<Item> {
-  private items: Item[] = [];
+  protected items: Item[] = [];
   private load = 0;
   private ending: { error?: unknown } | undefined;
   private wakeReader: (() => void) | undefined;
-  private resumers: (() => void)[] = [];
+  private readonly resumers: (() => void)[] = [];
 
   constructor(private readonly capacity: number) {}
 
   get isFull(): boolean {
     return this.load >= this.capacity && !this.ending;
+  }
+
+  get hasEnded(): boolean {
+    return this.ending !== undefined;
   }
 
   /** Does nothing after the end. */
@@ -35,23 +44,23 @@ export class Inbox<Item> {
     this.resume();
   }
 
-  /** All that has gathered since the last batch. */
-  async *batches(): AsyncIterable<Item[]> {
-    for (;;) {
-      if (this.items.length === 0 && !this.ending) {
-        await new Promise<void>((resolve) => (this.wakeReader = resolve));
+  /** Each batch is all that was put since the last. The signal, or leaving early, ends the inbox. */
+  async *batches(signal?: AbortSignal): AsyncIterable<Item[]> {
+    const forget = signal && onAbort(signal, () => this.end());
+    try {
+      while (this.items.length > 0 || !this.ending) {
+        if (this.items.length === 0) await new Promise<void>((wake) => (this.wakeReader = wake));
+        // What came in one read joins one batch, and timers get their turn.
+        await nextTurn();
+        const { items } = this;
+        [this.items, this.load] = [[], 0];
+        this.resume();
+        if (items.length > 0) yield items;
       }
-      // What came in one read joins one batch, and timers get their turn.
-      await nextTurn();
-      const { items, ending } = this;
-      if (items.length === 0 && ending) {
-        if (ending.error !== undefined) throw ending.error;
-        return;
-      }
-      this.items = [];
-      this.load = 0;
-      this.resume();
-      yield items;
+      if (this.ending.error !== undefined) throw this.ending.error;
+    } finally {
+      forget?.();
+      this.end();
     }
   }
 

@@ -1,7 +1,7 @@
 import type { IClientOptions, IPublishPacket, MqttClient } from 'mqtt';
 import type { Message } from '../../lib/model/reading.js';
 import type { Address } from './address.js';
-import { onAbort, type Batch, type FeedContext, type FeedOptions } from './feed.js';
+import type { FeedBatch, FeedContext, FeedOptions } from './feed.js';
 import { Inbox } from './inbox.js';
 import {
   CONNECT_TIMEOUT_MS,
@@ -13,7 +13,7 @@ import {
 } from './reconnect.js';
 import { Redeliveries, type Delivery, type RedeliveriesState } from './redeliveries.js';
 
-/** This is stored. */
+/** The stage `mqtt` of a checkpoint. */
 export interface SessionState {
   readonly clientId: string;
   /** The filters that the broker has confirmed. */
@@ -36,7 +36,7 @@ const KEEPALIVE_SECONDS = 60;
 const NEVER_EXPIRES = 0xffffffff;
 /** Carries a session without a checkpoint over a lost connection. */
 const BRIEF_EXPIRY_SECONDS = 300;
-const GOODBYE_MS = 2000;
+const DISCONNECT_WAIT_MS = 2000;
 
 // Reason codes of MQTT 3.1.1, and from 128 on those of MQTT 5.
 const WRONG_VERSION = [1, 132];
@@ -56,12 +56,12 @@ export class MqttSession {
   constructor(
     private readonly settings: SessionSettings,
     { clientId, topics, taken }: SessionState,
-    journalled: readonly Delivery[],
+    journaled: readonly Delivery[],
   ) {
     this.clientId = clientId;
     this.subscribed = topics;
     this.taken = new Redeliveries(RECEIVE_MAXIMUM, taken);
-    for (const delivery of journalled) this.taken.add(delivery);
+    for (const delivery of journaled) this.taken.add(delivery);
   }
 
   save(): SessionState {
@@ -69,7 +69,7 @@ export class MqttSession {
   }
 
   /** The batches of one connection: by MQTT 5, or by 3.1.1 if the broker will not speak that. */
-  async *connect(onOpen: (detail: string) => void): AsyncIterable<Batch<Message>> {
+  async *connect(onOpen: (detail: string) => void): AsyncIterable<FeedBatch<Message>> {
     if (this.version) return yield* this.connection(this.version, onOpen);
     try {
       yield* this.connection(5, onOpen);
@@ -84,7 +84,7 @@ export class MqttSession {
   private async *connection(
     version: Version,
     onOpen: (detail: string) => void,
-  ): AsyncIterable<Batch<Message>> {
+  ): AsyncIterable<FeedBatch<Message>> {
     const { connect } = await import('mqtt');
     const inbox = new Inbox<IPublishPacket>(READ_AHEAD_BYTES);
     const client = connect(this.clientOptions(version));
@@ -104,14 +104,13 @@ export class MqttSession {
       const reason = reasonCode === TAKEN_OVER ? 'another client has its id' : `code ${reasonCode}`;
       inbox.end(new Error(`the broker ended the session: ${reason}`));
     });
-    client.on('error', (error) => inbox.end(classified(error)));
+    client.on('error', (error) => inbox.end(asRefusalIfFinal(error)));
     // mqtt.js reports some errors only after the close that they cause.
     client.on('close', () => setImmediate(() => inbox.end()));
-    const forget = onAbort(this.settings.signal, () => inbox.end());
     try {
       // What a broker sends again comes first, and in the old order.
       let isRepeating = true;
-      for await (const packets of inbox.batches()) {
+      for await (const packets of inbox.batches(this.settings.signal)) {
         const inputs = packets.flatMap(({ topic, payload, qos, messageId, dup }) => {
           const delivery = { topic, payload, ...(qos > 0 && { packetId: messageId }) };
           if (qos === 0) return delivery;
@@ -125,9 +124,7 @@ export class MqttSession {
         yield { inputs, commit };
       }
     } finally {
-      forget();
-      inbox.end();
-      await leave(client);
+      await disconnect(client);
     }
   }
 
@@ -167,7 +164,7 @@ export class MqttSession {
     };
   }
 
-  /** Only what the session lacks, since each subscription makes the broker resend what it retains. */
+  /** Subscribes only to new filters, since each subscription resends the retained messages. */
   private async subscribe(client: MqttClient, isPresent: boolean, version: Version): Promise<void> {
     const { topics, address, onNote } = this.settings;
     if (!isPresent && this.subscribed.length > 0 && this.keepsSession(version)) {
@@ -193,7 +190,7 @@ export class MqttSession {
   }
 }
 
-function classified(error: Error & { code?: number | string }): Error {
+function asRefusalIfFinal(error: Error & { code?: number | string }): Error {
   const { code, message } = error;
   if (typeof code !== 'number') return error;
   if (!message.startsWith('Connection refused') || WRONG_VERSION.includes(code)) return error;
@@ -212,13 +209,13 @@ function acknowledge(client: MqttClient, packets: readonly IPublishPacket[]): vo
 
 const DISCONNECT = Uint8Array.of(0xe0, 0);
 
-/** Lets the broker hang up. Closing on unread data would reset the line and void our last acks. */
-async function leave(client: MqttClient): Promise<void> {
+/** Waits for the broker to close. Closing with data unread would reset TCP, and lose the last acks. */
+async function disconnect(client: MqttClient): Promise<void> {
   const { stream } = client;
   if (client.connected && stream.writable) {
     stream.write(DISCONNECT);
     await new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, GOODBYE_MS);
+      const timer = setTimeout(resolve, DISCONNECT_WAIT_MS);
       stream.once('close', () => (clearTimeout(timer), resolve()));
     });
   }

@@ -1,6 +1,7 @@
 import type { ArgumentCheck } from '../../lib/model/arguments.js';
 import { IoError } from '../../lib/model/errors.js';
-import { checkFeedOptions, pause, type Batch, type FeedOptions } from './feed.js';
+import { checkFeedOptions, type FeedBatch, type FeedOptions } from './feed.js';
+import { pause } from './waiting.js';
 
 /** What the sources that connect to something share. */
 export interface ConnectionOptions extends FeedOptions {
@@ -8,7 +9,7 @@ export interface ConnectionOptions extends FeedOptions {
   readonly reconnect?: boolean;
 }
 
-/** Who we are, and whom we trust. Certificates and keys are PEM text or bytes. */
+/** The login and the TLS settings. Certificates and keys are PEM text or bytes. */
 export interface Credentials {
   /** Default: the one in the URL. */
   readonly username?: string;
@@ -103,8 +104,8 @@ export async function* reconnecting<Input>(
   name: string,
   signal: AbortSignal,
   { reconnect = true, onStatus }: ConnectionOptions,
-  connect: (onOpen: (detail?: string) => void) => AsyncIterable<Batch<Input>>,
-): AsyncIterable<Batch<Input>> {
+  connect: (onOpen: (detail?: string) => void) => AsyncIterable<FeedBatch<Input>>,
+): AsyncIterable<FeedBatch<Input>> {
   let hasConnected = false;
   let told: string | undefined;
   for (let failures = 0; !signal.aborted; failures++) {

@@ -7,7 +7,7 @@ export interface Delivery extends Message {
   readonly packetId?: number;
 }
 
-/** This is stored. */
+/** What a checkpoint stores of `Redeliveries`. */
 export interface RedeliveriesState {
   readonly lastId: number;
   /** Two bytes for each packet id up to `lastId`, the newest first. */
@@ -19,9 +19,9 @@ const IDS = 65_535;
 const UNSEEN = 0;
 
 /**
- * Knows a message again that was taken before, but whose acknowledgement never reached the broker.
- * A packet id tells that only if the broker counts its ids up. One that reuses free ids could give
- * an equal message the same id, so nothing is known again until the ids have outrun `window`.
+ * Recognizes a message that the broker resends because its acknowledgment never arrived. That works
+ * only if the broker counts its packet ids up: one that reuses free ids could give a new, equal
+ * message the same id. So nothing is recognized until more than `window` ids have come in order.
  */
 export class Redeliveries {
   private readonly marks = new Uint16Array(IDS);
@@ -56,7 +56,7 @@ export class Redeliveries {
     if (this.run === 0 || step === 0 || step > this.window) this.run = 1;
     else {
       for (let gap = 1; gap < step; gap++) this.marks[slotOf(packetId - gap)] = UNSEEN;
-      // The ids that come next are left out: what they mark is a whole round old.
+      // The next `window` ids are left out, as their marks date from before the ids wrapped.
       this.run = Math.min(this.run + step, IDS - this.window);
     }
     this.marks[slotOf(packetId)] = markOf(delivery);

@@ -1,6 +1,7 @@
-import type { Observable } from 'rxjs';
 import { createRandom, type Random } from '../../lib/model/random.js';
-import { observeFeed, pause, type FeedOptions } from './feed.js';
+import type { FeedOptions, LiveSource } from './feed.js';
+import { liveSource } from './liveSource.js';
+import { pause } from './waiting.js';
 
 export const FLEET_COLUMNS = ['temperature', 'humidity', 'vibration'];
 
@@ -24,8 +25,9 @@ const DRIFT_CYCLE_S = 90;
 const SPIKE_CHANCE = 0.01;
 
 /** JSON lines from simulated devices, whose clusters drift, and of which some go wrong in turn. */
-export function simulatedFleet(seed: number, { onStatus }: FeedOptions): Observable<string> {
-  return observeFeed({
+export function simulatedFleet(seed: number, { onStatus }: FeedOptions): LiveSource<string> {
+  return liveSource({
+    name: 'the simulated fleet',
     recovery: 'reread',
     async *open({ signal }) {
       const fleet = new Fleet(createRandom(seed));

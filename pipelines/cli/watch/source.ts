@@ -61,7 +61,7 @@ export function watchedSource(text: string, flags: SourceFlags): WatchedSource {
       const secure = (): Credentials => credentials(flags, address?.username, address?.password);
       switch (kind) {
         case 'stdin':
-          return (await import('../../sources/fromStream.js')).fromStandardInput(callbacks);
+          return (await import('../../sources/streamFeed.js')).fromStandardInput(callbacks);
         case 'demo':
           return (await import('../../sources/simulatedFleet.js')).simulatedFleet(seed, callbacks);
         case 'file':

@@ -6,7 +6,7 @@ import { readWhole, writeAtomically } from '../../sources/files.js';
 import { EPOCH_BYTES, Journal, readJournal } from './journal.js';
 import { lock } from './lock.js';
 
-/** Ties a journal to the checkpoint that it continues. This is stored. */
+/** Ties a journal to the checkpoint that it continues. Checkpoints store this. */
 interface Epochs {
   readonly current: Uint8Array;
   readonly previous?: Uint8Array;
@@ -21,8 +21,8 @@ export class CheckpointFile implements Checkpoint {
   private epochs: Epochs | undefined;
   private readonly savers = new Map<string, () => unknown>();
   private readonly journal: Journal;
-  private journalled: unknown[][] = [];
-  private isJournalling = false;
+  private journaled: unknown[][] = [];
+  private isJournaling = false;
 
   static async open(path: string, onNote?: (note: string) => void): Promise<CheckpointFile> {
     // Two names of one file must share a lock.
@@ -60,7 +60,7 @@ export class CheckpointFile implements Checkpoint {
     if (!found) return;
     const follows = (epoch?: Uint8Array): boolean =>
       epoch !== undefined && Buffer.compare(epoch, found.epoch) === 0;
-    if (follows(this.epochs?.current)) this.journalled = found.batches;
+    if (follows(this.epochs?.current)) this.journaled = found.batches;
     // A crash just after a save leaves a journal that the checkpoint already holds.
     else if (!follows(this.epochs?.previous) && found.batches.length > 0) {
       onNote?.(`${journalPath} belongs to another checkpoint, and is discarded`);
@@ -92,16 +92,16 @@ export class CheckpointFile implements Checkpoint {
     for (const [stage, save] of this.savers) this.stages.track(stage, save);
   }
 
-  /** Hands over the batches that came after the last save. They go in before the next save. */
-  takeJournalled(): unknown[][] {
-    return this.journalled.splice(0);
+  /** Hands over the batches that came after the last save. Replay them before `begin`. */
+  takeJournaled(): unknown[][] {
+    return this.journaled.splice(0);
   }
 
   /** Saves, and makes the journal ready if there is to be one. */
   begin(withJournal: boolean): void {
     // The save also flushes the folder, and with it the name of a new journal.
     if (withJournal && !existsSync(this.journalPath)) this.journal.clear();
-    this.isJournalling = withJournal;
+    this.isJournaling = withJournal;
     this.save();
     if (!withJournal) rmSync(this.journalPath, { force: true });
   }
@@ -113,10 +113,13 @@ export class CheckpointFile implements Checkpoint {
   save(): void {
     this.epochs = { current: randomBytes(EPOCH_BYTES), previous: this.epochs?.current };
     writeAtomically(this.path, this.toBytes());
-    if (this.isJournalling) this.journal.clear();
+    if (this.isJournaling) this.journal.clear();
   }
 
-  /** From now on saves keep the stages as they are now, unfinished nodes too, but for the solver. */
+  /**
+   * Later saves update only the solver. Completing the stages flushes their unfinished nodes, which
+   * the next run must still find unfinished.
+   */
   freeze(): void {
     this.stages = createCheckpoint(this.toBytes());
     for (const [stage, save] of this.savers) {

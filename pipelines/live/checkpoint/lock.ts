@@ -6,19 +6,19 @@ import { fileError } from '../../sources/files.js';
 /** How long a lock may stay empty while its owner is writing it. */
 const WRITING_MS = 200;
 
-/** Takes `path.lock` for this process, over an owner that has died. Returns what gives it back. */
+/** Takes `path.lock` for this process, also from a dead owner. Returns the unlock function. */
 export async function lock(path: string): Promise<() => void> {
   const lockPath = `${path}.lock`;
-  const ours = `${process.pid} ${birthOf(process.pid) ?? ''}\n`;
+  const ours = `${process.pid} ${startTimeOf(process.pid) ?? ''}\n`;
   while (!create(lockPath, ours, path)) {
     if (read(lockPath) === '') await sleep(WRITING_MS);
     const theirs = read(lockPath);
-    const [, pid, birth] = /^([1-9]\d*) (.*)\n$/.exec(theirs) ?? [];
-    if (pid && isRunning(Number(pid), birth)) {
+    const [, pid, startTime] = /^([1-9]\d*) (.*)\n$/.exec(theirs) ?? [];
+    if (pid && isRunning(Number(pid), startTime)) {
       throw new IoError(`${path} is in use by process ${pid}; a checkpoint serves one feed`);
     }
     try {
-      // A kill in the middle of a save leaves its draft behind.
+      // A kill in the middle of a save leaves its temporary file behind.
       if (pid) rmSync(`${path}.${pid}.tmp`, { force: true });
       if (read(lockPath) === theirs) rmSync(lockPath, { force: true });
     } catch (error) {
@@ -51,8 +51,8 @@ function read(path: string): string {
   }
 }
 
-/** On Linux, what tells a live process from a zombie and from a later one with its number. */
-function birthOf(pid: number): string | undefined {
+/** On Linux, the boot id and start time, which tell a process from a later one with the same id. */
+function startTimeOf(pid: number): string | undefined {
   const status = read(`/proc/${pid}/stat`);
   if (status === '') return undefined;
   const fields = status.slice(status.lastIndexOf(')') + 2).split(' ');
@@ -61,11 +61,11 @@ function birthOf(pid: number): string | undefined {
   return `${read('/proc/sys/kernel/random/boot_id').trim()}/${startTicks}`;
 }
 
-function isRunning(pid: number, birth: string): boolean {
+function isRunning(pid: number, startTime: string): boolean {
   try {
     process.kill(pid, 0);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EPERM') return false;
   }
-  return (birthOf(pid) ?? birth) === birth;
+  return (startTimeOf(pid) ?? startTime) === startTime;
 }

@@ -15,6 +15,7 @@ export class SaveSchedule {
   private delay: number;
   private timer: NodeJS.Timeout | undefined;
   private isStopped = false;
+  private hasNewInput = false;
 
   constructor(
     private readonly file: CheckpointFile,
@@ -25,10 +26,22 @@ export class SaveSchedule {
   }
 
   /** Call it between two batches. */
-  changed(): void {
-    if (this.isStopped) return;
-    if (this.file.journalBytes > MAX_JOURNAL_BYTES) return this.save();
-    this.timer ??= setTimeout(() => this.save(), Math.min(this.delay, MAX_TIMER_MS));
+  afterInput(): void {
+    this.hasNewInput = true;
+    if (this.file.journalBytes > MAX_JOURNAL_BYTES) this.save();
+    else this.saveLater();
+  }
+
+  /** A timer or a thread may run the solver only after the save that its input caused. */
+  afterResult(): void {
+    if (this.hasNewInput) this.saveLater();
+    this.hasNewInput = false;
+  }
+
+  /** Saves a last time, unless it was stopped. */
+  finish(): void {
+    this.save();
+    this.stop();
   }
 
   stop(): void {
@@ -48,5 +61,10 @@ export class SaveSchedule {
     }
     const rest = REST_FACTOR * (performance.now() - start);
     this.delay = Math.max(Math.min(this.period, 2 * this.delay), rest);
+  }
+
+  private saveLater(): void {
+    if (this.isStopped) return;
+    this.timer ??= setTimeout(() => this.save(), Math.min(this.delay, MAX_TIMER_MS));
   }
 }

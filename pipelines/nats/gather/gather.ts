@@ -3,7 +3,7 @@ import { DURATION_RULE, parseDuration } from '../../../lib/values/duration.js';
 import { IoError } from '../../../lib/model/errors.js';
 import { checkMatching, mergeSummaries } from '../../../lib/summary/mergeSummaries.js';
 import type { Summary } from '../../../lib/model/summary.js';
-import { pause } from '../../sources/feed.js';
+import { pause } from '../../sources/waiting.js';
 import { PartitionSummary, type Conclusion } from '../worker/partitionSummary.js';
 import { reading } from '../job/envelope.js';
 import { withJob, type Job } from '../job/job.js';

@@ -5,7 +5,7 @@ import { nanos } from '@nats-io/transport-node';
 import { randomUUID } from 'node:crypto';
 import { DURATION_RULE, parseDuration } from '../../../lib/values/duration.js';
 import { ArgumentError, IoError } from '../../../lib/model/errors.js';
-import { pause } from '../../sources/feed.js';
+import { pause } from '../../sources/waiting.js';
 import { connected, type Connection } from './connection.js';
 import { removeJob } from './deleteJob.js';
 import { compareAndSet, hasCode, openBucket, readRecord } from './job.js';

@@ -2,7 +2,7 @@ import { AckPolicy, DeliverPolicy, type Consumer, type JsMsg } from '@nats-io/je
 import { nanos } from '@nats-io/transport-node';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pause } from '../../sources/feed.js';
+import { pause } from '../../sources/waiting.js';
 import type { Job } from '../job/job.js';
 
 /** The next stretch of a partition's log. */

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import { DURATION_RULE, parseDuration } from '../../../lib/values/duration.js';
 import { IoError } from '../../../lib/model/errors.js';
-import { pause } from '../../sources/feed.js';
+import { pause } from '../../sources/waiting.js';
 import { withJob, type Job } from '../job/job.js';
 import { progressOf } from '../job/jobStatus.js';
 import { fairShare, Leases, type Lease } from './leases.js';

@@ -55,7 +55,7 @@ describe('the journal', () => {
     async function reopen() {
       const checkpoint = await CheckpointFile.open(path, (note) => notes.push(note));
       checkpoint.close();
-      return checkpoint.takeJournalled();
+      return checkpoint.takeJournaled();
     }
     const checkpoint = await CheckpointFile.open(path);
     checkpoint.begin(true);

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { from, lastValueFrom, map, merge, NEVER, range, Subject, take, toArray } from 'rxjs';
+import { from, lastValueFrom, map, merge, NEVER, range, Subject, take, tap, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { ArgumentError, EmptyInputError } from '../../../lib/model/errors.js';
 import { clusterReadings } from '../../../pipelines/cluster.js';
@@ -63,6 +63,32 @@ describe('runFeed', () => {
     const seen = await all(runFeed(range(50_000), (values) => values, { onNote }));
     expect(seen).toEqual([...Array(1024).keys(), 49_999]);
     expect(notes).toHaveLength(1);
+  });
+
+  it("keeps every input's result for a slow reader, and of a timer's only the newest", async () => {
+    const ticks = new Subject<string>();
+    const inputs = [...Array(5000).keys()];
+    const seen = [];
+    const stages = (values: any) => merge(values, ticks);
+    for await (const value of runFeed(pulled(inputs), stages)) {
+      if (seen.push(value) > 1) continue;
+      for (let turn = 0; turn < 50; turn++) await nextTurn();
+      for (const tick of ['oldest', 'older', 'newest']) ticks.next(tick);
+      ticks.complete();
+    }
+    expect(seen.filter((value) => typeof value === 'number')).toEqual(inputs);
+    expect(seen.filter((value) => typeof value === 'string')).toEqual(['newest']);
+  });
+
+  it('takes no item from an async iterable after its signal', async () => {
+    const stop = new AbortController();
+    let made = 0;
+    async function* counting() {
+      for (;;) yield made++;
+    }
+    const stages = (values: any) => values.pipe(tap((value) => value === 4 && stop.abort()));
+    expect(await all(runFeed(counting(), stages, { signal: stop.signal }))).toHaveLength(5);
+    expect(made).toBe(5);
   });
 
   it('stops a silent source on its signal, with a last result', async () => {

@@ -1,39 +1,41 @@
-import type { Readable } from 'node:stream';
-import type { Observable } from 'rxjs';
 import { MAX_LINE_BYTES } from '../../lib/model/inputLimits.js';
 import { skippedFor } from '../../lib/model/skipping.js';
 import { startOfSource } from '../../lib/model/sourceStart.js';
 import { fileError } from './files.js';
 import { unpacked, wholeLinesLength } from './chunks.js';
-import { observeFeed, untilAborted, type Batch, type FeedOptions } from './feed.js';
+import type { FeedBatch, FeedOptions, LiveSource } from './feed.js';
+import { liveSource } from './liveSource.js';
+import { onAbort } from './waiting.js';
 
-export function fromStandardInput(options: FeedOptions): Observable<Uint8Array> {
-  return observeFeed({
+export function fromStandardInput(options: FeedOptions): LiveSource<Uint8Array> {
+  return liveSource({
+    name: 'standard input',
     recovery: 'journal',
     async *open({ signal }) {
-      const stream: Readable = process.stdin;
+      const forget = onAbort(signal, () => process.stdin.destroy());
       try {
-        yield* lineBatches(stream, 'standard input', signal, options);
+        yield* lineBatches(process.stdin, 'standard input', signal, options);
       } finally {
-        stream.destroy();
+        forget();
+        process.stdin.destroy();
       }
     },
   });
 }
 
-/** Whole lines of a stream that cannot be read twice. A stop never leaves half a row to be read. */
+/** Batches of whole lines, so that a stop leaves no half row. `chunks` must end or fail on the signal. */
 export async function* lineBatches(
   chunks: AsyncIterable<Uint8Array>,
   name: string,
   signal: AbortSignal,
   { onStatus, onSkip }: FeedOptions,
-): AsyncIterable<Batch<Uint8Array>> {
+): AsyncIterable<FeedBatch<Uint8Array>> {
   let held: Uint8Array[] = [];
   let heldBytes = 0;
   onStatus?.('connected', `reading ${name}`);
   let start = [startOfSource(new Uint8Array(), name)];
   try {
-    for await (const chunk of untilAborted(unpacked(chunks), signal)) {
+    for await (const chunk of unpacked(chunks)) {
       // `parse` knows what to do with a line that is too long to hold.
       const length = wholeLinesLength(chunk) || (heldBytes > MAX_LINE_BYTES ? chunk.length : 0);
       if (length > 0) {
@@ -44,7 +46,8 @@ export async function* lineBatches(
       heldBytes += chunk.length - length;
     }
   } catch (error) {
-    throw fileError('read', name, error);
+    // A stop closes the stream early, perhaps within gzip data.
+    if (!signal.aborted) throw fileError('read', name, error);
   }
   if (heldBytes === 0) return;
   if (!signal.aborted) yield { inputs: [...start, ...held] };

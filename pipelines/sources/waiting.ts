@@ -1,0 +1,15 @@
+// Waits that an AbortSignal cuts short.
+
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** Waits so long, or until the signal. */
+export async function pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
+  await sleep(milliseconds, undefined, { signal }).catch(() => undefined);
+}
+
+/** Calls `stop` on the signal, at once if it has come. Returns a function that stops listening. */
+export function onAbort(signal: AbortSignal, stop: () => void): () => void {
+  if (signal.aborted) stop();
+  else signal.addEventListener('abort', stop, { once: true });
+  return () => signal.removeEventListener('abort', stop);
+}
