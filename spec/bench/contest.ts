@@ -1,11 +1,12 @@
+// Runs contestants as whole processes, measures them, and prints tables.
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
-const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
-const PYTHON =
-  process.env.PROBI_PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
 const ROUNDS = Number(process.env.PROBI_ROUNDS ?? 5);
+/** For the measurements that take long, or that repeat inside each process. */
+export const FEW_ROUNDS = Math.min(ROUNDS, 3);
+
+export const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 
 // Left to itself, OpenBLAS picks its best kernels, and Node loads no certificates at its start.
 const env = {
@@ -18,52 +19,34 @@ const env = {
 export interface Entry {
   name: string;
   command: (seed: number) => (string | number)[];
-  /** Python modules. */
-  needs?: string;
+  /** Says why it cannot run on this machine, if it cannot. */
+  obstacle?: () => string | undefined;
 }
 
-const node = (...args: (string | number)[]) => [process.execPath, '-r', here('peak.cjs'), ...args];
+export function isInstalled({ name, obstacle }: Entry) {
+  const reason = obstacle?.();
+  if (reason) console.log(`Skipped ${name}: ${reason}.\n`);
+  return !reason;
+}
 
-export const probiEntry = (name: string, ...args: (string | number)[]): Entry => ({
-  name,
-  command: (seed) =>
-    node(here('../../dist/bin/probi.cjs'), 'cluster', ...args, '--seed', seed, '--json'),
-});
+/** Reads the line that usage.cjs or peers.py writes as a process ends. */
+export function usageIn(stderr: string) {
+  const [, kibibytes, cpuSeconds] = /^peak (\d+) cpu (\S+)$/m.exec(stderr)!.map(Number);
+  return { mebibytes: kibibytes / 1024, cpuSeconds };
+}
 
-export const nodeEntry = (name: string, contestant: string, file: string, k: number): Entry => ({
-  name,
-  command: (seed) => node(here('peers.mjs'), contestant, file, k, seed),
-});
-
-export const pythonEntry = (
-  name: string,
-  needs: string,
-  peer: string,
-  file: string,
-  k: number,
-): Entry => ({
-  name,
-  needs,
-  command: (seed) => [PYTHON, here('peers.py'), peer, file, k, seed],
-});
-
-export function isInstalled({ name, needs }: Entry) {
-  if (!needs || spawnSync(PYTHON, ['-c', `import ${needs}`]).status === 0) return true;
-  console.log(`Skipped ${name}: ${PYTHON} cannot import ${needs}.\n`);
-  return false;
+export function execute([program, ...args]: (string | number)[]) {
+  const options = { encoding: 'utf8', env, maxBuffer: 2 ** 29 } as const;
+  const ended = spawnSync(String(program), args.map(String), options);
+  if (ended.status !== 0)
+    throw new Error(`${args.join(' ')} failed: ${ended.error ?? ended.stderr}`);
+  return ended;
 }
 
 export function runOnce(entry: Entry, seed: number) {
-  const [program, ...args] = entry.command(seed).map(String);
   const start = performance.now();
-  const { status, stdout, stderr } = spawnSync(program, args, { encoding: 'utf8', env });
-  const seconds = (performance.now() - start) / 1000;
-  if (status !== 0) throw new Error(`${entry.name} failed: ${stderr}`);
-  return {
-    seconds,
-    mebibytes: Number(/peak (\d+)/.exec(stderr)![1]) / 1024,
-    ...JSON.parse(stdout),
-  };
+  const { stdout, stderr } = execute(entry.command(seed));
+  return { seconds: (performance.now() - start) / 1000, ...usageIn(stderr), ...JSON.parse(stdout) };
 }
 
 /** Runs the entries in turn, round after round, so that all meet the same conditions. */
@@ -73,6 +56,30 @@ export function contest(entries: Entry[], rounds = ROUNDS) {
     for (const result of results) result.runs.push(runOnce(result, seed));
   }
   return results;
+}
+
+/** Runs the measurements that the arguments name, or all. One that fails stops no other. */
+export async function runChosen(measurements: Record<string, () => unknown>) {
+  const names = Object.keys(measurements);
+  const chosen = process.argv.length > 2 ? process.argv.slice(2) : names;
+  if (!chosen.every((name) => names.includes(name))) {
+    console.error(`This part has ${names.join(', ')}.`);
+    process.exit(2);
+  }
+  for (const name of chosen) {
+    try {
+      await measurements[name]();
+    } catch (error) {
+      const isSkipped = error instanceof MissingData;
+      console.log(`${isSkipped ? 'Skipped' : 'Failed'} ${name}: ${(error as Error).message}\n`);
+      if (!isSkipped) process.exitCode = 1;
+    }
+  }
+}
+
+/** Skips a measurement that needs the public data sets. */
+export class MissingData extends Error {
+  message = 'set PROBI_DATA to the folder of the data sets in docs/benchmarks.md.';
 }
 
 export const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];

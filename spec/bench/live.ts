@@ -7,12 +7,10 @@ import { fileURLToPath } from 'node:url';
 import { from, Subject } from 'rxjs';
 import { createRandom } from '../../lib/model/random.js';
 import type * as Probi from '../../pipelines/index.js';
-import { median, printTable } from './contest.js';
+import { FEW_ROUNDS, median, printTable, runChosen, usageIn } from './contest.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
-const ROUNDS = 3;
 const BLOCK_ROWS = 100_000;
-const USAGE = `data:text/javascript,process.on('exit',()=>console.error(JSON.stringify(process.resourceUsage())))`;
 const BARE = `let rows = 0;
   process.stdin.pipe(require('split2')(JSON.parse)).on('data', () => rows++)
     .on('end', () => console.log(JSON.stringify({ rows })));`;
@@ -34,11 +32,7 @@ function simulated(count: number, dimension: number, clusters: number) {
 /** Pipes a block of rows into a process, over and over. */
 async function feed(args: string[], block: Buffer, rows: number) {
   const start = performance.now();
-  const child = spawn(
-    process.execPath,
-    ['--import', USAGE, '-r', './spec/bench/peak.cjs', ...args],
-    { cwd: root },
-  );
+  const child = spawn(process.execPath, ['-r', './spec/bench/usage.cjs', ...args], { cwd: root });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
     child[name].on('data', (text) => (output[name] = (output[name] + text).slice(-100_000)));
@@ -47,10 +41,9 @@ async function feed(args: string[], block: Buffer, rows: number) {
   await Promise.all([pipeline(blocks, child.stdin), once(child, 'close')]);
   const last = (text: string) => JSON.parse(text.trimEnd().split('\n').at(-1)!);
   if (last(output.stdout).rows !== rows) throw new Error(`rows went missing: ${output.stderr}`);
-  const { userCPUTime, systemCPUTime } = last(output.stderr);
-  const peak = Number(/peak (\d+)/.exec(output.stderr)![1]);
+  const { cpuSeconds, mebibytes } = usageIn(output.stderr);
   const wall = (performance.now() - start) / 1e3;
-  return { wall, cpu: (userCPUTime + systemCPUTime) / 1e6, megabytes: peak / 1024 };
+  return { wall, cpu: cpuSeconds, mebibytes };
 }
 
 const watch = (flags: string) => ['dist/bin/probi.cjs', 'watch', '-', ...flags.split(' ')];
@@ -65,12 +58,12 @@ async function rate() {
   const flags = ['-k 10', '-k 10 --key device --node-size 10', '-k 10 --every 500'];
   const entries = [['-e', BARE], ...flags.map(watch)];
   const runs = entries.map((): Awaited<ReturnType<typeof feed>>[] => []);
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < FEW_ROUNDS; round++) {
     for (const [at, args] of entries.entries()) runs[at].push(await feed(args, block, rows));
   }
   const seconds = (at: number, clock: 'wall' | 'cpu') => median(runs[at].map((run) => run[clock]));
   printTable(
-    `JSON Lines on standard input: 3 million readings, median of ${ROUNDS} (target: at least 0.5)`,
+    `JSON Lines on standard input: 3 million readings, median of ${FEW_ROUNDS}`,
     ['Reader', 'Readings a second', 'Of the bare rate', 'The same by CPU time'],
     ['split2 and `JSON.parse`', ...flags.map((some) => `\`probi watch ${some}\``)].map(
       (name, at) => [
@@ -128,7 +121,7 @@ async function updates() {
     ];
   });
   printTable(
-    'An update after 500 nodes against a cold solve, by mean CPU time (target: at most 0.2)',
+    'An update after 500 nodes against a cold solve, by mean CPU time',
     ['k', 'Columns', 'Node size', 'Update, ms', 'Cold, ms', 'Ratio', 'Ratio of their costs'],
     table,
   );
@@ -143,18 +136,16 @@ async function memory() {
     await feed(watch(flags), block, 5e7),
   ];
   printTable(
-    `Peak resident memory of \`probi watch ${flags}\` (target: at most 1.2)`,
+    `Peak resident memory of \`probi watch ${flags}\``,
     ['5 million readings, MiB', '50 million readings, MiB', 'Ratio'],
     [
       [
-        short.megabytes.toFixed(0),
-        long.megabytes.toFixed(0),
-        (long.megabytes / short.megabytes).toFixed(2),
+        short.mebibytes.toFixed(0),
+        long.mebibytes.toFixed(0),
+        (long.mebibytes / short.mebibytes).toFixed(2),
       ],
     ],
   );
 }
 
-for (const part of [rate, updates, memory]) {
-  if (process.argv.length === 2 || process.argv.includes(part.name)) await part();
-}
+await runChosen({ rate, updates, memory });

@@ -8,14 +8,19 @@ import time
 BATCH = 4096
 
 
-def faiss_route(path, k, seed):
+def faiss_route(path, k, seed, **layout):
     import faiss
     import numpy
 
-    rows = numpy.loadtxt(path, delimiter=",", dtype="float32")
+    rows = numpy.loadtxt(path, delimiter=",", dtype="float32", **layout)
     model = faiss.Kmeans(rows.shape[1], k, seed=seed)
     model.train(rows)
     return {"centers": model.centroids.tolist()}
+
+
+def faiss_fleet_route(path, k, seed):
+    """Passes over the header, the time and the device."""
+    return faiss_route(path, k, seed, skiprows=1, usecols=(2, 3, 4, 5))
 
 
 def minibatch_route(path, k, seed):
@@ -57,8 +62,14 @@ def peak_kibibytes():
         return next(line.split()[1] for line in status if line.startswith("VmHWM"))
 
 
-PEERS = {"faiss": faiss_route, "minibatch": minibatch_route, "partial_fit": partial_fit, "blas": blas}
+PEERS = {
+    "faiss": faiss_route,
+    "faiss_fleet": faiss_fleet_route,
+    "minibatch": minibatch_route,
+    "partial_fit": partial_fit,
+    "blas": blas,
+}
 
 result = PEERS[sys.argv[1]](sys.argv[2], int(sys.argv[3]), int(sys.argv[4]))
 print(json.dumps(result))
-print("peak", peak_kibibytes(), file=sys.stderr)
+print("peak", peak_kibibytes(), "cpu", time.process_time(), file=sys.stderr)

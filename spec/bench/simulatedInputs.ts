@@ -72,7 +72,9 @@ const SIDE = 28;
 export function* pixelRows(rows: number) {
   const noise = gaussian(1);
   const random = createRandom(2);
-  const strokes = range(CLUSTERS).map(() => range(5).map(() => range(2).map(() => 6 + 16 * random())));
+  const strokes = range(CLUSTERS).map(() =>
+    range(5).map(() => range(2).map(() => 6 + 16 * random())),
+  );
   for (let row = 0; row < rows; row++) {
     const pixels = new Uint8ClampedArray(SIDE * SIDE);
     const [shiftX, shiftY, slant] = [noise(), noise(), 0.15 * noise()];

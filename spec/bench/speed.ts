@@ -1,68 +1,122 @@
-import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { gunzipSync } from 'node:zlib';
-import { costOn, loadNodes, SETS } from '../support/benchmarkSets.js';
-import { gaussian, mean, range } from '../support/streams.js';
+// Races probi against its peers, from a file to centers and on rows that are already in memory.
+import { mean } from '../support/streams.js';
 import {
   contest,
+  FEW_ROUNDS,
   isInstalled,
   median,
-  nodeEntry,
   percent,
   printTable,
-  probiEntry,
-  pythonEntry,
+  runChosen,
   runOnce,
   type Entry,
 } from './contest.js';
+import { commandEntries, duckDbEntry, libraryEntries, npmEntry, pythonEntry } from './entries.js';
+import {
+  BY_WINDOW,
+  bySize,
+  coverType,
+  coverTypeStart,
+  coverTypeTenfold,
+  exactCostOf,
+  fleet,
+  fleetJson,
+  narrow,
+  pixels,
+  wide,
+} from './inputs.js';
 
-const PREFIX_ROWS = 20_000;
+type Entrant = (file: string, k: number) => Entry | Entry[];
 
-const folder = mkdtempSync(join(tmpdir(), 'probi-bench-'));
-process.on('exit', () => rmSync(folder, { recursive: true }));
-
-function written(name: string, content: string | Uint8Array) {
-  writeFileSync(join(folder, name), content);
-  return join(folder, name);
-}
-
-function simulated(name: string, rows: number, dimension: number) {
-  const noise = gaussian(1);
-  const centers = range(10).map(() => range(dimension).map(() => 50 + 10 * noise()));
-  const row = (index: number) =>
-    centers[Math.floor(index / 10) % 10].map((value) => (value + 3 * noise()).toFixed(3)).join();
-  return written(name, range(rows).map(row).join('\n') + '\n');
-}
-
-const faiss = (file: string, k: number) =>
-  pythonEntry('numpy.loadtxt + faiss', 'faiss', 'faiss', file, k);
-const miniBatch = (file: string, k: number) =>
+const faiss: Entrant = (file, k) => pythonEntry('numpy.loadtxt + faiss', 'faiss', 'faiss', file, k);
+const faissOnFleet: Entrant = (file, k) =>
+  pythonEntry('numpy.loadtxt of the numbers + faiss', 'faiss', 'faiss_fleet', file, k);
+const miniBatch: Entrant = (file, k) =>
   pythonEntry('pandas + MiniBatchKMeans', 'pandas, sklearn', 'minibatch', file, k);
-const probi = (file: string, k: number, nodeSize = 10) =>
-  probiEntry('probi', file, '-k', k, '--node-size', nodeSize);
+const npmPeers: Entrant = (file, k) =>
+  ['skmeans', 'ml-kmeans'].map((name) => npmEntry(name, file, k));
+const operators =
+  (contestant: string): Entrant =>
+  (file, k) =>
+    libraryEntries("the README's six operators", contestant, file, k);
 
-/** The first entry is ours. Every entry's centers are scored on the nodes of the file. */
-async function race(title: string, file: string, nodeSize: number, entries: Entry[]) {
-  const results = contest(entries);
-  const nodes = await loadNodes({ files: [file], nodeSize });
-  const figures = results.map(({ name, runs }) => ({
-    name,
-    seconds: median(runs.map((run) => run.seconds)),
-    mebibytes: median(runs.map((run) => run.mebibytes)),
-    cost: mean(runs.map((run) => costOn(nodes, run.centers))),
-  }));
-  const [ours] = figures;
-  printTable(
-    title,
-    ['Route', 'Seconds', "probi's time over its", 'Peak MiB', "Cost over probi's"],
-    figures.map(({ name, seconds, mebibytes, cost }, index) => [
+const medianOf = (runs: any[], field: string) => median(runs.flatMap((run) => run[field]));
+
+/** Races the command against the others. All centers are scored on the command's nodes. */
+function race(
+  title: string,
+  input: () => string,
+  k: number,
+  flags: string[],
+  ...others: Entrant[]
+) {
+  return () => {
+    const file = input();
+    const entries = [
+      ...commandEntries(file, k, flags),
+      ...others.flatMap((other) => other(file, k)),
+    ];
+    const figures = contest(entries).map(({ name, runs }) => ({
       name,
-      seconds.toFixed(2),
-      index ? (ours.seconds / seconds).toFixed(2) : '',
-      mebibytes.toFixed(0),
-      index ? percent(cost / ours.cost - 1, 1) : '',
-    ]),
+      seconds: medianOf(runs, 'seconds'),
+      cpuSeconds: medianOf(runs, 'cpuSeconds'),
+      mebibytes: medianOf(runs, 'mebibytes'),
+      cost: runs[0].centers && mean(runs.map(({ centers }) => exactCostOf(centers, file, flags))),
+    }));
+    const [ours] = figures;
+    printTable(
+      `${title}: \`-k ${k} ${flags.join(' ')}\``,
+      ['Route', 'Seconds', "probi's time over its", 'CPU seconds', 'Peak MiB', "Cost over probi's"],
+      figures.map(({ name, seconds, cpuSeconds, mebibytes, cost }, index) => [
+        name,
+        seconds.toFixed(2),
+        index ? (ours.seconds / seconds).toFixed(2) : '',
+        cpuSeconds.toFixed(2),
+        mebibytes.toFixed(0),
+        index && cost ? percent(cost / ours.cost - 1, 1) : '',
+      ]),
+    );
+  };
+}
+
+/** Times only the passes over the rows. The peak is the whole process's, loading included. */
+function raceInMemory(title: string, ours: Entrant) {
+  return () => {
+    const peer = pythonEntry(
+      'MiniBatchKMeans.partial_fit',
+      'sklearn',
+      'partial_fit',
+      coverType(),
+      10,
+    );
+    const results = contest([ours(coverType(), 10), peer].flat(), FEW_ROUNDS);
+    const seconds = results.map(({ runs }) => medianOf(runs, 'passes'));
+    printTable(
+      `${title}, k = 10, node size 10`,
+      ['Route', 'Seconds', "probi's time over its", 'Peak MiB, with the rows'],
+      results.map(({ name, runs }, index) => [
+        name,
+        seconds[index].toFixed(2),
+        index ? (seconds[0] / seconds[index]).toFixed(2) : '',
+        medianOf(runs, 'mebibytes').toFixed(0),
+      ]),
+    );
+  };
+}
+
+function growth() {
+  const entries = [coverType(), coverTypeTenfold()].map(
+    (file) => commandEntries(file, 10, bySize(10))[0],
+  );
+  const results = contest(entries, FEW_ROUNDS);
+  const row = (name: string, field: string, digits: number) => {
+    const [once, tenTimes] = results.map(({ runs }) => medianOf(runs, field));
+    return [name, once.toFixed(digits), tenTimes.toFixed(digits), (tenTimes / once).toFixed(2)];
+  };
+  printTable(
+    'CoverType ten times over, k = 10, node size 10',
+    ['Measure', 'Once', 'Ten times', 'Ratio'],
+    [row('Seconds', 'seconds', 2), row('Peak MiB', 'mebibytes', 0)],
   );
 }
 
@@ -70,64 +124,41 @@ const blas = pythonEntry('the check of BLAS', 'numpy, threadpoolctl', 'blas', '-
 if (isInstalled(blas))
   console.log(`BLAS of the Python peers: ${runOnce(blas, 0).blas.join(', ') || 'unknown'}\n`);
 
-const bytes = gunzipSync(readFileSync(join(process.env.PROBI_DATA!, SETS.CoverType.files[0])));
-const cover = written('covtype.csv', bytes);
-await race('CoverType, k = 10, node size 10', cover, 10, [
-  probi(cover, 10),
-  faiss(cover, 10),
-  miniBatch(cover, 10),
-]);
-await race('CoverType, k = 30, node size 10', cover, 10, [probi(cover, 30), faiss(cover, 30)]);
-await race('CoverType, k = 10, node size 1', cover, 1, [probi(cover, 10, 1), faiss(cover, 10)]);
+const NARROW = '3,000,000 simulated rows of 3 decimals';
+const FLEET = '2,000,000 simulated rows of time, device and 4 decimals, from 500 devices';
 
-const prefix = written('prefix.csv', bytes.toString('latin1').split('\n', PREFIX_ROWS).join('\n'));
-const npmPeers = ['skmeans', 'ml-kmeans'].map((name) => nodeEntry(name, name, prefix, 10));
-await race(`The first ${PREFIX_ROWS} rows of CoverType, k = 10, node size 10`, prefix, 10, [
-  probi(prefix, 10),
-  ...npmPeers,
-]);
-
-for (const [rows, dimension] of [
-  [3_000_000, 3],
-  [100_000, 128],
-]) {
-  const file = simulated(`d${dimension}.csv`, rows, dimension);
-  await race(`${rows} simulated rows of ${dimension} decimals, k = 10, node size 10`, file, 10, [
-    probi(file, 10),
-    faiss(file, 10),
-  ]);
-}
-
-const inMemory = contest(
-  [
-    nodeEntry('toNodes(10), mergeReduce', 'summarize', cover, 10),
-    pythonEntry('MiniBatchKMeans.partial_fit', 'sklearn', 'partial_fit', cover, 10),
-  ],
-  3,
-).map(({ name, runs }) => ({ name, seconds: median(runs.flatMap((run) => run.passes)) }));
-printTable(
-  'CoverType rows already in memory, k = 10',
-  ['Route', 'Seconds', "probi's time over its"],
-  inMemory.map(({ name, seconds }, index) => [
-    name,
-    seconds.toFixed(2),
-    index ? (inMemory[0].seconds / seconds).toFixed(2) : '',
-  ]),
-);
-
-const tenfold = written('tenfold.csv', '');
-for (let copy = 0; copy < 10; copy++) appendFileSync(tenfold, bytes);
-const [once, tenTimes] = contest([probi(cover, 10), probi(tenfold, 10)], 3);
-printTable(
-  'CoverType ten times over, k = 10, node size 10',
-  ['Measure', 'Once', 'Ten times', 'Ratio'],
-  [
-    ['Seconds', 'seconds', 2],
-    ['Peak MiB', 'mebibytes', 0],
-  ].map(([name, field, digits]: any) => {
-    const [small, large] = [once, tenTimes].map(({ runs }) =>
-      median(runs.map((run) => run[field])),
-    );
-    return [name, small.toFixed(digits), large.toFixed(digits), (large / small).toFixed(2)];
-  }),
-);
+await runChosen({
+  cover: race('CoverType', coverType, 10, bySize(10), faiss, miniBatch),
+  'cover-k30': race('CoverType', coverType, 30, bySize(10), faiss),
+  'cover-size1': race('CoverType', coverType, 10, bySize(1), faiss),
+  'cover-start': race(
+    'The first 20,000 rows of CoverType',
+    coverTypeStart,
+    10,
+    bySize(10),
+    npmPeers,
+  ),
+  d3: race(NARROW, narrow, 10, bySize(10), faiss),
+  'd3-size1': race(NARROW, narrow, 10, bySize(1), faiss),
+  d128: race('100,000 simulated rows of 128 decimals', wide, 10, bySize(10), faiss),
+  fleet: race(FLEET, fleet, 10, BY_WINDOW, faissOnFleet),
+  'fleet-json': race(`${FLEET}, as JSON Lines`, fleetJson, 10, BY_WINDOW, duckDbEntry),
+  pixels: race('60,000 simulated rows of 784 pixels', pixels, 100, bySize(1), faiss),
+  'operators-cover': race('CoverType', coverType, 10, bySize(10), operators('operators')),
+  'operators-fleet': race(
+    FLEET,
+    fleet,
+    10,
+    ['--key', 'device', ...bySize(10)],
+    operators('operators-by-device'),
+  ),
+  // Only this build, since an earlier release may not take an array.
+  'memory-array': raceInMemory(
+    'CoverType in one Float64Array',
+    (file, k) => libraryEntries('clusterReadings', 'array', file, k)[0],
+  ),
+  'memory-rows': raceInMemory('CoverType as JavaScript rows', (file, k) =>
+    libraryEntries('toNodes(10), mergeReduce', 'rows', file, k),
+  ),
+  growth,
+});
