@@ -27,7 +27,11 @@ export interface Scenario {
 }
 
 /** Runs a command that must succeed. */
-export function run({ bin }: Build, args: string[], given: { input?: string; cwd?: string } = {}) {
+export function run(
+  { bin }: Pick<Build, 'bin'>,
+  args: string[],
+  given: { input?: string; cwd?: string } = {},
+) {
   const ended = spawnSync(process.execPath, [bin, ...args], { ...given, encoding: 'utf8' });
   if (ended.status !== 0) throw new Error(`probi ${args.join(' ')} failed: ${ended.stderr}`);
   const lines = ended.stdout.trim().split('\n');
