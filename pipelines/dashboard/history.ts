@@ -1,3 +1,5 @@
+// Keeps the costs, shares and counts of a live run over time, for the page's charts.
+
 import type { Timeline } from './pageData.js';
 
 const CAPACITY = 400;

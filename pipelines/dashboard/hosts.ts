@@ -1,3 +1,5 @@
+// Checks host names, so that other sites cannot read the live page through a browser.
+
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 

@@ -4,7 +4,7 @@ import { ClusterStyles } from './view/styles.js';
 import type { Result } from '../result.js';
 import { History, type Standing } from './history.js';
 import type { FeedState, LiveState, RowCounts } from './pageData.js';
-import { ViewMaker } from './view.js';
+import { ViewMaker } from './view/viewMaker.js';
 
 const MIN_PAUSE_MS = 400;
 /** Making views takes at most this share of the time. */

@@ -3,7 +3,7 @@ import type { Summary } from '../../lib/model/summary.js';
 import { ClusterStyles } from './view/styles.js';
 import { pageHtml } from './html.js';
 import type { ShownResult } from './pageData.js';
-import { ViewMaker } from './view.js';
+import { ViewMaker } from './view/viewMaker.js';
 
 const NAMED_INPUTS = 3;
 

@@ -1,3 +1,5 @@
+// Runs a source through its stages, for `runFeed` and `probi watch`.
+
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { finalize, isObservable, Subject, takeUntil } from 'rxjs';
 import type { Observable, OperatorFunction } from 'rxjs';

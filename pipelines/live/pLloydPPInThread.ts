@@ -1,3 +1,5 @@
+// Runs the solver in a worker thread, and skips the summaries that it cannot keep up with.
+
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';

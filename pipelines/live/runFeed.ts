@@ -1,3 +1,5 @@
+// The public face of `FeedRunner`: checks the arguments, and opens the checkpoint.
+
 import { defer, isObservable, type Observable } from 'rxjs';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import { DURATION_RULE, parseDuration } from '../../lib/values/duration.js';

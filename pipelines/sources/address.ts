@@ -1,3 +1,5 @@
+// Parses a source's URL, and keeps its user, password and query out of messages.
+
 import { ArgumentError } from '../../lib/model/errors.js';
 
 /** A URL in parts. Messages use `name`, which holds no secret. */

@@ -1,3 +1,5 @@
+// Helpers for streams of bytes: finding whole lines, and unpacking gzip.
+
 import { CR, LF } from '../../lib/formats/lineSplitter.js';
 
 export type Chunks = AsyncIterable<Uint8Array>;

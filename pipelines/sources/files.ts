@@ -1,3 +1,5 @@
+// Reads and writes whole files, and words the errors of the file system.
+
 import {
   closeSync,
   fsyncSync,

@@ -1,3 +1,5 @@
+// The live source for a file that grows and rotates, a gzip file or a named pipe.
+
 import { closeSync, constants, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';

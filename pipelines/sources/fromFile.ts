@@ -1,3 +1,5 @@
+// The source for complete files and standard input.
+
 import { fileURLToPath } from 'node:url';
 import { Observable, type Subscriber } from 'rxjs';
 import { ArgumentCheck } from '../../lib/model/arguments.js';

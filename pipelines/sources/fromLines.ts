@@ -1,3 +1,5 @@
+// The source for the lines of any Node stream.
+
 import { pipeline } from 'node:stream';
 import { Observable } from 'rxjs';
 import split2 from 'split2';

@@ -1,3 +1,5 @@
+// The live source for an MQTT broker: checks the options, and restores the session.
+
 import { randomBytes } from 'node:crypto';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import type { Message } from '../../lib/model/reading.js';

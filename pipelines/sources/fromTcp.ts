@@ -1,3 +1,5 @@
+// The live source for lines over TCP, as a client or as a listener.
+
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import split2 from 'split2';

@@ -1,3 +1,5 @@
+// The live source for the messages of a WebSocket server.
+
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import type { Message } from '../../lib/model/reading.js';
 import { parseAddress, type Address } from './address.js';

@@ -1,3 +1,5 @@
+// Recognizes a followed file after it is renamed or copied, and finds the file that comes next.
+
 import { closeSync, fstatSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 

@@ -1,3 +1,5 @@
+// Speaks to an MQTT broker: connects, subscribes, and acknowledges each batch once it is committed.
+
 import type { IClientOptions, IPublishPacket, MqttClient } from 'mqtt';
 import type { Message } from '../../lib/model/reading.js';
 import type { Address } from './address.js';

@@ -1,3 +1,5 @@
+// What TCP, WebSocket and MQTT sources share: options, limits, and reconnecting with backoff.
+
 import type { ArgumentCheck } from '../../lib/model/arguments.js';
 import { IoError } from '../../lib/model/errors.js';
 import { checkFeedOptions, type FeedBatch, type FeedOptions } from './feed.js';

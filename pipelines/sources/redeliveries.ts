@@ -1,3 +1,5 @@
+// Keeps a message that an MQTT broker resends from being counted twice.
+
 import { crc32 } from 'node:zlib';
 import type { Message } from '../../lib/model/reading.js';
 

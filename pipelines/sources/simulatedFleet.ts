@@ -1,3 +1,5 @@
+// The live source of `probi watch demo`.
+
 import { createRandom, type Random } from '../../lib/model/random.js';
 import type { FeedOptions, LiveSource } from './feed.js';
 import { liveSource } from './liveSource.js';

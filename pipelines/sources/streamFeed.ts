@@ -1,3 +1,5 @@
+// The feed of a stream that can be read only once: standard input, a pipe or a device.
+
 import { MAX_LINE_BYTES } from '../../lib/model/inputLimits.js';
 import { skippedFor } from '../../lib/model/skipping.js';
 import { startOfSource } from '../../lib/model/sourceStart.js';

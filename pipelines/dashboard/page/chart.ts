@@ -1,3 +1,5 @@
+// The line chart, drawn by uPlot, that the cost curve and the time charts share.
+
 import uPlot from 'uplot';
 import { card, element, setText } from './dom.js';
 import { tickLabels } from './format.js';

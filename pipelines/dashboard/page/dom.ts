@@ -1,3 +1,5 @@
+// Builds the page's elements, and keeps users' text from becoming markup.
+
 type Child = Node | string | false | undefined;
 
 /** The one way that elements are made here. A string becomes text, never markup. */

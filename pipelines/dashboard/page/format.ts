@@ -1,3 +1,5 @@
+// Writes numbers, distances and times as the page shows them.
+
 const formats = new Map<number, Intl.NumberFormat>();
 const compact = new Intl.NumberFormat('en-US', {
   notation: 'compact',

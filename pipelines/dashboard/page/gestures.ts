@@ -1,3 +1,5 @@
+// Turns pointer, wheel and key events into panning and zooming.
+
 type Point = [number, number];
 
 export interface Gestures {

@@ -1,3 +1,5 @@
+// The page's entry point: shows a report's data, or follows a live run.
+
 import type { LiveState, PageData, ShownResult } from '../pageData.js';
 import { Board } from './board.js';
 import { element, setText } from './dom.js';

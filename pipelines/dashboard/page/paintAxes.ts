@@ -1,3 +1,5 @@
+// Draws the plot's grid, ticks and scale bar.
+
 import { eastOf } from '../view/longitudes.js';
 import type { Axis } from '../pageData.js';
 import { meters, tickLabels } from './format.js';

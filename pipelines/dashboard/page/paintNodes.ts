@@ -1,3 +1,5 @@
+// Draws the plot's nodes, their spreads and the centers.
+
 import { colorOf, FONT, traceMark, type Theme } from './palette.js';
 import type { OpenAxis, Scene } from './scene.js';
 import type { Box, Viewport } from './viewport.js';

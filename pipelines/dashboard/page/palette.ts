@@ -1,3 +1,5 @@
+// The colors and marks that tell clusters apart, in the light and the dark theme.
+
 import { COLOR_COUNT } from '../view/styles.js';
 
 export interface Theme {

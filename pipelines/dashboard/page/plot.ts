@@ -1,3 +1,5 @@
+// The canvas of the scatter plot.
+
 import { element } from './dom.js';
 import { paintGrid, paintScaleBar, TICK_FONT, TICK_GAP, verticalTicks } from './paintAxes.js';
 import {

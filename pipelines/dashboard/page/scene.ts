@@ -1,3 +1,5 @@
+// Unpacks a view's numbers for drawing.
+
 import type { Axis, Packed, View } from '../pageData.js';
 import { figure, meters } from './format.js';
 

@@ -1,3 +1,5 @@
+// The page's tables of clusters, centers and nodes.
+
 import { card, element, setText, userText } from './dom.js';
 import { brief, columnFormat, meters, percent, score, utcTime } from './format.js';
 import { markElement } from './palette.js';

@@ -1,3 +1,5 @@
+// Maps data coordinates to pixels, and chooses ranges and ticks.
+
 import { extentOf } from '../view/axes.js';
 
 export type Range = readonly [low: number, high: number];

@@ -1,3 +1,5 @@
+// Projects nodes and centers onto the axes that a page offers: columns and principal components.
+
 import type { UncertainNode } from '../../../lib/model/node.js';
 import type { Space } from '../../../lib/model/space.js';
 import { eastOf, mapSeam } from './longitudes.js';

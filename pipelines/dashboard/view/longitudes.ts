@@ -1,3 +1,5 @@
+// Shifts longitudes so that a map does not split at the date line.
+
 /** The same meridian, from `west` up to 360° east of it. */
 export function eastOf(west: number, longitude: number): number {
   return longitude - 360 * Math.floor((longitude - west) / 360);

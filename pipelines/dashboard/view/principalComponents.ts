@@ -1,3 +1,5 @@
+// Finds the directions in which weighted points vary most.
+
 import { createRandom } from '../../../lib/model/random.js';
 
 const MAX_STEPS = 60;

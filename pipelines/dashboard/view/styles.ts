@@ -1,3 +1,5 @@
+// Chooses each cluster's color and mark.
+
 import type { Clustering } from '../../../lib/model/clustering.js';
 
 /** Styles this far apart share a color, and differ in their mark. */

@@ -1,3 +1,5 @@
+// Opens and saves a checkpoint file, together with its journal and its lock.
+
 import { randomBytes } from 'node:crypto';
 import { existsSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { FormatError, IoError } from '../../../lib/model/errors.js';

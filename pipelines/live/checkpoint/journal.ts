@@ -1,3 +1,5 @@
+// Writes and reads the journal: the inputs that came after a checkpoint's last save.
+
 import { decode, encode } from 'cborg';
 import {
   closeSync,

@@ -1,3 +1,5 @@
+// The lock file that keeps two processes from using one checkpoint.
+
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { IoError } from '../../../lib/model/errors.js';

@@ -1,3 +1,5 @@
+// Decides when a running feed's checkpoint is saved.
+
 import type { CheckpointFile } from './checkpointFile.js';
 
 export const DEFAULT_SAVE_EVERY = '10s';

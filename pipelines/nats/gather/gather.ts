@@ -1,3 +1,5 @@
+// Merges the committed summaries of a job's partitions into one.
+
 import { Observable, type Subscriber } from 'rxjs';
 import { DURATION_RULE, parseDuration } from '../../../lib/values/duration.js';
 import { IoError } from '../../../lib/model/errors.js';

@@ -1,3 +1,5 @@
+// Connects to NATS, and retries requests through elections and outages.
+
 import { jetstream, type JetStreamClient, type JetStreamManager } from '@nats-io/jetstream';
 import {
   AuthorizationError,
@@ -60,7 +62,7 @@ export class Connection {
     this.onNote?.(text);
   }
 
-  /** For trouble that may last: tells of each `topic` only now and then. */
+  /** Notes trouble that may last, but repeats each `topic` only now and then. */
   noteRarely(topic: string, word: () => string): void {
     const now = performance.now();
     if (now - (this.notedAt.get(topic) ?? -Infinity) < REPEAT_NOTE_MS) return;
@@ -68,7 +70,7 @@ export class Connection {
     this.note(word());
   }
 
-  /** Repeats `attempt` through elections and reconnections. `task` goes on from "cannot". */
+  /** Repeats `attempt` through elections and reconnections. An error reads "cannot `task`". */
   async persist<Result>(
     task: string,
     attempt: () => Promise<Result>,
@@ -79,7 +81,7 @@ export class Connection {
     for (let delay = 50; ; delay = Math.min(2 * delay, 1000)) {
       try {
         const result = await attempt();
-        // The next outage is news again, however soon it comes.
+        // The next outage gets its own note, however soon it comes.
         if (wasOutage) this.notedAt.delete(task);
         return result;
       } catch (error) {

@@ -1,3 +1,5 @@
+// Creates a job's streams, buckets and record on the server.
+
 import { DiscardPolicy, type StreamConfig } from '@nats-io/jetstream';
 import { Kvm } from '@nats-io/kv';
 import { Objm } from '@nats-io/obj';

@@ -1,3 +1,5 @@
+// Removes a job's streams and buckets from the server.
+
 import { connected, type Connection } from './connection.js';
 import { noSuchJob, unlessAbsent } from './job.js';
 import { JobNames, streamOf } from './jobNames.js';

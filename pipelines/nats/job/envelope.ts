@@ -1,3 +1,5 @@
+// The framing that a job's batches and states share: magic bytes, a version and a CBOR body.
+
 import { decode, encode } from 'cborg';
 import * as v from 'valibot';
 import { FormatError } from '../../../lib/model/errors.js';

@@ -1,3 +1,5 @@
+// Opens an existing job, and reads and writes the keys of its buckets.
+
 import { JetStreamApiCodes, JetStreamApiError, type StreamInfo } from '@nats-io/jetstream';
 import { Kvm, type KV, type KvEntry } from '@nats-io/kv';
 import { ArgumentError, IoError } from '../../../lib/model/errors.js';
@@ -53,7 +55,7 @@ export class Job {
     return (this.columns ??= live(await this.bucket.get('columns'))?.json<string[]>());
   }
 
-  /** Makes these the job's columns, unless others came first. Gives the ones that hold. */
+  /** Makes these the job's columns, unless others came first. Gives the job's columns. */
   async agreeOnColumns(proposed: readonly string[]): Promise<readonly string[]> {
     for (;;) {
       const columns = await this.loadColumns();

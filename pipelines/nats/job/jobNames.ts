@@ -1,3 +1,5 @@
+// Names a job's streams, buckets and subjects, and maps a key to its partition.
+
 /** The names of a job's streams, buckets and subjects on the server. */
 export class JobNames {
   /** Holds the keys `job`, `columns` and `state.<partition>`. */

@@ -1,3 +1,5 @@
+// The stored record of a job's settings, and its check on reading.
+
 import * as v from 'valibot';
 import { FormatError } from '../../../lib/model/errors.js';
 import { count, tooNew } from './envelope.js';

@@ -1,3 +1,5 @@
+// Reports a job's workers, and each partition's progress, lag and losses.
+
 import { withJob, type Job } from './job.js';
 import { Leases } from '../worker/leases.js';
 import { checkCall, type ServerOptions } from './server.js';

@@ -1,3 +1,5 @@
+// The defaults and bounds of a job's options, which the commands' help also shows.
+
 export const DEFAULT_PARTITIONS = 4;
 export const MAX_PARTITIONS = 256;
 export const DEFAULT_MAX_AGE = '7d';

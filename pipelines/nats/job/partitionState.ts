@@ -1,3 +1,5 @@
+// The stored form of what a worker commits for one partition.
+
 import * as v from 'valibot';
 import { bytes, count, unwrap, wrap } from './envelope.js';
 
@@ -17,7 +19,7 @@ const stored = v.object({
   checkpoint: v.union([bytes, v.string()]),
 });
 
-/** One value holds the state and the position that it belongs to, so the two cannot part. */
+/** The state and its position in the log are one value, so that they are committed together. */
 export type PartitionState = Readonly<v.InferOutput<typeof stored>>;
 
 export function stateToBytes(state: PartitionState): Uint8Array {

@@ -1,3 +1,5 @@
+// Checks the options that name the NATS servers, and separates their secrets from their addresses.
+
 import { ArgumentCheck } from '../../../lib/model/arguments.js';
 import { ArgumentError } from '../../../lib/model/errors.js';
 

@@ -1,3 +1,5 @@
+// Loads and commits a partition's state. A large one goes to the object store.
+
 import { Objm, type ObjectStore } from '@nats-io/obj';
 import { randomUUID } from 'node:crypto';
 import { reading } from './envelope.js';
@@ -82,7 +84,7 @@ export class StateStore {
     const revision = await compareAndSet(bucket, this.key, stateToBytes(state), base.revision);
     if (revision === undefined) return undefined;
     // Whatever was uploaded before this commit began builds on an older revision, so no commit
-    // can name it any more. That takes in what killed workers left. The next commit mends a miss.
+    // can name it any more. That includes what killed workers left. The next commit retries.
     if (lastOld > 0) await streams.purge(stream, { seq: lastOld + 1 }).catch(() => undefined);
     return { revision, state };
   }

@@ -1,3 +1,5 @@
+// Shares a job's partitions among its workers, by leases that expire.
+
 import type { KV, KvEntry } from '@nats-io/kv';
 import * as v from 'valibot';
 import { compareAndSet, live, openBucket, type Job } from '../job/job.js';

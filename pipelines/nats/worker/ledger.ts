@@ -1,3 +1,5 @@
+// Records which readings a partition has counted, so that one published twice counts once.
+
 import type { StageStore } from '../../../lib/model/stageStore.js';
 import { REMEMBERED_SOURCES } from '../job/limits.js';
 

@@ -1,3 +1,5 @@
+// Reads a partition's log in order, and counts the messages that retention has removed.
+
 import { AckPolicy, DeliverPolicy, type Consumer, type JsMsg } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
 import { randomUUID } from 'node:crypto';

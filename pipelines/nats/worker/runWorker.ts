@@ -1,3 +1,5 @@
+// A worker's main loop: claims its share of the partitions, runs them, and hands them over.
+
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import { DURATION_RULE, parseDuration } from '../../../lib/values/duration.js';
@@ -63,7 +65,7 @@ interface Holding {
 }
 
 class Worker {
-  /** Sorts by age, so that a newcomer takes no more than it must from the others. */
+  /** Ids sort by age, so that a newcomer takes no more than it must from the others. */
   private readonly id = [
     Date.now().toString(36) + randomBytes(2).toString('hex'),
     hostname().replace(/[^\w-]/g, '-'),

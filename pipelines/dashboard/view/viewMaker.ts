@@ -1,8 +1,10 @@
-import { Assigner } from '../../lib/cluster/assigner.js';
-import { preciseMedian, withMedians } from '../../lib/median/nodeMedians.js';
-import { massOf, type UncertainNode } from '../../lib/model/node.js';
-import { createRandom } from '../../lib/model/random.js';
-import { contentOf, type Summary } from '../../lib/model/summary.js';
+// Turns a summary and its clustering into a view: the dots and axes that a page draws.
+
+import { Assigner } from '../../../lib/cluster/assigner.js';
+import { preciseMedian, withMedians } from '../../../lib/median/nodeMedians.js';
+import { massOf, type UncertainNode } from '../../../lib/model/node.js';
+import { createRandom } from '../../../lib/model/random.js';
+import { contentOf, type Summary } from '../../../lib/model/summary.js';
 import {
   columnProjections,
   componentProjections,
@@ -10,9 +12,9 @@ import {
   extentOf,
   type Dot,
   type Projection,
-} from './view/axes.js';
-import { thin } from './view/thinning.js';
-import type { Axis, Packed, ShownResult, View } from './pageData.js';
+} from './axes.js';
+import { thin } from './thinning.js';
+import type { Axis, Packed, ShownResult, View } from '../pageData.js';
 
 const OUTLIER_COUNT = 10;
 const MAX_DOTS = 20_000;

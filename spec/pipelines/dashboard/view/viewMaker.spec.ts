@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { Scene } from '../../../pipelines/dashboard/page/scene.js';
-import { ViewMaker } from '../../../pipelines/dashboard/view.js';
-import { blobs, clustered } from './support.js';
+import { Scene } from '../../../../pipelines/dashboard/page/scene.js';
+import { ViewMaker } from '../../../../pipelines/dashboard/view/viewMaker.js';
+import { blobs, clustered } from '../support.js';
 
 /** As the page gets it. */
 async function sceneOf(readings: number[][], k: number, size?: number, columns?: string[]) {
