@@ -1,3 +1,4 @@
+/** Reads, merges and writes saved summaries, and names the file in each error. */
 import { FormatError } from '../../lib/model/errors.js';
 import { checkMatching, mergeSummaries } from '../../lib/summary/mergeSummaries.js';
 import { contentOf, type Summary } from '../../lib/model/summary.js';

@@ -11,7 +11,9 @@ export interface Row {
   readonly stage: Stage;
   /** Whether saved state depends on it, so that `watch` refuses a checkpoint with another value. */
   readonly shapes: boolean;
-  /** Only for an option that no operator takes. The others have theirs beside their interface. */
+  /** Whether it says what a reading is, on which all publishers to a job must agree. */
+  readonly isRole?: boolean;
+  /** Default: the rule of the operator that takes the option, which stands beside its interface. */
   readonly rule?: Rule;
   /** The flag's line in the help. Without one there is no flag. */
   readonly help?: string;

@@ -46,6 +46,7 @@ const solver = flagsUnder('Options:', 'solver');
 const files = flagsUnder('Options:', 'files');
 
 const COLUMN_LIST = { read: readList, must: 'columns with commas between them' };
+const ROLE = { stage: 'parse', isRole: true } as const;
 const CHARACTER = { read: readCharacter };
 const FORGETTING = { read: readSpan, withCenters: 'refused' } as const;
 const CALLER: Row = { stage: 'caller', shapes: false };
@@ -55,10 +56,10 @@ const CALLER: Row = { stage: 'caller', shapes: false };
 const TABLE: Table = {
   'parse.columns': columns('<list>', 'names, dotted JSON paths or numbers from 1 (default: all numeric)', COLUMN_LIST),
   'parse.geo': columns('<lat,lon>', 'cluster these two columns on the globe; the cost is in meters',
-    { read: readList, must: 'two columns, as LAT,LON' }),
-  'parse.key': columns('<column>', 'the device; each has nodes of its own'),
-  'parse.time': columns('<column>', 'event time; a date and a time column as DATE,TIME', COLUMN_LIST),
-  'parse.weight': columns('<column>', 'the weight of each node'),
+    { read: readList, must: 'two columns, as LAT,LON', ...ROLE }),
+  'parse.key': columns('<column>', 'the device; each has nodes of its own', ROLE),
+  'parse.time': columns('<column>', 'event time; a date and a time column as DATE,TIME', { ...COLUMN_LIST, ...ROLE }),
+  'parse.weight': columns('<column>', 'the weight of each node', ROLE),
   'parse.preferredColumns': { stage: 'parse', shapes: true },
 
   nodeSize: nodes('<count>', 'readings in a node (default: 1)',
@@ -70,8 +71,8 @@ const TABLE: Table = {
     { rule: NODE_WINDOW }),
   lateness: nodes('<span>', 'how long a window waits for late readings (default: one window)',
     { read: (text) => (text === '0' ? 0 : text) }),
-  'parse.nodeId': nodes('<column>', 'rows with one id are the realizations of one node', { stage: 'parse' }),
-  'parse.probability': nodes('<column>', 'the probability of each realization (default: uniform)', { stage: 'parse' }),
+  'parse.nodeId': nodes('<column>', 'rows with one id are the realizations of one node', ROLE),
+  'parse.probability': nodes('<column>', 'the probability of each realization (default: uniform)', ROLE),
 
   'parse.missing': columns('<list>', 'values that mean "missing", besides empty, NA, NaN, null, ?',
     { read: readList, repeats: true }),
@@ -85,7 +86,8 @@ const TABLE: Table = {
   'parse.quote': dialect('<character>', `", ' or none`, CHARACTER),
   'parse.comment': dialect('<prefix>', 'what comment lines start with, or none', CHARACTER),
   'parse.header': dialect('', 'the first line names the columns', { negatedHelp: 'no line names the columns' }),
-  'parse.skipLines': dialect('<count>', 'lines to pass over at the top of each file', { read: readNumber }),
+  'parse.skipLines': dialect('<count>', 'lines to pass over at the top of each file',
+    { read: readNumber, rule: integer(0, 1e9) }),
   'parse.encoding': dialect('<name>', 'such as utf-8, utf-16le, windows-1251 or shift_jis'),
   'parse.dateOrder': dialect('<dmy|mdy|ymd>', 'how to read a date such as 01/02/2024'),
   'parse.timeUnit': dialect('<s|ms|us|ns|ticks>', 'the unit of times that are numbers'),

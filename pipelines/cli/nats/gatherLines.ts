@@ -7,7 +7,7 @@ import { Solver } from '../../../lib/cluster/solver.js';
 import { ArgumentError } from '../../../lib/model/errors.js';
 import type { Summary } from '../../../lib/model/summary.js';
 import type { Gathered } from '../../nats/gather/gather.js';
-import { solverVariant } from '../../summarize.js';
+import { solverOptions } from '../../summarize.js';
 import { factsOf, resultOf, type Result } from '../../result.js';
 
 /** What `probi gather` prints. Its fields are a promise to users. */
@@ -55,8 +55,7 @@ function solverFor(
   { effort }: LineOptions,
 ): (summary: Summary) => Clustering {
   if (k > settings.k) throw new ArgumentError(`the job serves k up to ${settings.k}, not ${k}`);
-  const { seed, variant } = settings;
-  const solver = new Solver({ k, seed, effort, variant: solverVariant(variant), warmStart: true });
+  const solver = new Solver({ k, ...solverOptions({ ...settings, effort }), warmStart: true });
   let solved: Summary | undefined;
   let clustering = NO_CLUSTERING;
   return (summary) => {

@@ -1,7 +1,10 @@
+/** Sends the readings in files or streams to a job's partitions. */
 import { createHash, randomUUID, type Hash } from 'node:crypto';
 import { DataError } from '../../../lib/model/errors.js';
 import type { Reading } from '../../../lib/model/reading.js';
+import { pick } from '../../../lib/model/rules.js';
 import type { ParseOptions } from '../../../operators/parse.js';
+import { SETTINGS } from '../../settings/table.js';
 import { bytesAtMost, type Batch } from '../job/batchMessage.js';
 import { columnsFault } from '../job/columns.js';
 import { withJob, type Job } from '../job/job.js';
@@ -39,8 +42,7 @@ export interface Published {
   readonly duplicates: number;
 }
 
-/** The options of `parse` that say what a reading is, on which all publishers must agree. */
-const ROLES = ['geo', 'key', 'time', 'weight', 'nodeId', 'probability'] as const;
+const ROLES = SETTINGS.filter(({ isRole }) => isRole).map(({ name }) => name);
 const MESSAGES_IN_FLIGHT = 16;
 /** For a batch's own fields and the message's headers. */
 const HEADROOM_BYTES = 1024;
@@ -71,8 +73,8 @@ export function publish(
   return withJob(name, options, async (job) => {
     job.expect(expect);
     const { columns, geo } = job.settings.parse;
-    const fixed = columns || geo ? [...ROLES, 'columns' as const] : ROLES;
-    job.expect({ parse: Object.fromEntries(fixed.map((role) => [role, parse[role]])) });
+    const fixed = columns || geo ? [...ROLES, 'columns'] : ROLES;
+    job.expect({ parse: pick(parse, fixed) });
     const sources: Source[] = [];
     for (const one of inputs) sources.push(await openSource(one));
     return new Publisher(job, sources, options).run();
