@@ -1,12 +1,11 @@
-import { defer, map, type MonoTypeOperatorFunction } from 'rxjs';
-import { ArgumentCheck } from '../lib/model/arguments.js';
+import type { MonoTypeOperatorFunction } from 'rxjs';
 import { compressNode } from '../lib/coreset/compress.js';
+import { ArgumentCheck } from '../lib/model/arguments.js';
 import type { UncertainNode } from '../lib/model/node.js';
-import { createRandom } from '../lib/model/random.js';
-import { checkStageStore, type StageStore } from '../lib/model/stageStore.js';
-import { checkNode } from '../lib/model/checkNodes.js';
-import { checkSpace, SPACE_OPTIONS, spaceOf, type Space } from '../lib/model/space.js';
-import { VARIANTS, type Variant } from '../lib/model/variant.js';
+import type { Space } from '../lib/model/space.js';
+import type { StageStore } from '../lib/model/stageStore.js';
+import type { Variant } from '../lib/model/variant.js';
+import { nodeStage } from './support/nodeStage.js';
 
 /** The options of `compressNodes`. */
 export interface CompressNodesOptions extends Space {
@@ -32,27 +31,8 @@ export function compressNodes(
   maxRealizations: number,
   options: CompressNodesOptions = {},
 ): MonoTypeOperatorFunction<UncertainNode> {
-  const check = new ArgumentCheck('compressNodes');
-  check.integer('maxRealizations', maxRealizations, 1);
-  check.options(options, ['variant', 'seed', 'checkpoint', ...SPACE_OPTIONS]);
-  const { variant = 'default', seed, checkpoint } = options;
-  check.oneOf('variant', variant, VARIANTS);
-  check.seed(seed);
-  checkSpace(check, options);
-  checkStageStore(check, checkpoint);
-  const settings = { maxRealizations, variant, space: spaceOf(options) };
-
-  return (nodes) =>
-    defer(() => {
-      const random = createRandom(checkpoint?.restore<number[]>('compressNodes') ?? seed);
-      checkpoint?.track('compressNodes', random.save);
-      let dimension: number | undefined;
-      return nodes.pipe(
-        map((node, index) => {
-          checkNode(node, index + 1, settings.space, dimension);
-          dimension = node.dimension;
-          return compressNode(node, settings, random);
-        }),
-      );
-    });
+  new ArgumentCheck('compressNodes').integer('maxRealizations', maxRealizations, 1);
+  return nodeStage('compressNodes', options, (variant, space, random) => ({
+    change: (node) => compressNode(node, { maxRealizations, variant, space }, random),
+  }));
 }

@@ -1,12 +1,10 @@
-import { defer, finalize, map, type OperatorFunction } from 'rxjs';
-import { ArgumentCheck } from '../lib/model/arguments.js';
+import type { OperatorFunction } from 'rxjs';
 import { MedianFinder, medianMethod } from '../lib/median/nodeMedians.js';
 import type { UncertainNode } from '../lib/model/node.js';
-import { createRandom } from '../lib/model/random.js';
-import { checkStageStore, type StageStore } from '../lib/model/stageStore.js';
-import { checkNode } from '../lib/model/checkNodes.js';
-import { checkSpace, SPACE_OPTIONS, spaceOf, type Space } from '../lib/model/space.js';
-import { VARIANTS, type Variant } from '../lib/model/variant.js';
+import type { Space } from '../lib/model/space.js';
+import type { StageStore } from '../lib/model/stageStore.js';
+import type { Variant } from '../lib/model/variant.js';
+import { nodeStage } from './support/nodeStage.js';
 
 /** The options of `weiszfeld`. */
 export interface WeiszfeldOptions extends Space {
@@ -32,28 +30,11 @@ export type LocatedNode = UncertainNode & Required<Pick<UncertainNode, 'median' 
 export function weiszfeld(
   options: WeiszfeldOptions = {},
 ): OperatorFunction<UncertainNode, LocatedNode> {
-  const check = new ArgumentCheck('weiszfeld');
-  check.options(options, ['variant', 'seed', 'checkpoint', ...SPACE_OPTIONS]);
-  const { variant, seed, checkpoint } = options;
-  check.oneOf('variant', variant, VARIANTS);
-  check.seed(seed);
-  checkSpace(check, options);
-  checkStageStore(check, checkpoint);
-  const space = spaceOf(options);
-
-  return (nodes) =>
-    defer(() => {
-      const random = createRandom(checkpoint?.restore<number[]>('weiszfeld') ?? seed);
-      checkpoint?.track('weiszfeld', random.save);
-      const finder = new MedianFinder(medianMethod(variant), space, random);
-      let dimension: number | undefined;
-      return nodes.pipe(
-        map((node, index) => {
-          checkNode(node, index + 1, space, dimension);
-          dimension = node.dimension;
-          return finder.locate(node) as LocatedNode;
-        }),
-        finalize(() => finder.release()),
-      );
-    });
+  return nodeStage('weiszfeld', options, (variant, space, random) => {
+    const finder = new MedianFinder(medianMethod(variant), space, random);
+    return {
+      change: (node) => finder.locate(node) as LocatedNode,
+      release: () => finder.release(),
+    };
+  });
 }

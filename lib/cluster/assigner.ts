@@ -1,3 +1,4 @@
+// Assigns nodes to given centers, one at a time, by exact expected distance.
 import { massOf, type UncertainNode } from '../model/node.js';
 import { checkNode } from '../model/checkNodes.js';
 import { frameFor, type Frame } from '../geometry/frame.js';
@@ -45,8 +46,7 @@ export class Assigner {
   assign(node: UncertainNode, item: number): Assignment {
     const { given, slot } = this;
     checkNode(node, item, given, given.centers[0].length);
-    const table = slot.load(node);
-    if (table !== this.table) this.loadCenters(table);
+    const table = this.load(node);
     const { numbers, kernels, dimension } = table;
     const { centers, bounds } = this;
     const k = given.centers.length;
@@ -73,11 +73,18 @@ export class Assigner {
     return { node, cluster, id, distance: least * node.totalProbability, score };
   }
 
+  /** Makes this the node that `pull` works on, as `assign` does. */
+  load(node: UncertainNode): NodeTable {
+    const table = this.slot.load(node);
+    if (table !== this.table) this.loadCenters(table);
+    return table;
+  }
+
   get frame(): Frame {
     return this.slot.frame;
   }
 
-  /** Runs the kernel `pull` for the node last assigned. The table's `output` holds the result. */
+  /** Runs the kernel `pull` for the node last loaded. The table's `output` holds the result. */
   pull(cluster: number): NodeTable {
     const table = this.table as NodeTable;
     table.kernels.pull(table.everyNode, 1, this.centers + cluster * table.dimension, table.output);

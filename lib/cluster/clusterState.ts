@@ -1,10 +1,13 @@
+// The state that every solver changes: centers, labels and distances over one table.
 import { MOVE, TRY, TRY_WITHOUT_OWN } from '../kernels/kernels.js';
 import type { Members } from '../median/weiszfeld.js';
-import type { NodeTable } from '../geometry/nodeTable.js';
+import { boundsPerNode, type NodeTable } from '../geometry/nodeTable.js';
 
 /** Keeping the lists of one node costs about as much as this many coordinates of a distance. */
 const WORK_PER_LISTED_NODE = 12;
 const WORK_PER_DISTANCE = 16;
+/** Where bounds skip most distances, each that is left also pays for reading the bounds. */
+const BOUNDED_WORK_FACTOR = 3;
 
 /** Centers over a table, with every node at its nearest one. */
 export class ClusterState {
@@ -17,6 +20,8 @@ export class ClusterState {
   /** 1 for a cluster whose center may no longer be its median. */
   readonly unsettled: Int32Array;
   private readonly centers: number;
+  private readonly formerCenters: number;
+  private readonly drifts: number;
   private readonly members: number;
   private readonly offsets: number;
   private readonly everyCenter: number;
@@ -49,6 +54,12 @@ export class ClusterState {
     this.unsettled = integers.subarray(unsettled, unsettled + capacity);
     this.isMoved = new Uint8Array(capacity);
     for (let cluster = 0; cluster < capacity; cluster++) integers[everyCenter + cluster] = cluster;
+    const stride = boundsPerNode(table.shape);
+    const bounds = workspace.allotNumbers(count * stride);
+    this.formerCenters = workspace.allotNumbers(stride * dimension);
+    this.drifts = workspace.allotNumbers(stride);
+    numbers.fill(0, bounds, this.drifts + stride);
+    table.kernels.bindBounds(bounds, this.drifts, stride);
     table.kernels.bindPartition(
       this.centers,
       labels,
@@ -65,8 +76,9 @@ export class ClusterState {
 
   /** The work so far, in coordinates visited. It never depends on the machine. */
   get work(): number {
-    const { kernels, dimension } = this.table;
-    return (this.workDone += kernels.takeWork() * (dimension + WORK_PER_DISTANCE));
+    const { kernels, dimension, shape } = this.table;
+    const factor = boundsPerNode(shape) > 0 ? BOUNDED_WORK_FACTOR : 1;
+    return (this.workDone += factor * kernels.takeWork() * (dimension + WORK_PER_DISTANCE));
   }
 
   /** The work of one distance for every realization. */
@@ -115,6 +127,7 @@ export class ClusterState {
   reassign(): void {
     const { kernels } = this.table;
     if (this.movedCount === 0) return;
+    this.trackDrifts();
     for (let cluster = 0; cluster < this.k; cluster++) {
       if (this.isMoved[cluster]) {
         kernels.measure(cluster);
@@ -124,6 +137,18 @@ export class ClusterState {
     this.isMoved.fill(0);
     this.movedCount = 0;
     this.group();
+  }
+
+  /** Adds the way that each center has gone to its drift, which loosens its bounds. */
+  private trackDrifts(): void {
+    const { numbers, kernels, dimension, point, shape } = this.table;
+    if (boundsPerNode(shape) === 0) return;
+    for (let cluster = 0; cluster < this.k; cluster++) {
+      const former = this.formerCenters + cluster * dimension;
+      kernels.straightDistances(former, 1, this.center(cluster), point);
+      numbers[this.drifts + cluster] += numbers[point];
+      numbers.copyWithin(former, this.center(cluster), this.center(cluster + 1));
+    }
   }
 
   private group(): void {
@@ -169,6 +194,7 @@ export class ClusterState {
   restore({ k, centers, labels, distances }: SavedClusters): void {
     this.k = k;
     this.table.numbers.set(centers, this.centers);
+    this.trackDrifts();
     this.labels.set(labels);
     this.distances.set(distances);
     this.unsettled.fill(0);

@@ -1,3 +1,4 @@
+// Solves for a range of k, and suggests the k where the cost bends most.
 import type { Clustering } from '../model/clustering.js';
 import type { Clusterable } from './problem.js';
 import { Solver, type SolveOptions } from './solver.js';

@@ -1,3 +1,4 @@
+// Turns an effort into the sizes and budgets of a search.
 /** How much counted work a solver spends. */
 export type Effort = 'fast' | 'default' | 'high';
 
@@ -9,6 +10,8 @@ export interface Plan {
   /** Independent searches, of which the best is kept. They share the swaps and the work. */
   readonly starts: number;
   readonly swaps: number;
+  /** A search ends after this many swaps in a row without a notable gain. */
+  readonly patience: number;
   /** In coordinates visited: for the search, and for each of the stages on the nodes themselves. */
   readonly searchWork: number;
   readonly exactWork: number;
@@ -25,6 +28,7 @@ export function planFor(effort: Effort, k: number, warm: boolean): Plan {
       sample: sample / 2,
       starts: 1,
       swaps,
+      patience: Infinity,
       searchWork: Infinity,
       exactWork: 0,
       tolerance: 2e-4,
@@ -34,6 +38,7 @@ export function planFor(effort: Effort, k: number, warm: boolean): Plan {
     sample,
     starts: effort === 'high' ? 4 : 1,
     swaps: Math.ceil(scale * (25 * k + 100)),
+    patience: effort === 'high' ? Infinity : 5 * k + 20,
     searchWork: scale * 1.5e7 * Math.max(k, 10),
     exactWork: scale * 1e8,
     tolerance: 2e-5 / scale,

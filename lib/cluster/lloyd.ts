@@ -1,8 +1,11 @@
+// Moves centers toward the medians of their clusters.
 import { Weiszfeld } from '../median/weiszfeld.js';
 import type { ClusterState } from './clusterState.js';
 
 /** Longer steps than Weiszfeld's own also carry the borders between clusters along. */
 export const RELAXATION = 1.7;
+/** Past its budget, a step must save this many times the tolerance, of the whole cost. */
+const LATE_STEP_PRICE = 2;
 const POLISH_TOLERANCE = 1e-8;
 
 /** Lloyd's iteration for expected distance. No step raises the cost. */
@@ -37,31 +40,35 @@ export class Lloyd {
     return moved;
   }
 
-  /** Steps until every center rests. */
-  descend(tolerance: number, maxSteps: number): void {
-    this.partition.unsettled.fill(1);
+  /** Steps until every center rests or, once `work` is spent, until steps save little. */
+  descend(tolerance: number, maxSteps: number, work = Infinity): void {
+    const { partition } = this;
+    const limit = partition.work + work;
+    partition.unsettled.fill(1);
     // A plain step sets the columns of little scatter right at once, where long ones would swing.
     this.step(0, 1);
-    for (let steps = 0; steps < maxSteps && this.step(tolerance); steps++);
+    for (let steps = 0; steps < maxSteps; steps++) {
+      const goal = partition.cost * (1 - LATE_STEP_PRICE * tolerance);
+      if (!this.step(tolerance) || (partition.work > limit && partition.cost > goal)) return;
+    }
   }
 
   /** Puts each center on its cluster's median, until no node moves or the work is spent. */
   polish(work: number): void {
     const { partition, weiszfeld } = this;
-    const { labels } = partition;
     const limit = partition.work + work;
     const stepWork = 2 * partition.passWork;
     const maxSteps = Math.min(500, Math.ceil(work / stepWork));
-    let former: Int32Array;
     do {
-      former = labels.slice();
       for (let cluster = 0; cluster < partition.k; cluster++) {
         const members = partition.membersOf(cluster);
         if (members.count === 0) continue;
         weiszfeld.converge(members, partition.center(cluster), POLISH_TOLERANCE, maxSteps);
         partition.markMoved(cluster);
       }
+      // From here on, only a node that moves unsettles a cluster.
+      partition.unsettled.fill(0);
       partition.reassign();
-    } while (partition.work < limit && former.some((label, node) => label !== labels[node]));
+    } while (partition.work < limit && partition.unsettled.includes(1));
   }
 }

@@ -1,3 +1,4 @@
+// Checks what a solver is given, and finds its nodes and their space.
 import { DataError, EmptyInputError, show } from '../model/errors.js';
 import { massOf, type UncertainNode } from '../model/node.js';
 import { contentOf, isSummary, type Summary } from '../model/summary.js';

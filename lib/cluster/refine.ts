@@ -1,3 +1,4 @@
+// Finishes centers without a table of all the nodes.
 import { PULL } from '../kernels/kernels.js';
 import { massOf, totalMass, type UncertainNode } from '../model/node.js';
 import { pointIn } from '../geometry/frame.js';
@@ -26,25 +27,31 @@ const PASS_PRICE = 5;
 
 /**
  * Lloyd steps in passes over the nodes, one in memory at a time, until a step would save little.
- * Gives the clusters with their exact costs.
+ * Gives the clusters with their exact costs. With `labels`, the first pass trusts them, and so
+ * spares the distances to all other centers.
  */
 export function refineByPasses(
   nodes: readonly UncertainNode[],
   start: number[][],
   space: Space,
   tolerance: number,
+  labels?: Int32Array,
 ): Cluster[] {
   const mass = totalMass(nodes);
   for (let centers = start, passes = 1; ; passes++) {
     const assigner = new Assigner({ centers, ...space });
     const { frame } = assigner;
+    const trusted = passes === 1 ? labels : undefined;
+    // Centers from a projection are off in the columns left out, where long steps would swing.
+    const relaxation = labels ? 1 : RELAXATION;
     const pulls = centers.map(() => ({
       force: new Float64Array(frame.dimension),
       stiffness: 0,
       resting: 0,
     }));
     nodes.forEach((node, index) => {
-      const { cluster } = assigner.assign(node, index + 1);
+      if (trusted) assigner.load(node);
+      const cluster = trusted ? trusted[index] : assigner.assign(node, index + 1).cluster;
       addPull(pulls[cluster], assigner.pull(cluster), massOf(node) / mass);
     });
     const { weights, costs, cost } = assigner.tally();
@@ -55,7 +62,7 @@ export function refineByPasses(
       const strength = Math.sqrt(force.reduce((sum, value) => sum + value * value, 0));
       // The rule of Vardi and Zhang.
       if (strength <= resting) return centers[cluster];
-      const length = (RELAXATION * (strength - resting)) / stiffness;
+      const length = (relaxation * (strength - resting)) / stiffness;
       saving += ((strength - resting) * length) / 2;
       const point = pointIn(frame, centers[cluster]);
       return frame.read(
@@ -63,7 +70,8 @@ export function refineByPasses(
         0,
       );
     });
-    if (passes === MAX_PASSES || saving * frame.unit <= (PASS_PRICE * tolerance * cost) / mass) {
+    const isSettled = saving * frame.unit <= (PASS_PRICE * tolerance * cost) / mass;
+    if (!trusted && (isSettled || passes === MAX_PASSES)) {
       return centers.map((center, cluster) => ({
         center,
         weight: weights[cluster],

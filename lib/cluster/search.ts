@@ -1,6 +1,9 @@
+// The stages of the default solver, from a sample of sketches to the nodes themselves.
 import { balancedSample } from '../sampling/balancedSample.js';
 import type { Random } from '../model/random.js';
-import { narrowed } from '../geometry/narrowing.js';
+import type { UncertainNode } from '../model/node.js';
+import type { Frame } from '../geometry/frame.js';
+import { Narrowing } from '../geometry/narrowing.js';
 import { NodeTable } from '../geometry/nodeTable.js';
 import { sketchTable } from '../geometry/sketch.js';
 import type { Plan } from './effort.js';
@@ -13,7 +16,14 @@ const MAX_DESCENT_STEPS = 100;
 /** Few points have many ties that trap a search, and searching them again costs next to nothing. */
 const MAX_TINY_COUNT = 100;
 const TINY_REPEATS = 4;
-/** Columns that a search left out may span this share of the mean distance. */
+/** With fewer columns, finding axes takes longer than it saves. */
+const LEAST_WIDE_DIMENSION = 24;
+/** k centers span fewer than k axes, and a few more make up for a rough fit. */
+const SPARE_AXES = 16;
+const SAMPLES_PER_AXIS = 16;
+const SAMPLES_PER_COLUMN = 3;
+/** Axes that hold this share of the scatter are dropped, if they span little of the mean distance. */
+const MAX_TRIMMED_SHARE = 1e-4;
 const MAX_LEFT_OUT_DISTANCE = 0.05;
 
 /** A point in the coordinates of a table. */
@@ -29,15 +39,18 @@ export function searchCenters(
   plan: Plan,
   start: readonly Point[],
   random: Random,
+  rough?: RoughClusters,
 ): ClusterState {
-  const points = table.isPoints ? table : sketchTable(table);
-  const lloyd = descendOn(table, searchPoints(points, k, plan, start, random), plan);
+  const points = table.isPoints || rough ? table : sketchTable(table);
+  const lloyd = rough
+    ? descended(partitionAt(table, rough.centers, rough.labels), plan)
+    : descendOn(table, searchPoints(points, k, plan, start, random), plan);
   const { partition } = lloyd;
-  if (fillCenters(partition, k)) lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
-  // Sketches miss the shape of nodes, and a sample the detail: search on, if that is cheap.
+  if (fillCenters(partition, k)) descend(lloyd, plan);
+  // Sketches miss the shape of nodes: search on, if that is cheap.
   const { passWork } = partition;
-  if ((points !== table || isSampled(points, plan)) && plan.exactWork > 100 * passWork) {
-    searchSwaps(lloyd, { swaps: plan.swaps / 2, work: plan.exactWork }, random);
+  if (!table.isPoints && plan.exactWork > 100 * passWork) {
+    searchSwaps(lloyd, { ...plan, swaps: plan.swaps / 2, work: plan.exactWork }, random);
   }
   const polishWork = Math.max(plan.exactWork, 1e6);
   if (polishWork > 25 * passWork) {
@@ -55,23 +68,44 @@ export function searchPoints(
   start: readonly Point[],
   random: Random,
 ): Lloyd {
-  const sample = isSampled(points, plan) ? sampleOf(points, plan.sample, random) : points;
-  const narrow = start.length === 0 ? narrowed(sample) : undefined;
-  if (narrow) {
-    const { partition } = search(narrow.table, k, plan, start, random);
-    const centers = centersOf(partition).map(narrow.widen);
-    narrow.table.release();
-    // The masses add up to between a half and 1, so the cost is about the mean distance.
-    if (narrow.leftOut <= (MAX_LEFT_OUT_DISTANCE * partition.cost) ** 2) {
-      if (sample !== points) sample.release();
-      return descended(partitionAt(points, centers), plan);
-    }
-  }
+  const sample = points.count > 1.5 * plan.sample ? sampleOf(points, plan.sample, random) : points;
   return descendOn(points, search(sample, k, plan, start, random), plan);
 }
 
-function isSampled(points: NodeTable, plan: Plan): boolean {
-  return points.count > 1.5 * plan.sample;
+/** Centers from sketches, and the cluster that each node had there. */
+export interface RoughClusters {
+  readonly centers: readonly Point[];
+  readonly labels: Int32Array;
+}
+
+/**
+ * The search on a projection of wide nodes. It needs more axes than centers, or else so many that
+ * next to nothing is left out. Undefined where that takes more than half of the columns.
+ */
+export function searchNarrow(
+  nodes: readonly UncertainNode[],
+  frame: Frame,
+  k: number,
+  plan: Plan,
+  random: Random,
+): RoughClusters | undefined {
+  if (frame.dimension < LEAST_WIDE_DIMENSION || nodes.length <= MAX_TINY_COUNT) return undefined;
+  const axes = Math.min(k + SPARE_AXES, frame.dimension >> 1);
+  const narrowing = new Narrowing(nodes, frame, random);
+  narrowing.fit(axes, Math.min(SAMPLES_PER_AXIS * axes, SAMPLES_PER_COLUMN * frame.dimension));
+  const isTrimmed = narrowing.trim(MAX_TRIMMED_SHARE);
+  const table = isTrimmed || axes === k + SPARE_AXES ? narrowing.project(k) : undefined;
+  narrowing.release();
+  if (!table) return undefined;
+  const { partition } = searchPoints(table, k, plan, [], random);
+  const rough = {
+    centers: narrowing.widen(centersOf(partition)),
+    labels: partition.labels.slice(),
+  };
+  table.release();
+  return isTrimmed && narrowing.leftOut > MAX_LEFT_OUT_DISTANCE * partition.cost
+    ? undefined
+    : rough;
 }
 
 /** Takes the centers over to a finer table, and releases the coarser. */
@@ -84,9 +118,14 @@ function descendOn(finer: NodeTable, coarser: Lloyd, plan: Plan): Lloyd {
   return descended(taken, plan);
 }
 
+/** A warm start has no work to spend on the nodes, but its descents are short anyway. */
+function descend(lloyd: Lloyd, { tolerance, exactWork }: Plan): void {
+  lloyd.descend(tolerance, MAX_DESCENT_STEPS, exactWork || Infinity);
+}
+
 function descended(partition: ClusterState, plan: Plan): Lloyd {
   const lloyd = new Lloyd(partition);
-  lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
+  descend(lloyd, plan);
   return lloyd;
 }
 
@@ -99,13 +138,13 @@ function search(
 ): Lloyd {
   const partition = partitionAt(points, start);
   const lloyd = new Lloyd(partition);
-  const budget = { swaps: plan.swaps / plan.starts, work: plan.searchWork / plan.starts };
+  const budget = { ...plan, swaps: plan.swaps / plan.starts, work: plan.searchWork / plan.starts };
   let best: SavedClusters | undefined;
   const isTiny = points.count <= MAX_TINY_COUNT && start.length === 0;
   for (let attempt = 0; attempt < plan.starts * (isTiny ? TINY_REPEATS : 1); attempt++) {
     if (attempt > 0) partition.k = 0;
     seedGreedily(partition, k, random);
-    lloyd.descend(plan.tolerance, MAX_DESCENT_STEPS);
+    descend(lloyd, plan);
     searchSwaps(lloyd, budget, random);
     if (!best || partition.cost < best.cost) best = partition.save();
   }

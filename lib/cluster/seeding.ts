@@ -1,4 +1,5 @@
-import { preciseMedian } from '../median/nodeMedians.js';
+// Chooses where new centers go: at the start, in a swap, and for an empty cluster.
+import { preciseMedians } from '../median/nodeMedians.js';
 import { WeightedDraw, type Random } from '../model/random.js';
 import type { ClusterState } from './clusterState.js';
 
@@ -50,6 +51,7 @@ const LEAST_RELATIVE_GAIN = 1e-9;
  */
 export function fillCenters(partition: ClusterState, k: number): boolean {
   const { table, distances } = partition;
+  const preciseMedian = preciseMedians();
   const placeAtMedian = (node: number, point: number): void =>
     preciseMedian(table, { list: table.everyNode + node, count: 1 }, point);
   let spreads: Float64Array | undefined;

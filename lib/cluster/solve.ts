@@ -1,3 +1,4 @@
+// Chooses the solver and the form of the data for one clustering.
 import { massOf, type UncertainNode } from '../model/node.js';
 import type { Random } from '../model/random.js';
 import { frameFor, pointIn, type Frame } from '../geometry/frame.js';
@@ -10,7 +11,7 @@ import { planFor, type Effort } from './effort.js';
 import { paperLloyd } from './paperLloyd.js';
 import type { ClusterState } from './clusterState.js';
 import { refineByPasses, type Cluster } from './refine.js';
-import { centersOf, searchCenters, searchPoints } from './search.js';
+import { centersOf, searchCenters, searchNarrow, searchPoints } from './search.js';
 
 export interface SolveSettings {
   readonly space: Space;
@@ -37,11 +38,26 @@ export function solve(
   const frame = frameFor(space, nodes[0].dimension, content);
   const plan = planFor(effort, k, start.length > 0);
   const startPoints = start.map((center) => pointIn(frame, center));
-  if (variant === 'default' && isBulky(nodes)) {
-    const { partition } = searchPoints(sketchNodes(nodes, frame, k), k, plan, startPoints, random);
-    const centers = centersOf(partition).map((center) => frame.read(center, 0));
-    partition.table.release();
-    const clustering = inOrder(refineByPasses(nodes, centers, space, plan.tolerance), space);
+  const isCold = variant === 'default' && start.length === 0;
+  const rough = isCold ? searchNarrow(nodes, frame, k, plan, random) : undefined;
+  if (variant === 'default' && isBulky(nodes, rough !== undefined)) {
+    let points = rough?.centers;
+    if (!points) {
+      const { partition } = searchPoints(
+        sketchNodes(nodes, frame, k),
+        k,
+        plan,
+        startPoints,
+        random,
+      );
+      points = centersOf(partition);
+      partition.table.release();
+    }
+    const centers = points.map((center) => frame.read(center, 0));
+    const clustering = inOrder(
+      refineByPasses(nodes, centers, space, plan.tolerance, rough?.labels),
+      space,
+    );
     // Only a table can tell whether more centers would help.
     if (clustering.centers.length === k) return clustering;
   }
@@ -49,16 +65,17 @@ export function solve(
   const partition =
     variant === 'paper'
       ? paperLloyd(table, k, random)
-      : searchCenters(table, k, plan, startPoints, random);
+      : searchCenters(table, k, plan, startPoints, random, rough);
   const clusters = clustersOf(partition, nodes, frame);
   table.release();
   return inOrder(clusters, space);
 }
 
 /** Whether a table of all realizations would take more time and memory than a few passes. */
-function isBulky(nodes: readonly UncertainNode[]): boolean {
+function isBulky(nodes: readonly UncertainNode[], isNarrowed: boolean): boolean {
   const numbers = nodes.reduce((sum, node) => sum + node.coordinates.length, 0);
-  return numbers > MAX_TABLE_NUMBERS && numbers > MIN_BULK * nodes.length * nodes[0].dimension;
+  if (numbers <= MAX_TABLE_NUMBERS) return false;
+  return isNarrowed || numbers > MIN_BULK * nodes.length * nodes[0].dimension;
 }
 
 function clustersOf(

@@ -1,3 +1,4 @@
+// A solver's options, and what it remembers from one clustering to the next.
 import type { ArgumentCheck } from '../model/arguments.js';
 import { medianMethod, medianPoints, withMedians } from '../median/nodeMedians.js';
 import { createRandom, DEFAULT_SEED } from '../model/random.js';

@@ -1,9 +1,12 @@
+// The local search that moves one center at a time.
 import type { Random } from '../model/random.js';
 import type { Lloyd } from './lloyd.js';
 import { chooseSpare, drawClusterByCost, drawInCluster } from './seeding.js';
 
 export interface SearchBudget {
   readonly swaps: number;
+  /** The search ends after this many swaps in a row without a notable gain. */
+  readonly patience: number;
   /** In the units of `ClusterState.work`. */
   readonly work: number;
 }
@@ -12,8 +15,10 @@ const TRIAL_TOLERANCE = 1e-4;
 const SETTLED_TOLERANCE = 1e-5;
 const MAX_STEPS = 50;
 /** A trial is given up once this many more steps like its last would not pay for it. */
-const PATIENCE = 6;
+const STEPS_AHEAD = 4;
 const LEAST_RELATIVE_GAIN = 1e-7;
+/** As a share of an average cluster's cost. */
+const NOTABLE_GAIN = 1e-3;
 
 /**
  * Escapes local optima: moves one center somewhere else, descends a little, and keeps the result
@@ -32,8 +37,13 @@ export function searchSwaps(lloyd: Lloyd, budget: SearchBudget, random: Random):
   let best = partition.save();
   let byLoss: number[] | undefined;
   let byCost: number[] = [];
+  let end = budget.patience;
 
-  for (let swap = 0; swap < budget.swaps && partition.work < limit && best.cost > 0; swap++) {
+  for (
+    let swap = 0;
+    swap < Math.min(end, budget.swaps) && partition.work < limit && best.cost > 0;
+    swap++
+  ) {
     if (!byLoss) {
       byLoss = ranked((cluster) => partition.lossWithout(cluster));
       byCost = ranked((cluster) => -partition.costs[cluster]).filter(
@@ -55,10 +65,11 @@ export function searchSwaps(lloyd: Lloyd, budget: SearchBudget, random: Random):
     for (let steps = 0; steps < MAX_STEPS && partition.cost >= goal; steps++) {
       const before = partition.cost;
       if (!lloyd.step(TRIAL_TOLERANCE)) break;
-      if (partition.cost - PATIENCE * (before - partition.cost) > goal) break;
+      if (partition.cost - STEPS_AHEAD * (before - partition.cost) > goal) break;
     }
     if (partition.cost < goal) {
       for (let steps = 0; steps < MAX_STEPS && lloyd.step(SETTLED_TOLERANCE); steps++);
+      if (partition.cost < best.cost * (1 - NOTABLE_GAIN / k)) end = swap + budget.patience;
       best = partition.save(best);
       byLoss = undefined;
     } else partition.restore(best);

@@ -1,3 +1,4 @@
+// Thins the realizations of one dense node.
 import { ClusterState } from '../cluster/clusterState.js';
 import { kumarMedian } from '../median/kumar.js';
 import { placeAtMean, Weiszfeld } from '../median/weiszfeld.js';

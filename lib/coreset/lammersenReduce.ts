@@ -1,3 +1,4 @@
+// The reducer of Algorithm 1, in its five steps.
 import { ArgumentCheck } from '../model/arguments.js';
 import { MAX_K, MAX_REALIZATIONS } from '../model/limits.js';
 import { kumarMedian } from '../median/kumar.js';

@@ -1,3 +1,4 @@
+// PROBI's reducer, by balanced strata or by the paper's rings.
 import { ArgumentCheck } from '../model/arguments.js';
 import { paperLloyd } from '../cluster/paperLloyd.js';
 import { MAX_K } from '../model/limits.js';
@@ -5,7 +6,8 @@ import { medianPoints, withMedians } from '../median/nodeMedians.js';
 import { paperMedian } from '../median/paperMedian.js';
 import { massOf, type UncertainNode } from '../model/node.js';
 import type { Random } from '../model/random.js';
-import { frameFor } from '../geometry/frame.js';
+import { frameFor, type Frame } from '../geometry/frame.js';
+import { Narrowing } from '../geometry/narrowing.js';
 import { NodeTable } from '../geometry/nodeTable.js';
 import { sketchNodes } from '../geometry/sketch.js';
 import { forgetSketches, rememberSketches } from '../geometry/sketchMemory.js';
@@ -14,6 +16,11 @@ import { VARIANTS, type Variant } from '../model/variant.js';
 import { balancedSample } from '../sampling/balancedSample.js';
 import { defineReducer, withMasses, type ReduceFn } from './reducer.js';
 import { ringCells, sampleCells } from './rings.js';
+
+/** A stratum comes of about this many cuts, so further axes would hardly be cut. */
+const STRATA_AXES = 11;
+/** With fewer columns, finding those axes takes longer than it saves. */
+const LEAST_PROJECTED_DIMENSION = 160;
 
 /** The options of `probiReduce`. */
 export interface ProbiReduceOptions {
@@ -49,15 +56,24 @@ export function sampleStrata(
   random: Random,
 ): UncertainNode[] {
   const frame = frameFor(space, nodes[0].dimension, nodes);
-  const sketches = sketchNodes(nodes, frame);
+  const isWide = frame.dimension >= LEAST_PROJECTED_DIMENSION;
+  const sketches = isWide ? projected(nodes, frame, random) : sketchNodes(nodes, frame);
   const picks = balancedSample(sketches, size, random);
   const masses = new Float64Array(nodes.length);
   for (let index = 0; index < nodes.length; index++) masses[picks[index]] += massOf(nodes[index]);
   const coreset = withMasses(nodes, masses);
   forgetSketches(nodes);
-  if (frame.plain) rememberSketches(coreset, sketches, masses);
+  if (frame.plain && !isWide) rememberSketches(coreset, sketches, masses);
   sketches.release();
   return coreset;
+}
+
+function projected(nodes: readonly UncertainNode[], frame: Frame, random: Random): NodeTable {
+  const narrowing = new Narrowing(nodes, frame, random);
+  narrowing.fit(STRATA_AXES, Math.max(64, nodes.length >> 6));
+  const table = narrowing.project();
+  narrowing.release();
+  return table;
 }
 
 /** Algorithm 2: 1-medians, bicriteria centers, rings, samples. */

@@ -1,3 +1,4 @@
+// Groups nodes into the cells of rings around centers, and samples each cell.
 import type { ClusterState } from '../cluster/clusterState.js';
 import { massOf, totalMass, type UncertainNode } from '../model/node.js';
 import { WeightedDraw, type Random } from '../model/random.js';

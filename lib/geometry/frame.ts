@@ -1,3 +1,4 @@
+// Maps a space (plain, scaled or geographic) to the coordinates of the kernels.
 import type { UncertainNode } from '../model/node.js';
 import type { Space } from '../model/space.js';
 

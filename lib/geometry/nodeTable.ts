@@ -1,3 +1,4 @@
+// Lays nodes out in a workspace, where the kernels can read them.
 import { PULL, type Kernels } from '../kernels/kernels.js';
 import { Workspace } from '../kernels/workspace.js';
 import { isSharedUniform, massOf, totalMass, type UncertainNode } from '../model/node.js';
@@ -5,6 +6,7 @@ import { powerOfTwoAbove, type Frame } from './frame.js';
 
 /** Keeps a node that is absurdly lighter than the rest from weighing nothing. */
 const LEAST_MASS = 1e-290;
+const LEAST_BOUNDED_DIMENSION = 24;
 
 export interface TableShape {
   readonly count: number;
@@ -145,8 +147,14 @@ export class NodeTable {
   }
 }
 
+/** How many bounds on distances a node has. They pay for wide nodes, and at most triple a table. */
+export function boundsPerNode({ dimension, centers }: TableShape): number {
+  return dimension >= LEAST_BOUNDED_DIMENSION && centers <= 2 * dimension ? centers : 0;
+}
+
 /** The table, with room for one partition and one sampling of it. */
-function capacityFor({ count, rowCount, dimension, centers }: TableShape): number {
-  const means = rowCount === count ? 0 : count * dimension;
-  return rowCount * (dimension + 1) + means + 6 * count + (centers + 16) * (dimension + 8);
+function capacityFor(shape: TableShape): number {
+  const { count, rowCount, dimension, centers } = shape;
+  const perNode = (rowCount === count ? 0 : dimension) + boundsPerNode(shape) + 6;
+  return rowCount * (dimension + 1) + count * perNode + (centers + 16) * (2 * dimension + 9);
 }

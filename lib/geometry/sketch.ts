@@ -1,3 +1,4 @@
+// Stands for each node by one point, so that choices need not read its realizations.
 import type { UncertainNode } from '../model/node.js';
 import type { Frame } from './frame.js';
 import { NodeSlot } from './nodeSlot.js';

@@ -1,7 +1,11 @@
+// The contract that the SIMD and the scalar kernels both keep.
 /** What `nearest` does with the centers that it finds. */
 export const MOVE = 0;
 export const TRY = 1;
 export const TRY_WITHOUT_OWN = 2;
+
+/** Keeps a bound below its distance, whatever the rounding of a long drift. */
+export const BOUND_MARGIN = 1 - 1e-11;
 
 /** Where `pull` leaves its figures, counted from the end of its two vectors. */
 export const PULL = { cost: 0, stiffness: 1, heldMass: 2, heldRow: 3, mass: 4, length: 5 } as const;
@@ -33,6 +37,12 @@ export interface Kernels {
     nearCenters: number,
     nearGaps: number,
   ): void;
+  /**
+   * Lets `nearest` skip centers, as Elkan does. `drifts` has the length of each center's path so
+   * far. `bounds` has `stride` numbers for each node: its last distance to each center, plus that
+   * center's drift at the time. A stride of 0 turns this off.
+   */
+  bindBounds(bounds: number, drifts: number, stride: number): void;
   /** The count of distances computed since the last call. */
   takeWork(): number;
   /** Copies 16-bit integers, whose address counts in those, to numbers. They may lie at its end. */
@@ -58,6 +68,10 @@ export interface Kernels {
    * Gives the column that scatters most.
    */
   moments(members: number, count: number, out: number): number;
+  /** For points: moves the members below the cut to the front of their list. Gives their count. */
+  split(members: number, count: number, axis: number, cut: number): number;
+  /** Writes the dot product of each row at `a` with each row at `b`. It needs no table. */
+  products(a: number, aCount: number, b: number, bCount: number, length: number, out: number): void;
   /** For points: adds ±mass·(a − b) to a fading error, so as to shrink it. Gives 1 for −, else 0. */
   balance(a: number, b: number, mass: number, fade: number, error: number): number;
 }

@@ -1,4 +1,4 @@
-import { MOVE, TRY_WITHOUT_OWN, type Kernels } from './kernels.js';
+import { BOUND_MARGIN, MOVE, TRY, TRY_WITHOUT_OWN, type Kernels } from './kernels.js';
 import { ScalarTableKernels } from './scalarTable.js';
 
 /** The reference for the SIMD kernels, and their stand-in where WebAssembly is missing. */
@@ -13,6 +13,9 @@ export class ScalarKernels extends ScalarTableKernels implements Kernels {
   private touched = 0;
   private nearCenters = 0;
   private nearGaps = 0;
+  private bounds = 0;
+  private drifts = 0;
+  private stride = 0;
 
   bindPartition(...addresses: Parameters<Kernels['bindPartition']>): void {
     [
@@ -27,6 +30,10 @@ export class ScalarKernels extends ScalarTableKernels implements Kernels {
       this.nearCenters,
       this.nearGaps,
     ] = addresses;
+  }
+
+  bindBounds(bounds: number, drifts: number, stride: number): void {
+    Object.assign(this, { bounds, drifts, stride });
   }
 
   group(count: number, k: number): number {
@@ -87,17 +94,26 @@ export class ScalarKernels extends ScalarTableKernels implements Kernels {
   }
 
   /** The expected distance, or a bound that is no less than `best`: it is at least the mean's. */
-  private distanceUnlessOver(best: number, node: number, center: number): number {
+  private distanceUnlessOver(best: number, node: number, cluster: number, stride: number): number {
+    const { numbers, dimension } = this;
+    const bound = this.bounds + node * stride + cluster;
+    if (stride && numbers[bound] - numbers[this.drifts + cluster] >= best) return best;
     this.work++;
-    if (this.means < 0) return this.distance(this.rows + node * this.dimension, center);
-    const bound = this.straightDistance(this.means + node * this.dimension, center);
-    return bound >= best ? bound : this.expectedDistance(node, center);
+    const center = this.centers + cluster * dimension;
+    const length =
+      this.means < 0
+        ? this.distance(this.rows + node * dimension, center)
+        : this.straightDistance(this.means + node * dimension, center);
+    if (stride) numbers[bound] = (length + numbers[this.drifts + cluster]) * BOUND_MARGIN;
+    return this.means < 0 || length >= best ? length : this.expectedDistance(node, center);
   }
 
   nearest(cluster: number, candidates: number, count: number, mode: number): number {
     const { numbers, integers, offsets, distances, touched } = this;
     const near = this.listNear(cluster, candidates, count, mode);
     const end = near === 0 ? 0 : integers[offsets + cluster + 1];
+    // A center on trial is new each time, so it has no bounds.
+    const stride = mode === TRY ? 0 : this.stride;
     let change = 0;
     for (let index = integers[offsets + cluster]; index < end; index++) {
       const node = integers[this.members + index];
@@ -107,7 +123,7 @@ export class ScalarKernels extends ScalarTableKernels implements Kernels {
       for (let slot = 0; slot < near; slot++) {
         if (numbers[this.nearGaps + slot] - own >= best) continue;
         const other = integers[this.nearCenters + slot];
-        const length = this.distanceUnlessOver(best, node, this.centers + other * this.dimension);
+        const length = this.distanceUnlessOver(best, node, other, stride);
         if (length >= best) continue;
         best = length;
         label = other;

@@ -173,6 +173,42 @@ export class ScalarTableKernels {
     return axis;
   }
 
+  split(members: number, count: number, axis: number, cut: number): number {
+    const { numbers, integers, dimension, rows } = this;
+    let middle = members;
+    for (let index = members; index < members + count; index++) {
+      // Swapping every time spares a branch that cannot be predicted.
+      const node = integers[index];
+      integers[index] = integers[middle];
+      integers[middle] = node;
+      middle += Number(numbers[rows + node * dimension + axis] < cut);
+    }
+    return middle - members;
+  }
+
+  products(
+    a: number,
+    aCount: number,
+    b: number,
+    bCount: number,
+    length: number,
+    out: number,
+  ): void {
+    const { numbers } = this;
+    for (let row = a; row < a + aCount * length; row += length) {
+      for (let other = b; other < b + bCount * length; other += length) {
+        let even = 0,
+          odd = 0,
+          at = 0;
+        for (; at + 2 <= length; at += 2) {
+          even += numbers[row + at] * numbers[other + at];
+          odd += numbers[row + at + 1] * numbers[other + at + 1];
+        }
+        numbers[out++] = even + odd + (at < length ? numbers[row + at] * numbers[other + at] : 0);
+      }
+    }
+  }
+
   balance(a: number, b: number, mass: number, fade: number, error: number): number {
     const { numbers, dimension, rows } = this;
     const first = rows + a * dimension;

@@ -1,3 +1,4 @@
+// Loads the embedded WebAssembly modules.
 const PAGE_BYTES = 65536;
 
 export interface Instance<Exports> {

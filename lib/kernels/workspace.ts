@@ -1,3 +1,4 @@
+// Memory for the kernels, and its reuse.
 import type { Kernels } from './kernels.js';
 import { ScalarKernels } from './scalar.js';
 import { moduleBase64 } from './simd.generated.js';

@@ -1,3 +1,4 @@
+// Kumar's 1-median, from small samples of the realizations.
 import { PULL } from '../kernels/kernels.js';
 import { WeightedDraw, type Random } from '../model/random.js';
 import { NodeTable } from '../geometry/nodeTable.js';

@@ -1,3 +1,4 @@
+// Gives nodes their 1-medians and spreads.
 import { buildNode, massOf, withMedian, type UncertainNode } from '../model/node.js';
 import type { Random } from '../model/random.js';
 import { frameFor } from '../geometry/frame.js';
@@ -19,17 +20,18 @@ export type MedianMethod = (
   random: Random,
 ) => void;
 
-const iterations = new WeakMap<NodeTable, Weiszfeld>();
-
-export function preciseMedian(table: NodeTable, members: Members, point: number): void {
-  let iteration = iterations.get(table);
-  if (!iteration) iterations.set(table, (iteration = new Weiszfeld(table)));
-  placeAtMean(table, members, point);
-  iteration.converge(members, point, TOLERANCE);
+/** The precise `MedianMethod`. It keeps its iteration's arrays for as long as the table stays. */
+export function preciseMedians(): (table: NodeTable, members: Members, point: number) => void {
+  let iteration: Weiszfeld | undefined;
+  return (table, members, point) => {
+    if (iteration?.table !== table) iteration = new Weiszfeld(table);
+    placeAtMean(table, members, point);
+    iteration.converge(members, point, TOLERANCE);
+  };
 }
 
 export function medianMethod(variant: Variant = 'default'): MedianMethod {
-  return variant === 'paper' ? paperMedian : preciseMedian;
+  return variant === 'paper' ? paperMedian : preciseMedians();
 }
 
 /** Finds the 1-median and spread of one node after another. */

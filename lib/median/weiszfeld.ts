@@ -1,3 +1,4 @@
+// Finds a 1-median to any tolerance.
 import { PULL } from '../kernels/kernels.js';
 import type { NodeTable } from '../geometry/nodeTable.js';
 
@@ -28,7 +29,7 @@ export class Weiszfeld {
   private readonly formerStep: Float64Array;
   private readonly formerPoint: Float64Array;
 
-  constructor(private readonly table: NodeTable) {
+  constructor(readonly table: NodeTable) {
     this.step = new Float64Array(table.dimension);
     this.formerStep = new Float64Array(table.dimension);
     this.formerPoint = new Float64Array(table.dimension);

@@ -1,7 +1,8 @@
+// Draws a sample whose errors cancel.
 import type { Random } from '../model/random.js';
-import { narrowed } from '../geometry/narrowing.js';
 import type { NodeTable } from '../geometry/nodeTable.js';
 import { stratify, type Strata } from './strata.js';
+import { varyingColumns } from './varyingColumns.js';
 
 const HALVINGS = 2;
 const CANDIDATES = 2 ** HALVINGS;
@@ -20,7 +21,7 @@ const MAX_ADDED_SCATTER = 0.1;
  * every cost estimate stays unbiased.
  */
 export function balancedSample(points: NodeTable, size: number, random: Random): Int32Array {
-  const narrow = narrowed(points);
+  const narrow = varyingColumns(points);
   const strata = narrow && stratify(narrow.table, size);
   const picks =
     strata && narrow.leftOut <= MAX_ADDED_SCATTER * strata.scatter

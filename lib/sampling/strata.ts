@@ -1,5 +1,6 @@
+// Cuts points into small groups of neighbors, from which samples are drawn.
 import type { NodeTable } from '../geometry/nodeTable.js';
-import { MaxHeap } from './maxHeap.js';
+import { MaxHeap } from '../geometry/maxHeap.js';
 
 /** Nodes with one sketch still differ in shape. This share of a squared deviation stands for that. */
 const SHAPE_VARIANCE = 0.1;
@@ -19,7 +20,7 @@ export interface Strata {
  * variance is at most mass × scatter. Far, heavy and rare nodes thus end up alone.
  */
 export function stratify(points: NodeTable, size: number): Strata {
-  const { count, numbers, integers, kernels, dimension, output, rows } = points;
+  const { count, numbers, integers, kernels, dimension, output } = points;
   const list = points.workspace.allotIntegers(count);
   const order = integers.subarray(list, list + count);
   const ends = new Int32Array(count);
@@ -44,26 +45,13 @@ export function stratify(points: NodeTable, size: number): Strata {
     if (scatter > 0) heap.push(start, Math.sqrt(mass) * Math.sqrt(scatter));
   }
 
-  function split(start: number, end: number): number {
-    const column = rows + axes[start];
-    const cut = cuts[start];
-    let middle = start;
-    for (let index = start; index < end; index++) {
-      // Swapping every time spares a branch that cannot be predicted.
-      const node = order[index];
-      order[index] = order[middle];
-      order[middle] = node;
-      middle += Number(numbers[column + node * dimension] < cut);
-    }
-    return middle > start && middle < end ? middle : (start + end) >> 1;
-  }
-
-  for (let node = 0; node < count; node++) order[node] = node;
+  integers.copyWithin(list, points.everyNode, points.everyNode + count);
   add(0, count);
   for (let strata = 1; strata < size && heap.size > 0; strata++) {
     const start = heap.pop();
     const end = ends[start];
-    const middle = split(start, end);
+    let middle = start + kernels.split(list + start, end - start, axes[start], cuts[start]);
+    if (middle === start || middle === end) middle = (start + end) >> 1;
     add(start, middle);
     add(middle, end);
   }

@@ -1,7 +1,7 @@
 // AssemblyScript. The contract is in ../kernels.ts, and ../scalar.ts is the twin.
 // Addresses arrive as indices and are kept as bytes.
-export { bindPartition, group, measure, nearest } from './simd/partition';
-export { balance, moments } from './simd/sampling';
+export { bindBounds, bindPartition, group, measure, nearest } from './simd/partition';
+export { balance, moments, products, split } from './simd/sampling';
 export {
   bindTable,
   expectedDistance,

@@ -1,7 +1,7 @@
 // Turns a summary and its clustering into a view: the dots and axes that a page draws.
 
 import { Assigner } from '../../../lib/cluster/assigner.js';
-import { preciseMedian, withMedians } from '../../../lib/median/nodeMedians.js';
+import { preciseMedians, withMedians } from '../../../lib/median/nodeMedians.js';
 import { massOf, type UncertainNode } from '../../../lib/model/node.js';
 import { createRandom } from '../../../lib/model/random.js';
 import { contentOf, type Summary } from '../../../lib/model/summary.js';
@@ -47,11 +47,13 @@ export class ViewMaker {
     const room = Math.max(MIN_DOTS, Math.min(MAX_DOTS, MAX_COORDINATES / result.columns.length));
     const drawn = [...outlying, ...thin(groups, room)];
     const nodes = drawn.map(({ node }) => node);
-    const dots = withMedians(nodes, preciseMedian, result, createRandom()).map((node, at): Dot => ({
-      node,
-      median: node.median ?? [],
-      mass: drawn[at].mass,
-    }));
+    const dots = withMedians(nodes, preciseMedians(), result, createRandom()).map(
+      (node, at): Dot => ({
+        node,
+        median: node.median ?? [],
+        mass: drawn[at].mass,
+      }),
+    );
     const keys = nodes.map(({ key }) => shortKey(key) ?? null);
     return {
       result,

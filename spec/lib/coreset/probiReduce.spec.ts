@@ -106,19 +106,22 @@ describe('order and rarity cost under 2% against solving everything in memory', 
   });
 });
 
-test('columns that a far node dwarfs still shape the sample and the centers', () => {
-  const wide = (x, y) => [x, y, ...range(14).map(() => 0)];
-  const nodes = [
-    ...blobs([wide(0, 0), wide(0, 50)], 6000),
-    point(wide(0, 5000)),
-    point(wide(1e9, 0)),
-  ];
-  expect(reduce(nodes, 100, 1).some((node) => node.coordinates[1] === 5000)).toBe(true);
-  const { centers } = lastOf([nodes], pLloydPP(4));
-  expect(centers.map((center) => Math.round(center[1]) + 0).sort((a, b) => a - b)).toEqual([
-    0, 0, 50, 5000,
-  ]);
-});
+test.each([14, 30, 170])(
+  'columns that a far node dwarfs still shape the sample and the centers, among %d more',
+  (more) => {
+    const wide = (x, y) => [x, y, ...range(more).map(() => 0)];
+    const nodes = [
+      ...blobs([wide(0, 0), wide(0, 50)], 6000),
+      point(wide(0, 5000)),
+      point(wide(1e9, 0)),
+    ];
+    expect(reduce(nodes, 100, 1).some((node) => node.coordinates[1] === 5000)).toBe(true);
+    const { centers } = lastOf([nodes], pLloydPP(4));
+    expect(centers.map((center) => Math.round(center[1]) + 0).sort((a, b) => a - b)).toEqual([
+      0, 0, 50, 5000,
+    ]);
+  },
+);
 
 test('a center is right even in columns that barely vary', () => {
   const nodes = blobs(
@@ -130,7 +133,7 @@ test('a center is right even in columns that barely vary', () => {
   ).map((node, index) =>
     point([
       ...Array.from(node.coordinates, (value) => 100 * value),
-      ...range(14).map(() => (index % 2) / 100),
+      ...range(22).map(() => (index % 2) / 100),
     ]),
   );
   const flags = lastOf([nodes], pLloydPP(2)).centers.map((center) => center.at(-1));

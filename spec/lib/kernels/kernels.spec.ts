@@ -1,4 +1,5 @@
 import { fc, test } from '@fast-check/vitest';
+import { map } from 'rxjs';
 import { afterEach, expect, vi } from 'vitest';
 import { ClusterState } from '../../../lib/cluster/clusterState.js';
 import { ScalarKernels } from '../../../lib/kernels/scalar.js';
@@ -8,7 +9,7 @@ import { NodeTable } from '../../../lib/geometry/nodeTable.js';
 import { mergeReduce, pLloydPP, probiReduce, weiszfeld } from '../../../pipelines/index.js';
 import { probiJson } from '../../support/cli.js';
 import { nodeLists, seeds } from '../../support/nodeArbitraries.js';
-import { blobs, lastOf, plainCost } from '../../support/streams.js';
+import { blobs, lastOf, plainCost, range } from '../../support/streams.js';
 
 afterEach(() => void vi.restoreAllMocks());
 
@@ -56,6 +57,27 @@ test.prop([nodeLists(), seeds])(
     expect(on(true, run)).toEqual(on(false, run));
   },
 );
+
+test.each([
+  [25, 1],
+  [41, 2],
+  [161, 1],
+])('bounds and projections keep the bits and the exact cost at %d columns', (columns, nodeSize) => {
+  const centers = range(6).map((index) => range(columns).map((at) => (at * index) % 3));
+  const nodes = blobs(centers, 240, { nodeSize });
+  const run = () =>
+    lastOf(
+      nodes,
+      mergeReduce(120, probiReduce(4)),
+      map((summary) => ({
+        nodes: summary.nodes,
+        ...lastOf([summary], pLloydPP(4, { effort: 'fast' })),
+      })),
+    );
+  const found = on(true, run);
+  expect(found).toEqual(on(false, run));
+  expect(found.cost / plainCost(found.nodes, found.centers)).toBeCloseTo(1, 12);
+});
 
 test('the command gives the same result where WebAssembly is missing', () => {
   const input = blobs(

@@ -1,8 +1,11 @@
+// The SIMD kernels that keep each node at its nearest center.
 import { addWork, expected, hasMeans, masses, means, rows, width } from './table';
 import { distance, integerAt, numberAt } from './vectors';
 
 const MOVE = 0;
+const TRY = 1;
 const TRY_WITHOUT_OWN = 2;
+const BOUND_MARGIN = 1 - 1e-11;
 
 let centers: usize = 0;
 let labels: usize = 0;
@@ -14,6 +17,9 @@ let radii: usize = 0;
 let touched: usize = 0;
 let nearCenters: usize = 0;
 let nearGaps: usize = 0;
+let bounds: usize = 0;
+let drifts: usize = 0;
+let boundsWidth: usize = 0;
 
 export function bindPartition(
   centersAt: u32,
@@ -37,6 +43,12 @@ export function bindPartition(
   touched = touchedAt << 2;
   nearCenters = nearCentersAt << 2;
   nearGaps = nearGapsAt << 3;
+}
+
+export function bindBounds(boundsAt: u32, driftsAt: u32, stride: u32): void {
+  bounds = boundsAt << 3;
+  drifts = driftsAt << 3;
+  boundsWidth = stride << 3;
 }
 
 export function group(count: u32, k: u32): f64 {
@@ -113,6 +125,7 @@ export function nearest(cluster: u32, candidates: u32, count: u32, mode: u32): f
   const near = listNear(cluster, candidates << 2, count, mode == TRY_WITHOUT_OWN);
   if (near == 0) return 0;
   const bytes = width;
+  const stride = mode == TRY ? 0 : boundsWidth;
   const points = hasMeans ? means : rows;
   const end = integerAt(offsets, cluster + 1);
   let change: f64 = 0;
@@ -125,8 +138,11 @@ export function nearest(cluster: u32, candidates: u32, count: u32, mode: u32): f
     for (let slot: u32 = 0; slot < near; slot++) {
       if (numberAt(nearGaps, slot) - own >= best) continue;
       const other = integerAt(nearCenters, slot);
+      const bound = bounds + node * stride + (other << 3);
+      if (stride && load<f64>(bound) - numberAt(drifts, other) >= best) continue;
       const center = centers + other * bytes;
       let length = inline.always(distance(points + node * bytes, center, bytes));
+      if (stride) store<f64>(bound, (length + numberAt(drifts, other)) * BOUND_MARGIN);
       computed++;
       if (length >= best) continue;
       if (hasMeans) length = expected(node, center);

@@ -1,3 +1,4 @@
+// The SIMD kernels of strata, balanced samples and projections.
 import { masses, rows, width } from './table';
 import { addDifference, clear, difference, integerAt, laneSum, numberAt } from './vectors';
 
@@ -94,4 +95,57 @@ export function balance(a: u32, b: u32, mass: f64, fade: f64, errorIndex: u32): 
   }
   addDifference(error, product > 0 ? -mass : mass, first, second, bytes);
   return product > 0 ? 1 : 0;
+}
+
+export function split(listIndex: u32, count: u32, axis: u32, cut: f64): u32 {
+  const bytes = width;
+  const column = rows + (axis << 3);
+  const list = listIndex << 2;
+  let middle: u32 = 0;
+  for (let index: u32 = 0; index < count; index++) {
+    const node = integerAt(list, index);
+    store<u32>(list + (index << 2), integerAt(list, middle));
+    store<u32>(list + (middle << 2), node);
+    middle += <u32>(load<f64>(column + node * bytes) < cut);
+  }
+  return middle;
+}
+
+export function products(a: u32, aCount: u32, b: u32, bCount: u32, length: u32, out: u32): void {
+  const bytes = length << 3;
+  const lastOther = (b << 3) + (bCount - 1) * bytes;
+  // Four rows of b stay in the cache and share each load of a. Past the end, the last stands in.
+  for (let other: u32 = 0; other < bCount; other += 4) {
+    const first = (b << 3) + other * bytes;
+    const second = min(first + bytes, lastOther);
+    const third = min(second + bytes, lastOther);
+    const fourth = min(third + bytes, lastOther);
+    for (let index: u32 = 0; index < aCount; index++) {
+      const row = (a << 3) + index * bytes;
+      let firstSum = f64x2.splat(0);
+      let secondSum = firstSum;
+      let thirdSum = firstSum;
+      let fourthSum = firstSum;
+      for (let at: u32 = 0; at + 16 <= bytes; at += 16) {
+        const pair = v128.load(row + at);
+        firstSum = f64x2.add(firstSum, f64x2.mul(pair, v128.load(first + at)));
+        secondSum = f64x2.add(secondSum, f64x2.mul(pair, v128.load(second + at)));
+        thirdSum = f64x2.add(thirdSum, f64x2.mul(pair, v128.load(third + at)));
+        fourthSum = f64x2.add(fourthSum, f64x2.mul(pair, v128.load(fourth + at)));
+      }
+      const to = (out + index * bCount + other) << 3;
+      store<f64>(to, inline.always(finished(firstSum, row, first, bytes)));
+      if (other + 1 < bCount)
+        store<f64>(to, inline.always(finished(secondSum, row, second, bytes)), 8);
+      if (other + 2 < bCount)
+        store<f64>(to, inline.always(finished(thirdSum, row, third, bytes)), 16);
+      if (other + 3 < bCount)
+        store<f64>(to, inline.always(finished(fourthSum, row, fourth, bytes)), 24);
+    }
+  }
+}
+
+/** A dot product, from the sums over its pairs of columns. */
+function finished(sums: v128, a: usize, b: usize, bytes: usize): f64 {
+  return laneSum(sums) + (bytes & 8 ? load<f64>(a + bytes - 8) * load<f64>(b + bytes - 8) : 0);
 }

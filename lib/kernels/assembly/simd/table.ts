@@ -1,3 +1,4 @@
+// The bound table of nodes, and the SIMD kernels of distances and medians over it.
 import { addDifference, clear, distance, integerAt, numberAt, sameRow } from './vectors';
 
 export let width: usize = 0;

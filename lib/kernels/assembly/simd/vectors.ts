@@ -1,3 +1,4 @@
+// Loads and vector arithmetic that the SIMD kernels share. Addresses count bytes.
 export function integerAt(base: usize, index: u32): u32 {
   return load<u32>(base + (index << 2));
 }
