@@ -1,4 +1,6 @@
+// The linter's rules. Besides style, they hold which folder may import which, and forbid cycles.
 import js from '@eslint/js';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import { defineConfig } from 'eslint/config';
 import { builtinModules } from 'node:module';
 import tseslint from 'typescript-eslint';
@@ -45,6 +47,17 @@ const floorRules = (top, floors, ...common) =>
     }),
   );
 
+/** Imports of types count too: two files that name each other cannot be read one at a time. */
+const noCycles = {
+  files: ['{lib,operators,pipelines}/**/*.ts'],
+  plugins: { 'import-x': importX },
+  settings: {
+    'import-x/extensions': ['.ts'],
+    'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } })],
+  },
+  rules: { 'import-x/no-cycle': ['error', { includeTypes: true, ignoreExternal: true }] },
+};
+
 export default defineConfig(
   { ignores: ['dist', '**/*.generated.ts'] },
   js.configs.recommended,
@@ -55,6 +68,7 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
+  noCycles,
   floorRules('lib', LIB_FLOORS, nodeOnly, layersAbove('operators', 'pipelines'), {
     regex: '^(rxjs|ix)(/|$)',
     message: 'lib is plain functions and data.',

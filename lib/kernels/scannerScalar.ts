@@ -1,4 +1,4 @@
-import type { Scanner, ScanPlan } from './scanner.js';
+import type { Scanner, ScanPlan } from './scanPlan.js';
 
 const [TAB, LF, CR, SPACE, PLUS, MINUS, ZERO, SEMICOLON, BACKSLASH] = [
   9, 10, 13, 32, 43, 45, 48, 59, 92,

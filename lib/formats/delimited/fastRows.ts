@@ -1,5 +1,6 @@
 import { blankNumbers } from '../../model/coordinates.js';
-import { withScanner, type Scanner, type ScanPlan } from '../../kernels/scanner.js';
+import { withScanner } from '../../kernels/scanner.js';
+import type { Scanner, ScanPlan } from '../../kernels/scanPlan.js';
 import { Fault, type RecordReader } from '../../columns/recordReader.js';
 import { ROLES } from '../../columns/selection.js';
 import type { Encoding } from '../encoding.js';

@@ -1,6 +1,7 @@
 import { fc, test } from '@fast-check/vitest';
 import { describe, expect, it } from 'vitest';
-import { webAssemblyScanner, type Scanner, type ScanPlan } from '../../../lib/kernels/scanner.js';
+import { webAssemblyScanner } from '../../../lib/kernels/scanner.js';
+import type { Scanner, ScanPlan } from '../../../lib/kernels/scanPlan.js';
 import { ScalarScanner } from '../../../lib/kernels/scannerScalar.js';
 
 const planOf = (numbers: number[], width: number, more: Partial<ScanPlan> = {}): ScanPlan => ({
