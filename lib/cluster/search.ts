@@ -180,7 +180,7 @@ function sampleOf(points: NodeTable, size: number, random: Random): NodeTable {
   balancedSample(points, size, random).forEach(
     (pick, node) => (masses[pick] += numbers[points.masses + node]),
   );
-  const count = masses.reduce((picked, mass) => picked + Math.sign(mass), 0);
+  const count = masses.reduce((picked, mass) => (mass > 0 ? picked + 1 : picked), 0);
   const sample = new NodeTable({ ...points.shape, count, rowCount: count });
   for (let node = 0, index = 0; node < points.count; node++) {
     if (masses[node] === 0) continue;

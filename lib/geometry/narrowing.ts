@@ -1,8 +1,8 @@
 // Projects wide nodes on the few axes along which they vary most, where choices are cheap.
+import { MaxHeap } from '../kernels/maxHeap.js';
 import { massOf, type UncertainNode } from '../model/node.js';
 import { WeightedDraw, type Random } from '../model/random.js';
 import type { Frame } from './frame.js';
-import { MaxHeap } from './maxHeap.js';
 import { NodeTable } from './nodeTable.js';
 import { principalAxes, products, transposed } from './principalAxes.js';
 import { sketchNodes } from './sketch.js';
@@ -179,9 +179,11 @@ function prioritySample(
   size: number,
   random: Random,
 ): { drawn: number[]; threshold: number } {
-  const priorities = scores.map((score) => score / (1 - random()));
+  const priorities = new Float64Array(scores.length);
   const heap = new MaxHeap(scores.length);
-  priorities.forEach((priority, index) => heap.push(index, priority));
+  for (let index = 0; index < scores.length; index++) {
+    heap.push(index, (priorities[index] = scores[index] / (1 - random())));
+  }
   const drawn = Array.from({ length: Math.min(size, scores.length) }, () => heap.pop());
   return { drawn, threshold: priorities[drawn[drawn.length - 1]] || Number.MIN_VALUE };
 }

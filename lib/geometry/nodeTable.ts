@@ -39,7 +39,8 @@ export class NodeTable {
   /** Room for one point, and for the output of one kernel. */
   readonly point: number;
   readonly output: number;
-  massUnit = 1;
+  /** Unknown until `setMasses`. */
+  massUnit = NaN;
 
   constructor(
     readonly shape: TableShape,
@@ -155,6 +156,6 @@ export function boundsPerNode({ dimension, centers }: TableShape): number {
 /** The table, with room for one partition and one sampling of it. */
 function capacityFor(shape: TableShape): number {
   const { count, rowCount, dimension, centers } = shape;
-  const perNode = (rowCount === count ? 0 : dimension) + boundsPerNode(shape) + 6;
+  const perNode = (rowCount === count ? 0 : dimension) + boundsPerNode(shape) + 9;
   return rowCount * (dimension + 1) + count * perNode + (centers + 16) * (2 * dimension + 9);
 }

@@ -68,8 +68,20 @@ export interface Kernels {
    * Gives the column that scatters most.
    */
   moments(members: number, count: number, out: number): number;
-  /** For points: moves the members below the cut to the front of their list. Gives their count. */
-  split(members: number, count: number, axis: number, cut: number): number;
+  /**
+   * For points: sorts the list into at most `size` runs, and writes each one's end at its start in
+   * `ends`. A run's scatter includes `shapeVariance` of its squared mean in the last column.
+   * `scratch` takes 3 × `count` + 3 numbers. Gives the scatter of all runs.
+   */
+  stratify(
+    list: number,
+    count: number,
+    size: number,
+    shapeVariance: number,
+    ends: number,
+    scratch: number,
+    out: number,
+  ): number;
   /** Writes the dot product of each row at `a` with each row at `b`. It needs no table. */
   products(a: number, aCount: number, b: number, bCount: number, length: number, out: number): void;
   /** For points: adds ±mass·(a − b) to a fading error, so as to shrink it. Gives 1 for −, else 0. */

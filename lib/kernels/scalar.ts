@@ -1,8 +1,8 @@
 import { BOUND_MARGIN, MOVE, TRY, TRY_WITHOUT_OWN, type Kernels } from './kernels.js';
-import { ScalarTableKernels } from './scalarTable.js';
+import { ScalarStrataKernels } from './scalarStrata.js';
 
 /** The reference for the SIMD kernels, and their stand-in where WebAssembly is missing. */
-export class ScalarKernels extends ScalarTableKernels implements Kernels {
+export class ScalarKernels extends ScalarStrataKernels implements Kernels {
   private centers = 0;
   private labels = 0;
   private distances = 0;

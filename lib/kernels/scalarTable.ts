@@ -173,19 +173,6 @@ export class ScalarTableKernels {
     return axis;
   }
 
-  split(members: number, count: number, axis: number, cut: number): number {
-    const { numbers, integers, dimension, rows } = this;
-    let middle = members;
-    for (let index = members; index < members + count; index++) {
-      // Swapping every time spares a branch that cannot be predicted.
-      const node = integers[index];
-      integers[index] = integers[middle];
-      integers[middle] = node;
-      middle += Number(numbers[rows + node * dimension + axis] < cut);
-    }
-    return middle - members;
-  }
-
   products(
     a: number,
     aCount: number,

@@ -23,6 +23,7 @@ export class Workspace {
   readonly sphereKernels: Kernels;
   private readonly shorts: Int16Array;
   private used = 0;
+  private mostUsed = 0;
 
   constructor(capacity: number, simd = capacity <= MAX_SIMD_CAPACITY) {
     const instance = simd ? instantiate(capacity * 8) : undefined;
@@ -42,9 +43,11 @@ export class Workspace {
   }
 
   release(): void {
+    this.mostUsed = Math.max(this.mostUsed, this.used);
     this.used = 0;
     if (this.numbers.length > MAX_IDLE_CAPACITY) return;
-    idle = [...idle, this].sort((a, b) => a.numbers.length - b.numbers.length).slice(-MAX_IDLE);
+    // The first touch of a page is slow, so the workspace that was filled furthest goes out first.
+    idle = [...idle, this].sort((a, b) => b.mostUsed - a.mostUsed).slice(0, MAX_IDLE);
   }
 
   /** Copies values to an address in `numbers`, by the fastest way for their kind. */

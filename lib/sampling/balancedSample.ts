@@ -31,51 +31,69 @@ export function balancedSample(points: NodeTable, size: number, random: Random):
   return picks;
 }
 
-function pickBalanced(
+/** Each loop has a function of its own, which the engine then compiles once, and quickly. */
+function pickBalanced(points: NodeTable, strata: Strata, size: number, random: Random): Int32Array {
+  const { numbers, output, dimension } = points;
+  const drawn = drawCandidates(points, strata, Math.min(size, points.count), random);
+  for (let kept = CANDIDATES / 2; kept >= 1; kept >>= 1) {
+    numbers.fill(0, output, output + dimension);
+    halve(points, drawn, kept, random() < 0.5 ? 1 : 0);
+  }
+  return picksOf(strata, drawn.candidates);
+}
+
+interface Drawn {
+  readonly candidates: Int32Array;
+  /** Of each stratum, and 0 after the last. */
+  readonly masses: Float64Array;
+}
+
+function drawCandidates(
   points: NodeTable,
   { order, ends }: Strata,
   size: number,
   random: Random,
-): Int32Array {
-  const { count, numbers, kernels, masses, output, dimension } = points;
-  const candidates = new Int32Array(Math.min(size, count) * CANDIDATES);
-  const stratumMasses = new Float64Array(Math.min(size, count));
-  let strata = 0;
-  for (let start = 0; start < count; start = ends[start], strata++) {
+): Drawn {
+  const { count, numbers, masses } = points;
+  const drawn = { candidates: new Int32Array(size * CANDIDATES), masses: new Float64Array(size) };
+  for (let start = 0, stratum = 0; start < count; start = ends[start], stratum++) {
     const last = ends[start] - 1;
     let mass = 0;
     for (let index = start; index <= last; index++) mass += numbers[masses + order[index]];
-    stratumMasses[strata] = mass;
+    drawn.masses[stratum] = mass;
     const offset = last > start ? random() : 0;
     let index = start;
     let passed = numbers[masses + order[index]];
     for (let candidate = 0; candidate < CANDIDATES; candidate++) {
       const target = ((candidate + offset) / CANDIDATES) * mass;
       while (index < last && passed <= target) passed += numbers[masses + order[++index]];
-      candidates[strata * CANDIDATES + candidate] = order[index];
+      drawn.candidates[stratum * CANDIDATES + candidate] = order[index];
     }
   }
+  return drawn;
+}
 
-  for (let kept = CANDIDATES / 2; kept >= 1; kept /= 2) {
-    const turn = random() < 0.5 ? 1 : 0;
-    numbers.fill(0, output, output + dimension);
-    for (let stratum = 0; stratum < strata; stratum++) {
-      const first = stratum * CANDIDATES;
-      for (let pair = 0; pair < kept; pair++) {
-        const a = candidates[first + 2 * pair];
-        const b = candidates[first + 2 * pair + 1];
-        const side =
-          a === b ? 0 : kernels.balance(a, b, stratumMasses[stratum], ERROR_FADE, output);
-        candidates[first + pair] = side === turn ? a : b;
-      }
+function halve(
+  { kernels, output }: NodeTable,
+  { candidates, masses }: Drawn,
+  kept: number,
+  turn: number,
+): void {
+  for (let stratum = 0; stratum < masses.length; stratum++) {
+    const first = stratum * CANDIDATES;
+    for (let pair = 0; pair < kept; pair++) {
+      const a = candidates[first + 2 * pair];
+      const b = candidates[first + 2 * pair + 1];
+      const side = a === b ? 0 : kernels.balance(a, b, masses[stratum], ERROR_FADE, output);
+      candidates[first + pair] = side === turn ? a : b;
     }
   }
+}
 
-  const picks = new Int32Array(count);
-  for (let start = 0, stratum = 0; start < count; start = ends[start], stratum++) {
-    for (let index = start; index < ends[start]; index++) {
-      picks[order[index]] = candidates[stratum * CANDIDATES];
-    }
+function picksOf({ order, ends }: Strata, candidates: Int32Array): Int32Array {
+  const picks = new Int32Array(order.length);
+  for (let start = 0, first = 0; start < order.length; start = ends[start], first += CANDIDATES) {
+    for (let index = start; index < ends[start]; index++) picks[order[index]] = candidates[first];
   }
   return picks;
 }

@@ -1,7 +1,8 @@
 // AssemblyScript. The contract is in ../kernels.ts, and ../scalar.ts is the twin.
 // Addresses arrive as indices and are kept as bytes.
 export { bindBounds, bindPartition, group, measure, nearest } from './simd/partition';
-export { balance, moments, products, split } from './simd/sampling';
+export { balance, moments, products } from './simd/sampling';
+export { stratify } from './simd/strata';
 export {
   bindTable,
   expectedDistance,

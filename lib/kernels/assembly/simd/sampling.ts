@@ -97,20 +97,6 @@ export function balance(a: u32, b: u32, mass: f64, fade: f64, errorIndex: u32): 
   return product > 0 ? 1 : 0;
 }
 
-export function split(listIndex: u32, count: u32, axis: u32, cut: f64): u32 {
-  const bytes = width;
-  const column = rows + (axis << 3);
-  const list = listIndex << 2;
-  let middle: u32 = 0;
-  for (let index: u32 = 0; index < count; index++) {
-    const node = integerAt(list, index);
-    store<u32>(list + (index << 2), integerAt(list, middle));
-    store<u32>(list + (middle << 2), node);
-    middle += <u32>(load<f64>(column + node * bytes) < cut);
-  }
-  return middle;
-}
-
 export function products(a: u32, aCount: u32, b: u32, bCount: u32, length: u32, out: u32): void {
   const bytes = length << 3;
   const lastOther = (b << 3) + (bCount - 1) * bytes;

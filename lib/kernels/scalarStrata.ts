@@ -1,0 +1,60 @@
+import { MaxHeap } from './maxHeap.js';
+import { ScalarTableKernels } from './scalarTable.js';
+
+/** The scalar kernel that cuts strata. */
+export class ScalarStrataKernels extends ScalarTableKernels {
+  stratify(
+    list: number,
+    count: number,
+    size: number,
+    shapeVariance: number,
+    ends: number,
+    scatters: number,
+    out: number,
+  ): number {
+    const { numbers, integers, dimension } = this;
+    const axes = new Int32Array(count);
+    const cuts = new Float64Array(count);
+    const heap = new MaxHeap(Math.min(size, count) + 1);
+    const add = (start: number, end: number): void => {
+      integers[ends + start] = end;
+      numbers[scatters + start] = 0;
+      if (end - start < 2) return;
+      axes[start] = this.moments(list + start, end - start, out);
+      cuts[start] = numbers[out + axes[start]];
+      const mass = numbers[out + 2 * dimension];
+      const deviation = numbers[out + dimension - 1];
+      const scatter =
+        numbers[out + 2 * dimension + 1] + shapeVariance * mass * (deviation * deviation);
+      numbers[scatters + start] = scatter;
+      // Duplicates need no second sample.
+      if (scatter > 0) heap.push(start, Math.sqrt(mass) * Math.sqrt(scatter));
+    };
+    add(0, count);
+    for (let strata = 1; strata < size && heap.size > 0; strata++) {
+      const start = heap.pop();
+      const end = integers[ends + start];
+      const middle = this.split(list + start, list + end, axes[start], cuts[start]) - list;
+      add(start, middle);
+      add(middle, end);
+    }
+    let scatter = 0;
+    for (let start = 0; start < count; start = integers[ends + start])
+      scatter += numbers[scatters + start];
+    return scatter;
+  }
+
+  /** Moves the nodes below the cut to the front. Gives where the others begin, never at an end. */
+  private split(start: number, end: number, axis: number, cut: number): number {
+    const { numbers, integers, dimension, rows } = this;
+    let middle = start;
+    for (let index = start; index < end; index++) {
+      // Swapping every time spares a branch that cannot be predicted.
+      const node = integers[index];
+      integers[index] = integers[middle];
+      integers[middle] = node;
+      middle += Number(numbers[rows + node * dimension + axis] < cut);
+    }
+    return middle > start && middle < end ? middle : start + ((end - start) >> 1);
+  }
+}
