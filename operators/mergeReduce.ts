@@ -1,17 +1,5 @@
 /** The operator `mergeReduce`, and the rules that its arguments must keep. */
-import {
-  defer,
-  endWith,
-  filter,
-  isObservable,
-  map,
-  merge,
-  Subject,
-  takeUntil,
-  tap,
-  type Observable,
-  type OperatorFunction,
-} from 'rxjs';
+import { isObservable, type Observable, type OperatorFunction } from 'rxjs';
 import { ArgumentCheck } from '../lib/model/arguments.js';
 import type { ReduceFn } from '../lib/coreset/reducer.js';
 import { MAX_SUMMARY_SIZE } from '../lib/model/limits.js';
@@ -24,9 +12,9 @@ import {
   ONE_CLOCK,
   type ForgettingOptions,
 } from '../lib/summary/forgetting.js';
-import { Summarizer, type SummarizerState } from '../lib/summary/summarizer.js';
 import type { Summary } from '../lib/model/summary.js';
 import { SPACE_RELATIONS, SPACE_RULES, spaceOf, type Space } from '../lib/model/space.js';
+import { summaryOperator } from './support/summaryOperator.js';
 
 /** The options of `mergeReduce`. */
 export interface MergeReduceOptions extends Space, ForgettingOptions {
@@ -79,33 +67,18 @@ export function mergeReduce(
   check.optionsBy(MERGE_REDUCE_RULES, options);
   check.relations(MERGE_REDUCE_RELATIONS, options);
   const { emitEvery, standardize, seed, checkpoint } = options;
-  const period = typeof emitEvery === 'number' ? emitEvery : 0;
   const forgetting = forgettingFrom(options);
-  const settings = { size, reduceFn, seed, standardize, forgetting, ...spaceOf(options) };
-
-  return (nodes) =>
-    defer(() => {
-      const summarizer = new Summarizer(
-        settings,
-        checkpoint?.restore<SummarizerState>('mergeReduce'),
-      );
-      checkpoint?.track('mergeReduce', () => summarizer.save());
-      let due: Observable<unknown> = nodes.pipe(
-        filter((node) => {
-          summarizer.add(node);
-          return period > 0 && summarizer.count % period === 0;
-        }),
-      );
-      if (isObservable(emitEvery)) {
-        const ended = new Subject<void>();
-        due = merge(
-          emitEvery.pipe(takeUntil(ended)),
-          due.pipe(tap({ complete: () => ended.next() })),
-        );
-      }
-      return due.pipe(
-        endWith(undefined),
-        map(() => summarizer.snapshot()),
-      );
-    });
+  const settings = {
+    size,
+    reduceFn,
+    seed,
+    standardize,
+    forgetting,
+    checkpoint,
+    ...spaceOf(options),
+  };
+  return summaryOperator(settings, emitEvery, (keeper) => ({
+    push: (node) => keeper.next(node),
+    finish: () => undefined,
+  }));
 }

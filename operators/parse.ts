@@ -1,7 +1,8 @@
 import type { OperatorFunction } from 'rxjs';
 import { checkParseOptions, type ParseOptions } from '../lib/columns/parseOptions.js';
 import { Parser } from '../lib/formats/parser.js';
-import type { ParseInput, Reading } from '../lib/model/reading.js';
+import { readingAt, rowCount, type Batch } from '../lib/model/batch.js';
+import { sinkBefore, type ParseInput, type Reading } from '../lib/model/reading.js';
 import { throughStage } from './support/throughStage.js';
 
 export type { ParseOptions };
@@ -19,8 +20,16 @@ export type { ParseOptions };
  *   .subscribe(({ key, point }) => console.log(key, point));
  *
  * @see toNodes, which gathers the readings into nodes
+ * @see parseBatches, which is faster
  */
 export function parse(options: ParseOptions = {}): OperatorFunction<ParseInput, Reading> {
   checkParseOptions(options);
-  return throughStage((sink) => new Parser(options, sink));
+  return throughStage((sink) => {
+    const emitRows = (batch: Batch): void => {
+      for (let row = 0, rows = rowCount(batch); row < rows && !sink.closed; row++) {
+        sink.next(readingAt(batch, row));
+      }
+    };
+    return new Parser(options, sinkBefore(sink, emitRows));
+  });
 }

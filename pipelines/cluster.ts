@@ -1,17 +1,22 @@
 /** The ready pipelines from readings or text to clusterings. */
-import { from, pipe, type Observable, type ObservableInput, type OperatorFunction } from 'rxjs';
+import { defer, EMPTY, from, merge, pipe } from 'rxjs';
+import type { Observable, ObservableInput, OperatorFunction } from 'rxjs';
 import { ArgumentCheck } from '../lib/model/arguments.js';
 import type { Clustering } from '../lib/model/clustering.js';
-import type { ParseInput } from '../lib/model/reading.js';
-import { parse } from '../operators/parse.js';
+import type { NodeSink } from '../lib/model/nodeRun.js';
+import type { ParseInput, Stage } from '../lib/model/reading.js';
+import { startsFinishedFile } from '../lib/model/sourceStart.js';
+import type { ReadingInput } from '../lib/nodes/intake.js';
+import { Tally } from '../lib/nodes/tally.js';
 import { pLloydPP } from '../operators/pLloydPP.js';
-import { toNodes, type ReadingInput, type ToNodesOptions } from '../operators/toNodes.js';
+import { summaryOperator } from '../operators/support/summaryOperator.js';
+import { NodeReader, openIntake } from './nodeReader.js';
 import type { ClusterOptions, ClusterTextOptions } from './settings/options.js';
-import { checkPipeline, nodeOptions } from './settings/settings.js';
-import { solverOptions, summarizeNodes } from './summarize.js';
+import { checkPipeline, withGeo } from './settings/settings.js';
+import { keeperSettings, solverOptions } from './summarize.js';
 
 /**
- * Clusters readings or arrays of numbers from any Observable, iterable or async iterable. Emits a
+ * Clusters readings, batches or arrays of numbers from any Observable, iterable or async iterable. Emits a
  * clustering at the end, and with `emitEvery` also along the way, each starting from the last.
  *
  * @example
@@ -23,7 +28,9 @@ export function clusterReadings(
   options: ClusterOptions = {},
 ): Observable<Clustering> {
   checkPipeline(new ArgumentCheck('clusterReadings'), k, options);
-  return from(source).pipe(readingsToClusterings(k, options));
+  return from(source).pipe(
+    toClusterings(k, options, (tally, sink) => openIntake(options, tally, sink)),
+  );
 }
 
 /**
@@ -38,24 +45,43 @@ export function clusterText(
   options: ClusterTextOptions = {},
 ): Observable<Clustering> {
   checkPipeline(new ArgumentCheck('clusterText'), k, options, 'parse');
-  const { parse: parsing, ...rest } = options;
-  const { onSkip, checkpoint, emitEvery, geo = parsing?.geo !== undefined } = rest;
-  const live = emitEvery !== undefined || undefined;
-  return from(source).pipe(
-    parse({ onSkip, checkpoint, live, ...parsing }),
-    readingsToClusterings(k, { ...rest, geo }, { live, skipBad: parsing?.skipBad }),
-  );
+  const settings = withGeo(options);
+  return defer(() => {
+    // Whoever wants snapshots has a feed, unless the input is at hand already or is a finished file.
+    let isAtHand = true;
+    const inputs = merge(
+      from(source),
+      defer(() => ((isAtHand = false), EMPTY)),
+    );
+    const open = (tally: Tally, sink: NodeSink): Stage<ParseInput> => {
+      const readerFor = (live: boolean): NodeReader =>
+        new NodeReader({ ...settings, parse: { ...options.parse, live } }, tally, sink);
+      let reader = readerFor(options.parse?.live ?? false);
+      let mayBeFeed = options.emitEvery !== undefined && options.parse?.live === undefined;
+      return {
+        push(input) {
+          if (mayBeFeed && !isAtHand && !startsFinishedFile(input)) reader = readerFor(true);
+          mayBeFeed = false;
+          reader.push(input);
+        },
+        finish: () => reader.finish(),
+      };
+    };
+    return inputs.pipe(toClusterings(k, settings, open));
+  });
 }
 
-function readingsToClusterings(
+/** Summarizes and clusters the nodes that the stage from `open` makes of the input. */
+export function toClusterings<Input>(
   k: number,
   options: ClusterOptions,
-  grouping: ToNodesOptions = {},
-): OperatorFunction<ReadingInput, Clustering> {
-  const { nodeSize = 1, checkpoint, emitEvery } = options;
+  open: (tally: Tally, sink: NodeSink) => Stage<Input>,
+): OperatorFunction<Input, Clustering> {
+  const { checkpoint, emitEvery, onSkip } = options;
   return pipe(
-    toNodes(nodeSize, { ...grouping, ...nodeOptions(options) }),
-    summarizeNodes(k, options),
+    summaryOperator(keeperSettings(k, options), emitEvery, (keeper) =>
+      open(new Tally(onSkip), keeper),
+    ),
     pLloydPP(k, { ...solverOptions(options), checkpoint, warmStart: emitEvery !== undefined }),
   );
 }

@@ -1,11 +1,12 @@
-import type { Observable } from 'rxjs';
+import { defer, type Observable } from 'rxjs';
 import { ArgumentCheck } from '../lib/model/arguments.js';
 import type { Clustering } from '../lib/model/clustering.js';
-import { pick } from '../lib/model/rules.js';
-import { clusterText } from './cluster.js';
+import { toClusterings } from './cluster.js';
 import type { ClusterFileOptions } from './settings/options.js';
-import { checkPipeline, rulesOf } from './settings/settings.js';
-import { fromFile } from './sources/fromFile.js';
+import { checkPipeline, withGeo } from './settings/settings.js';
+import { checkedPaths, type Paths } from './sources/fromFile.js';
+import { NodeReader, type TextInput } from './nodeReader.js';
+import { readFiles } from './sources/readFiles.js';
 
 /**
  * Clusters a file, or several as one stream, in one pass.
@@ -14,11 +15,22 @@ import { fromFile } from './sources/fromFile.js';
  * const { centers } = await lastValueFrom(clusterFile('covtype.data.gz', 10, { nodeSize: 10 }));
  */
 export function clusterFile(
-  path: Parameters<typeof fromFile>[0],
+  path: Paths,
   k: number,
   options: ClusterFileOptions = {},
 ): Observable<Clustering> {
-  checkPipeline(new ArgumentCheck('clusterFile'), k, options, 'files', 'parse');
-  const forText = Object.keys(options).filter((name) => !(name in rulesOf(['files'])));
-  return clusterText(fromFile(path), k, pick(options, forText));
+  const check = new ArgumentCheck('clusterFile');
+  const paths = checkedPaths(check, path);
+  checkPipeline(check, k, options, 'files', 'parse');
+  const settings = withGeo(options);
+  return defer(() => {
+    let reader: NodeReader;
+    return readFiles(paths, { threads: options.threads, plan: () => reader.plan }).pipe(
+      toClusterings<TextInput>(
+        k,
+        settings,
+        (tally, sink) => (reader = new NodeReader(settings, tally, sink)),
+      ),
+    );
+  });
 }

@@ -7,6 +7,7 @@ export { exactCost } from '../operators/exactCost.js';
 export { lloydMedian } from '../operators/lloydMedian.js';
 export { mergeReduce, type MergeReduceOptions } from '../operators/mergeReduce.js';
 export { parse, type ParseOptions } from '../operators/parse.js';
+export { parseBatches } from '../operators/parseBatches.js';
 export { pLloydPP } from '../operators/pLloydPP.js';
 export { skipStale, type SkipStaleOptions } from '../operators/skipStale.js';
 export type { SolverOptions } from '../operators/support/solverOperator.js';
@@ -20,6 +21,7 @@ export { lammersenReduce, type LammersenReduceOptions } from '../lib/coreset/lam
 export { probiReduce, type ProbiReduceOptions } from '../lib/coreset/probiReduce.js';
 export type { ReduceContext, ReduceFn } from '../lib/coreset/reducer.js';
 
+export type { Batch } from '../lib/model/batch.js';
 export { realizations, type UncertainNode } from '../lib/model/node.js';
 export type { Message, ParseInput, Reading, Skipped } from '../lib/model/reading.js';
 export { uncertainNode, type UncertainNodeOptions } from '../lib/model/uncertainNode.js';

@@ -1,20 +1,15 @@
 /** What each variant of the algorithm needs to summarize nodes, and to solve a summary. */
-import { pipe, type OperatorFunction } from 'rxjs';
 import type { Effort } from '../lib/cluster/effort.js';
 import { SOLVE_OPTIONS, type SolveOptions } from '../lib/cluster/solver.js';
 import { lammersenReduce } from '../lib/coreset/lammersenReduce.js';
 import { probiReduce } from '../lib/coreset/probiReduce.js';
-import type { UncertainNode } from '../lib/model/node.js';
 import { pick } from '../lib/model/rules.js';
-import { SPACE_OPTIONS } from '../lib/model/space.js';
-import type { Summary } from '../lib/model/summary.js';
+import { SPACE_OPTIONS, spaceOf } from '../lib/model/space.js';
 import type { Variant } from '../lib/model/variant.js';
-import {
-  MERGE_REDUCE_RULES,
-  mergeReduce,
-  type MergeReduceOptions,
-} from '../operators/mergeReduce.js';
-import { weiszfeld } from '../operators/weiszfeld.js';
+import type { Tally } from '../lib/nodes/tally.js';
+import { forgettingFrom } from '../lib/summary/forgetting.js';
+import type { KeeperSettings } from '../lib/summary/summaryKeeper.js';
+import type { MergeReduceOptions } from '../operators/mergeReduce.js';
 
 export const PIPELINE_VARIANTS = ['default', 'paper', 'lammersen'] as const;
 export type PipelineVariant = (typeof PIPELINE_VARIANTS)[number];
@@ -41,16 +36,23 @@ export function solverOptions(options: SummarizeOptions & { effort?: Effort }): 
   return { ...pick(options, names), variant: solverVariant(options.variant) };
 }
 
-/** From nodes to summaries, with the stages that the variant needs. Takes what options it knows. */
-export function summarizeNodes(
+/** How nodes are summarized for up to `k` centers. The options have been checked. */
+export function keeperSettings(
   k: number,
   options: SummarizeOptions,
-): OperatorFunction<UncertainNode, Summary> {
-  const { variant, size = defaultSize(k, variant) } = options;
-  const reduceFn = variant === 'lammersen' ? lammersenReduce(k) : probiReduce(k, { variant });
-  const summarize = mergeReduce(size, reduceFn, pick(options, Object.keys(MERGE_REDUCE_RULES)));
-  const { seed, checkpoint, scale, geo, standardize } = options;
-  // Only Algorithm 2 uses Weiszfeld's 1-medians, and only in plain space can they be found ahead.
-  if (variant !== 'paper' || scale || geo || standardize) return summarize;
-  return pipe(weiszfeld({ variant, seed, checkpoint }), summarize);
+  tally?: Tally,
+): KeeperSettings {
+  const { variant, size = defaultSize(k, variant), seed, checkpoint, standardize } = options;
+  return {
+    ...spaceOf(options),
+    size,
+    reduceFn: variant === 'lammersen' ? lammersenReduce(k) : probiReduce(k, { variant }),
+    forgetting: forgettingFrom(options),
+    seed,
+    standardize,
+    checkpoint,
+    tally,
+    // Only Algorithm 2 uses Weiszfeld's 1-medians, and only in plain space can they be found ahead.
+    findsMedians: variant === 'paper' && !(options.scale || options.geo || standardize),
+  };
 }

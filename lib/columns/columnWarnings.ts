@@ -1,3 +1,5 @@
+// Warns of guessed columns that are probably no measurements.
+
 import { show } from '../model/errors.js';
 import { option } from '../model/optionNames.js';
 import type { Reading } from '../model/reading.js';

@@ -1,3 +1,5 @@
+// Reads a record's values by their roles, whatever format they came in.
+
 import { blankNumbers } from '../model/coordinates.js';
 import { ArgumentError, DataError, show, type Place } from '../model/errors.js';
 import { MAX_COORDINATE } from '../model/limits.js';
@@ -11,6 +13,7 @@ import type { Reading, Sink, Skipped } from '../model/reading.js';
 import { isAboutCall, Selection, type Binding } from './selection.js';
 import { skippedFor } from '../model/skipping.js';
 import { TimeReader } from '../values/times.js';
+import { batchOf, type Batch } from '../model/batch.js';
 
 /** A line, with where it came from, as it is held while the dialect is found. */
 export interface Line {
@@ -46,7 +49,7 @@ export class RecordReader {
 
   constructor(
     readonly options: ParseOptions,
-    readonly sink: Sink<Reading>,
+    readonly sink: Sink<Batch>,
   ) {
     const note = (text: string): void => options.onNote?.(text);
     this.selection = new Selection(options, note);
@@ -67,7 +70,11 @@ export class RecordReader {
   emit(values: readonly unknown[], form: RowForm, at: Line): void {
     const reading = this.read(values, form, at);
     if (reading instanceof Fault) this.leaveOut(reading, at);
-    else this.sink.next(reading);
+    else this.put(reading);
+  }
+
+  put(reading: Reading): void {
+    this.sink.next(batchOf(reading));
   }
 
   read(values: readonly unknown[], form: RowForm, at: Line): Reading | Fault {
@@ -93,9 +100,9 @@ export class RecordReader {
   /** Everything about a record but its point. */
   details(values: readonly unknown[], form: RowForm, topic?: string): Details | Fault {
     const { binding, names } = form;
-    const key = this.options.keyFromTopic ? topic : this.label(values, binding.key, form);
+    const key = this.options.keyFromTopic ? topic : this.labelIn(values, binding.key, form);
     if (key instanceof Fault) return key;
-    const nodeId = this.label(values, binding.nodeId, form);
+    const nodeId = this.labelIn(values, binding.nodeId, form);
     if (nodeId instanceof Fault) return nodeId;
     const time = binding.time.length > 0 ? this.time(values, form) : undefined;
     if (time instanceof Fault) return time;
@@ -114,20 +121,22 @@ export class RecordReader {
   }
 
   /** What is wrong with a latitude and longitude, where those were asked for. */
-  rangeFault(point: ArrayLike<number>): Fault | undefined {
+  rangeFault(points: ArrayLike<number>, at = 0): Fault | undefined {
     if (!this.options.geo) return undefined;
     const { columns } = this.selection;
-    if (Math.abs(point[0]) > 90) {
+    const latitude = points[at];
+    const longitude = points[at + 1];
+    if (Math.abs(latitude) > 90) {
       return new Fault(
         'malformed',
-        `a latitude must be from -90 to 90, got ${point[0]}`,
+        `a latitude must be from -90 to 90, got ${latitude}`,
         columns[0],
       );
     }
-    if (point[1] >= -180 && point[1] <= 360) return undefined;
+    if (longitude >= -180 && longitude <= 360) return undefined;
     return new Fault(
       'malformed',
-      `a longitude must be from -180 to 360, got ${point[1]}`,
+      `a longitude must be from -180 to 360, got ${longitude}`,
       columns[1],
     );
   }
@@ -179,29 +188,32 @@ export class RecordReader {
     );
   }
 
-  private label(
+  private labelIn(
     values: readonly unknown[],
     indexes: readonly number[],
     { names }: RowForm,
   ): string | undefined | Fault {
-    if (indexes.length === 0) return undefined;
-    const index = indexes[0];
-    const value = values[index] ?? '';
-    if (typeof value === 'string' && isPlainLabel(value)) return value;
-    if (typeof value === 'object') {
-      return new Fault('malformed', `${show(value)} cannot be a key or an id`, names[index]);
-    }
-    if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
-      return new Fault('malformed', 'an id with so many digits must be a string', names[index]);
-    }
-    const text = String(value).trim();
-    if (text === '') return missingAt(names[index], text);
-    if (text.length <= MAX_KEY_LENGTH) return text.normalize();
-    const reason = `a key or an id has at most ${MAX_KEY_LENGTH} characters`;
-    return new Fault('malformed', reason, names[index]);
+    return indexes.length > 0 ? this.label(values[indexes[0]], names[indexes[0]]) : undefined;
   }
 
-  private time(values: readonly unknown[], { binding, names }: RowForm): number | Fault {
+  /** A key or a node id. */
+  label(found: unknown, column: string): string | Fault {
+    const value = found ?? '';
+    if (typeof value === 'string' && isPlainLabel(value)) return value;
+    if (typeof value === 'object') {
+      return new Fault('malformed', `${show(value)} cannot be a key or an id`, column);
+    }
+    if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
+      return new Fault('malformed', 'an id with so many digits must be a string', column);
+    }
+    const text = String(value).trim();
+    if (text === '') return missingAt(column, text);
+    if (text.length <= MAX_KEY_LENGTH) return text.normalize();
+    const reason = `a key or an id has at most ${MAX_KEY_LENGTH} characters`;
+    return new Fault('malformed', reason, column);
+  }
+
+  time(values: readonly unknown[], { binding, names }: RowForm): number | Fault {
     for (const index of binding.time) {
       const value = values[index] ?? '';
       const mayBeMissing =

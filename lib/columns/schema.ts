@@ -1,3 +1,5 @@
+// The names of a source's columns, and how a column that was asked for is found.
+
 import { show } from '../model/errors.js';
 import type { Kind } from '../values/kinds.js';
 import type { Column } from './parseOptions.js';

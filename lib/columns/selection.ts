@@ -1,3 +1,5 @@
+// Gives each role, such as coordinate or key, its columns.
+
 import { show } from '../model/errors.js';
 import type { Column, ParseOptions } from './parseOptions.js';
 import { ColumnFinder, isPosition, listed, positionNames, type Schema } from './schema.js';

@@ -1,3 +1,5 @@
+// What a reducer is, and how our own are made.
+
 import { ArgumentCheck } from '../model/arguments.js';
 import { MAX_SUMMARY_SIZE } from '../model/limits.js';
 import { massOf, withMass, type UncertainNode } from '../model/node.js';
@@ -30,16 +32,15 @@ type Shrink = (
   random: Random,
 ) => readonly UncertainNode[];
 
-const ownReducers = new WeakMap<ReduceFn, { recipe: Recipe; shrink: Shrink }>();
-
-/** Undefined for a user's own reducer. */
-export function recipeOf(reduceFn: ReduceFn): Recipe | undefined {
-  return ownReducers.get(reduceFn)?.recipe;
+/** One of our reducers, which tells what it is. */
+export interface OwnReducer extends ReduceFn {
+  readonly recipe: Recipe;
+  /** The reducer without its checks, for nodes that a summary has checked already. */
+  readonly shrink: Shrink;
 }
 
-/** One of our reducers without its checks, for nodes that a summary has checked already. */
-export function uncheckedOf(reduceFn: ReduceFn): Shrink | undefined {
-  return ownReducers.get(reduceFn)?.shrink;
+export function isOwnReducer(reduceFn: ReduceFn): reduceFn is OwnReducer {
+  return 'recipe' in reduceFn && 'shrink' in reduceFn;
 }
 
 /** Makes one of our reducers. */
@@ -54,8 +55,7 @@ export function defineReducer(recipe: Recipe, shrink: Shrink): ReduceFn {
     const massive = nodes.filter((node) => massOf(node) > 0);
     return massive.length === 0 ? [] : shrink(massive, size, space, random);
   };
-  ownReducers.set(reduceFn, { recipe, shrink });
-  return reduceFn;
+  return Object.assign(reduceFn, { recipe, shrink });
 }
 
 /** The nodes that were given a positive mass, in their order. */

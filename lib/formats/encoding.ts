@@ -1,3 +1,5 @@
+// Decodes bytes as text, in the encoding that is declared or found.
+
 const NO_BYTES = new Uint8Array();
 const UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 /** Bytes 0x80 to 0x9f. Some versions of Node decode Windows-1252 as Latin-1. */

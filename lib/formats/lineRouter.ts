@@ -1,16 +1,17 @@
+// Decides for each line which format reads it.
+
 import { foreignFormat, type Encoding } from './encoding.js';
 import { option } from '../model/optionNames.js';
-import { FastRecords } from './json/fastRecords.js';
-import type { ObjectForm } from './json/records.js';
-import { JsonReader, type JsonReaderState } from './json/jsonReader.js';
+import { JsonReader } from './json/jsonReader.js';
 import { startsLikeJson } from './json/splitter.js';
 import { MAX_LINE_BYTES, MAX_LINE_TEXT } from '../model/inputLimits.js';
-import { afterLineEnd, CR, LF, lineEndFrom, type LineHandler } from './lineSplitter.js';
 import type { Line, RecordReader } from '../columns/recordReader.js';
-import { FastRows, type LineCursor } from './delimited/fastRows.js';
 import type { Patience } from './delimited/detection.js';
-import type { RowFormat } from './delimited/rowFormat.js';
-import { DelimitedReader, type DelimitedReaderState } from './delimited/delimitedReader.js';
+import { DelimitedReader } from './delimited/delimitedReader.js';
+import type { Scan } from '../kernels/scanner.js';
+import { BlockReader, type LineCursor } from './blockReader.js';
+import type { Scanning } from './format.js';
+import type { StoredRouter } from './stored.js';
 
 export interface RouterKind {
   readonly source?: string;
@@ -19,20 +20,11 @@ export interface RouterKind {
   readonly isMixed: boolean;
 }
 
-export interface LineRouterState {
-  kind: RouterKind;
-  line: number;
-  hasJson: boolean;
-  overflowsJson: boolean;
-  tables: DelimitedReaderState;
-  json: JsonReaderState;
-}
-
 const LINE_END = /\r\n?|\n/;
 const TOO_LONG = `the line is longer than ${MAX_LINE_TEXT}`;
 
 /** Counts the lines of one source, or of all messages, and sends each to the reader for its format. */
-export class LineRouter implements LineHandler, LineCursor {
+export class LineRouter implements LineCursor {
   line = 0;
   source: string | undefined;
   private topic: string | undefined;
@@ -41,8 +33,7 @@ export class LineRouter implements LineHandler, LineCursor {
   private overflowsJson = false;
   private readonly tables: DelimitedReader;
   private readonly json: JsonReader;
-  private fastRecords: FastRecords | undefined;
-  private fast: FastRows | undefined;
+  private readonly blocks: BlockReader;
 
   constructor(
     private readonly kind: RouterKind,
@@ -53,51 +44,18 @@ export class LineRouter implements LineHandler, LineCursor {
     this.hasJson = rows.options.format === 'json';
     this.tables = new DelimitedReader(rows, kind.patience, kind.isMixed);
     this.json = new JsonReader(rows, kind.patience, kind.isMixed);
+    this.blocks = new BlockReader(this, rows, encoding);
   }
 
-  get closed(): boolean {
-    return this.rows.sink.closed;
+  get scanning(): Scanning | undefined {
+    const { tables, json } = this;
+    if (tables.isInQuotes || tables.held.length > 0 || json.splitter.state.open) return undefined;
+    return tables.scanning ?? json.scanning;
   }
 
-  get scannable(): RowFormat | undefined {
-    return this.tables.isInQuotes || this.json.splitter.state.open ? undefined : this.tables.table;
-  }
-
-  get recordForm(): ObjectForm | undefined {
-    const { isInQuotes, held } = this.tables;
-    return isInQuotes || held.length > 0 ? undefined : this.json.restingForm;
-  }
-
-  block(bytes: Uint8Array): void {
-    let mayBeJson = true;
-    for (let start = 0; start < bytes.length && !this.closed;) {
-      const table = this.scannable;
-      if (table && FastRows.canRead(table)) {
-        if (this.fast?.table !== table) this.fast = new FastRows(table, this.rows, this.encoding);
-        const length = this.fast.read(bytes.subarray(start), this);
-        start += length;
-        if (length > 0) continue;
-      } else if (this.hasJson && mayBeJson) {
-        const text = this.encoding.lines(bytes.subarray(start));
-        if (text?.length === bytes.length - start) {
-          this.fastRecords ??= new FastRecords(this.rows);
-          return this.fastRecords.read(bytes.subarray(start), text, this, (line) =>
-            this.push(line),
-          );
-        }
-        if (text !== undefined) return this.text(text);
-        mayBeJson = false;
-      }
-      const next = afterLineEnd(bytes, lineEndFrom(bytes, start));
-      this.slowLine(bytes.subarray(start, next));
-      start = next;
-    }
-  }
-
-  slowLine(bytes: Uint8Array): void {
-    let end = bytes.length;
-    while (bytes[end - 1] === LF || bytes[end - 1] === CR) end--;
-    this.push(this.encoding.line(bytes.subarray(0, end)));
+  /** Whole lines, each with its line end. */
+  block(bytes: Uint8Array, ready?: Scan): void {
+    this.blocks.read(bytes, ready);
   }
 
   /** One or more whole lines. The last needs no line end. */
@@ -106,7 +64,8 @@ export class LineRouter implements LineHandler, LineCursor {
     if (!hasReturn && !text.includes('\n')) return this.push(text);
     const lines = text.split(hasReturn ? LINE_END : '\n');
     if (lines.at(-1) === '') lines.pop();
-    for (let index = 0; index < lines.length && !this.closed; index++) this.push(lines[index]);
+    for (let index = 0; index < lines.length && !this.rows.sink.closed; index++)
+      this.push(lines[index]);
   }
 
   message(text: string, source: string, topic: string | undefined): void {
@@ -130,22 +89,23 @@ export class LineRouter implements LineHandler, LineCursor {
     this.tables.finish();
   }
 
-  save(): LineRouterState {
-    const { kind, line, hasJson, overflowsJson } = this;
+  save(): StoredRouter {
     return {
-      kind,
-      line,
-      hasJson,
-      overflowsJson,
+      kind: this.kind,
+      line: this.line,
+      hasJson: this.hasJson,
+      overflowsJson: this.overflowsJson,
       tables: this.tables.save(),
       json: this.json.save(),
     };
   }
 
-  restore({ line, hasJson, overflowsJson, tables, json }: LineRouterState): this {
-    Object.assign(this, { line, hasJson, overflowsJson });
-    this.tables.restore(tables);
-    this.json.restore(json);
+  restore(saved: StoredRouter): this {
+    this.line = saved.line;
+    this.hasJson = saved.hasJson;
+    this.overflowsJson = saved.overflowsJson;
+    this.tables.restore(saved.tables);
+    this.json.restore(saved.json);
     return this;
   }
 
@@ -154,7 +114,7 @@ export class LineRouter implements LineHandler, LineCursor {
     return { text: unmarked, line: this.line, source: this.source, topic: this.topic };
   }
 
-  private push(text: string): void {
+  push(text: string): void {
     if (text.length > MAX_LINE_BYTES) return this.longPiece(text, true, true);
     const { options, selection } = this.rows;
     if (++this.line <= (options.skipLines ?? 0)) return;
@@ -208,7 +168,7 @@ export class LineRouter implements LineHandler, LineCursor {
     }
     const first = line.text.charCodeAt(0);
     if (first !== 123 && first !== 91 && this.rows.isEmpty(line.text)) return;
-    splitter.push(line);
+    this.json.push(line);
     if (!this.kind.isMixed || this.inMessage) return;
     // A feed cannot wait for the rest of a cut line. Indented JSON starts with a lone bracket.
     if (splitter.state.open?.line === line.line && line.text.trim().length > 1) splitter.abandon();

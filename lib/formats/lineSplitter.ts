@@ -1,26 +1,21 @@
+// Cuts a stream of bytes at line ends.
+
 import { concatBytes, copyOf, narrowed, wideEncodingOf, type WideEncoding } from './encoding.js';
 import { MAX_LINE_BYTES } from '../model/inputLimits.js';
+import { MAX_SCAN_BYTES } from '../kernels/scanMemory.js';
+import type { StoredSplitter } from './stored.js';
 
 export const LF = 10;
 export const CR = 13;
 /** No block is longer than this, unless it is a single line. */
-const BLOCK_BYTES = 64 * 1024;
+const BLOCK_BYTES = MAX_SCAN_BYTES;
 
 export interface LineHandler {
-  /** Whole lines, each with its line end. The bytes are only lent. */
+  /** Whole lines, each with its line end. The bytes last only for the call. */
   block(bytes: Uint8Array): void;
   /** A piece of a line that is too long to hold. */
   overflow(bytes: Uint8Array, isFirst: boolean, isLast: boolean): void;
   readonly closed: boolean;
-}
-
-export interface SplitterState {
-  /** Bytes that are not yet known to be, or not yet turned into, UTF-8. */
-  raw: Uint8Array;
-  cutLine: Uint8Array;
-  wide: WideEncoding | 'no' | 'unknown';
-  afterReturn: boolean;
-  overflowing: boolean;
 }
 
 const NO_BYTES = new Uint8Array();
@@ -40,7 +35,7 @@ export function afterLineEnd(bytes: Uint8Array, end: number): number {
 /** Turns chunks cut anywhere into blocks of whole lines that end in LF, CRLF or CR. */
 export class LineSplitter {
   private raw: Uint8Array = NO_BYTES;
-  private wide: SplitterState['wide'] = 'unknown';
+  private wide: StoredSplitter['wide'] = 'unknown';
   private carry = new Uint8Array(256);
   private carried = 0;
   private afterReturn = false;
@@ -50,6 +45,11 @@ export class LineSplitter {
     private readonly handler: LineHandler,
     private readonly declared: WideEncoding | undefined,
   ) {}
+
+  /** Whether bytes that end in LF would go to the handler as they are. */
+  get isBetweenLines(): boolean {
+    return this.wide === 'no' && this.carried === 0 && !this.overflowing && !this.afterReturn;
+  }
 
   push(chunk: Uint8Array): void {
     for (let start = 0; start < chunk.length && !this.handler.closed; start += BLOCK_BYTES) {
@@ -71,15 +71,22 @@ export class LineSplitter {
     this.afterReturn = false;
   }
 
-  save(): SplitterState {
-    const { wide, afterReturn, overflowing } = this;
-    const cutLine = this.carry.slice(0, this.carried);
-    return { raw: copyOf(this.raw), cutLine, wide, afterReturn, overflowing };
+  save(): StoredSplitter {
+    return {
+      raw: copyOf(this.raw),
+      cutLine: this.carry.slice(0, this.carried),
+      wide: this.wide,
+      afterReturn: this.afterReturn,
+      overflowing: this.overflowing,
+    };
   }
 
-  restore({ raw, cutLine, wide, afterReturn, overflowing }: SplitterState): void {
-    Object.assign(this, { raw: copyOf(raw), wide, afterReturn, overflowing });
-    this.keep(cutLine);
+  restore(saved: StoredSplitter): void {
+    this.raw = copyOf(saved.raw);
+    this.wide = saved.wide;
+    this.afterReturn = saved.afterReturn;
+    this.overflowing = saved.overflowing;
+    this.keep(saved.cutLine);
   }
 
   private narrow(chunk: Uint8Array): Uint8Array {

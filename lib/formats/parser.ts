@@ -1,29 +1,30 @@
+// The way from bytes, lines and messages to batches, for every format.
+
 import { DataError, FormatError, show } from '../model/errors.js';
 import { option } from '../model/optionNames.js';
-import { LineRouter, type RouterKind, type LineRouterState } from './lineRouter.js';
+import { LineRouter, type RouterKind } from './lineRouter.js';
 import { Encoding, narrowed, wideEncodingOf } from './encoding.js';
-import { LineSplitter, type LineHandler, type SplitterState } from './lineSplitter.js';
+import { LineSplitter, type LineHandler } from './lineSplitter.js';
 import type { ParseOptions } from '../columns/parseOptions.js';
 import { jsonCopy } from '../model/jsonCopy.js';
-import type { Message, ParseInput, Reading, Sink, Stage } from '../model/reading.js';
+import type { Message, ParseInput, Sink, Stage } from '../model/reading.js';
 import { RecordReader } from '../columns/recordReader.js';
-import type { Choice } from '../columns/selection.js';
 import { sourceStartedBy } from '../model/sourceStart.js';
-import type { TimeStyle } from '../values/times.js';
+import type { Scan } from '../kernels/scanner.js';
+import type { ScanPlan } from '../kernels/scanPlan.js';
+import type { Batch } from '../model/batch.js';
+import type { StoredParser } from './stored.js';
 
-interface ParserState {
-  version: 1;
-  items: number;
-  choice?: Choice;
-  columns: readonly string[];
-  times: TimeStyle;
-  stream: LineRouterState;
-  messages?: LineRouterState;
-  splitter: SplitterState;
+/** Whole lines that end in LF, with what another thread has found in them. */
+export class ScannedLines {
+  constructor(
+    readonly bytes: Uint8Array,
+    readonly scan: Scan,
+  ) {}
 }
 
-/** Turns bytes, lines and messages into readings. */
-export class Parser implements Stage<ParseInput>, LineHandler {
+/** Turns bytes, lines and messages into batches, each of which lasts only while the sink has it. */
+export class Parser implements Stage<ParseInput | ScannedLines>, LineHandler {
   private readonly rows: RecordReader;
   private readonly encoding: Encoding;
   private readonly splitter: LineSplitter;
@@ -34,7 +35,7 @@ export class Parser implements Stage<ParseInput>, LineHandler {
 
   constructor(
     private readonly options: ParseOptions,
-    private readonly sink: Sink<Reading>,
+    private readonly sink: Sink<Batch>,
   ) {
     this.rows = new RecordReader(options, sink);
     this.encoding = new Encoding(options.encoding, () =>
@@ -43,8 +44,8 @@ export class Parser implements Stage<ParseInput>, LineHandler {
       ),
     );
     this.splitter = new LineSplitter(this, this.encoding.wide);
-    this.stream = this.streamChannel(undefined);
-    const saved = options.checkpoint?.restore<ParserState>('parse');
+    this.stream = this.streamRouter(undefined);
+    const saved = options.checkpoint?.restore<StoredParser>('parse');
     if (saved) this.restore(saved);
     options.checkpoint?.track('parse', () => this.save());
   }
@@ -53,14 +54,24 @@ export class Parser implements Stage<ParseInput>, LineHandler {
     return this.sink.closed;
   }
 
-  push(input: ParseInput): void {
+  /** The plan by which the next lines would be scanned, if there is one. */
+  get plan(): ScanPlan | undefined {
+    return this.stream.scanning?.plan;
+  }
+
+  push(input: ParseInput | ScannedLines): void {
     this.items++;
+    if (input instanceof ScannedLines) {
+      if (this.splitter.isBetweenLines) this.stream.block(input.bytes, input.scan);
+      else this.splitter.push(input.bytes);
+      return;
+    }
     if (typeof input === 'string') return this.stream.text(input);
     if (!isBytes(input)) return this.pushMessage(input);
     const source = sourceStartedBy(input);
     if (source !== undefined) {
       this.endStream();
-      this.stream = this.streamChannel(source);
+      this.stream = this.streamRouter(source);
     }
     this.splitter.push(input);
   }
@@ -78,14 +89,14 @@ export class Parser implements Stage<ParseInput>, LineHandler {
     this.stream.overflow(bytes, isFirst, isLast);
   }
 
-  private channel(kind: RouterKind): LineRouter {
+  private router(kind: RouterKind): LineRouter {
     return new LineRouter(kind, this.rows, this.encoding);
   }
 
-  private streamChannel(source: string | undefined): LineRouter {
+  private streamRouter(source: string | undefined): LineRouter {
     const { live = false, skipBad = false } = this.options;
     const patience = live ? 'feed' : source === undefined ? 'stream' : 'file';
-    return this.channel({ source, patience, isMixed: live && skipBad });
+    return this.router({ source, patience, isMixed: live && skipBad });
   }
 
   private endStream(): void {
@@ -99,7 +110,7 @@ export class Parser implements Stage<ParseInput>, LineHandler {
       const expected = 'expected bytes, a string or a message with a payload';
       throw new DataError(`${expected}, got ${show(message)}`, { item: this.items });
     }
-    this.messages ??= this.channel({ patience: 'feed', isMixed: true });
+    this.messages ??= this.router({ patience: 'feed', isMixed: true });
     const text = typeof payload === 'string' ? payload : this.textOf(payload);
     this.messages.message(text, topic ?? `message ${this.items}`, topic);
   }
@@ -109,7 +120,7 @@ export class Parser implements Stage<ParseInput>, LineHandler {
     return this.encoding.line(wide ? narrowed(payload, wide)[0] : payload);
   }
 
-  private save(): ParserState {
+  private save(): StoredParser {
     const { selection, times } = this.rows;
     const plain = jsonCopy({
       items: this.items,
@@ -122,15 +133,15 @@ export class Parser implements Stage<ParseInput>, LineHandler {
     return { version: 1, ...plain, splitter: this.splitter.save() };
   }
 
-  private restore({ version, splitter, ...plain }: ParserState): void {
+  private restore({ version, splitter, ...plain }: StoredParser): void {
     if (version !== 1) throw new FormatError('the saved state of parse is from a newer version');
     const { items, choice, columns, times, stream, messages } = jsonCopy(plain);
     this.items = items;
     this.rows.selection.choice = choice;
     this.rows.selection.columns = Object.freeze(columns);
     this.rows.times.style = times;
-    this.stream = this.channel(stream.kind).restore(stream);
-    this.messages = messages && this.channel(messages.kind).restore(messages);
+    this.stream = this.streamRouter(stream.kind.source).restore(stream);
+    this.messages = messages && this.router(messages.kind).restore(messages);
     this.splitter.restore(splitter);
   }
 }

@@ -1,32 +1,93 @@
-// What a scanner is asked for and what it gives, alike in WebAssembly and in JavaScript.
+// Tells the scanner what a line looks like, as integers that another thread can be given.
 
-/** What to look for in each line. Characters are given as bytes, and -1 is none. */
-export interface ScanPlan {
-  /** The fields in a line. More may follow if they are empty. */
-  readonly width: number;
-  /** The fields to read as numbers, in the order wanted. */
-  readonly numbers: readonly number[];
-  /** The fields whose bounds are wanted. */
-  readonly texts: readonly number[];
-  /** A space stands for any run of spaces and tabs. */
-  readonly delimiter: number;
-  readonly quote: number;
-  decimal: number;
+import * as memory from './scanMemory.js';
+
+/** Two plans with the same integers scan alike. */
+export type ScanPlan = Int32Array;
+
+/** A field's kind from scanMemory.ts, and its axis or its column among the details. */
+export interface ScanField {
+  readonly kind: number;
+  readonly slot: number;
 }
 
-/**
- * Reads lines of delimited text. A number is the very double that `Number` gives. A line with
- * anything out of the ordinary is only marked, and left to a slower reader.
- */
-export interface Scanner {
-  /** Takes whole lines, or gives false if they are too many or too wide. */
-  load(bytes: Uint8Array, plan: ScanPlan): boolean;
-  /** Scans some lines from this offset on, and gives their count. */
-  scan(start: number): number;
-  /** For each line, the offset of the next one; negated if the line is unusual. */
-  readonly ends: Int32Array;
-  /** For each line, its numbers. */
-  readonly values: Float64Array;
-  /** For each line, the start and end of each text, inside any quotes. */
-  readonly spans: Int32Array;
+export const IGNORED_FIELD: ScanField = { kind: memory.IGNORED, slot: 0 };
+
+/** Each mark is one character, or '' for none. */
+export interface DelimitedMarks {
+  /** A space stands for any run of spaces and tabs. */
+  readonly delimiter: string;
+  readonly quote: string;
+  readonly decimal: string;
+  readonly comment: string;
+  /** Whether a line that does not begin with a number is unusual. */
+  readonly startsWithNumber: boolean;
+}
+
+/** Undefined if there are too many fields. More may follow in a line if they are empty. */
+export function delimitedPlan(
+  fields: readonly ScanField[],
+  marks: DelimitedMarks,
+): ScanPlan | undefined {
+  const plan = planOf(fields, marks.decimal, 0);
+  if (!plan) return undefined;
+  plan[memory.DELIMITER / 4] = firstByte(marks.delimiter);
+  plan[memory.QUOTE_MARK / 4] = firstByte(marks.quote);
+  plan[memory.COMMENT_MARK / 4] = firstByte(marks.comment);
+  plan[memory.STARTS_WITH_NUMBER / 4] = Number(marks.startsWithNumber);
+  for (let index = fields.length - 2, run = 0; index >= 0; index--) {
+    const { kind, slot } = fields[index];
+    run = kind !== memory.COORDINATE ? 0 : fields[index + 1].slot === slot + 1 ? run + 1 : 1;
+    plan[fieldAt(index, memory.RUN)] = run;
+  }
+  return plan;
+}
+
+/** `literals` is the ASCII text around the values, with the quotes of those that are strings. */
+export function jsonPlan(
+  fields: readonly ScanField[],
+  literals: readonly string[],
+  decimalInStrings: string,
+): ScanPlan | undefined {
+  const text = new TextEncoder().encode(literals.join(''));
+  const plan = planOf([...fields, IGNORED_FIELD], decimalInStrings, text.length);
+  if (!plan) return undefined;
+  plan[memory.IS_JSON / 4] = 1;
+  let end = 0;
+  literals.forEach((literal, index) => {
+    plan[fieldAt(index, memory.LITERAL_END)] = end += literal.length;
+    plan[fieldAt(index, memory.IS_STRING)] = Number(literal.endsWith('"'));
+  });
+  new Uint8Array(plan.buffer).set(text, 4 * fieldAt(literals.length, 0));
+  return plan;
+}
+
+export function isSamePlan(one: ScanPlan, other: ScanPlan): boolean {
+  return one.length === other.length && one.every((value, at) => value === other[at]);
+}
+
+function planOf(fields: readonly ScanField[], decimal: string, more: number): ScanPlan | undefined {
+  const plan = new Int32Array(fieldAt(fields.length, 0) + Math.ceil(more / 4));
+  let dimension = 0;
+  let details = 0;
+  fields.forEach(({ kind, slot }, index) => {
+    plan[fieldAt(index, memory.KIND)] = kind;
+    plan[fieldAt(index, memory.SLOT)] = slot;
+    if (kind === memory.COORDINATE) dimension++;
+    else if (kind !== memory.IGNORED) details++;
+  });
+  plan[memory.FIELD_COUNT / 4] = fields.length;
+  plan[memory.DIMENSION / 4] = dimension;
+  plan[memory.DETAIL_COUNT / 4] = details;
+  plan[memory.DECIMAL_MARK / 4] = firstByte(decimal);
+  const fits = plan.byteLength <= memory.MAX_PLAN_BYTES && details <= memory.MAX_SCAN_DETAILS;
+  return fits ? plan : undefined;
+}
+
+function fieldAt(index: number, offset: number): number {
+  return (memory.FIELDS + index * memory.FIELD_BYTES + offset) / 4;
+}
+
+function firstByte(mark: string): number {
+  return new TextEncoder().encode(mark)[0] ?? -1;
 }

@@ -1,3 +1,5 @@
+// Checks nodes against the dimension and space of their stream.
+
 import { DataError } from './errors.js';
 import type { UncertainNode } from './node.js';
 import { streamedNodeFault } from './uncertainNode.js';

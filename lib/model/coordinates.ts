@@ -1,3 +1,5 @@
+// How the numbers of readings and nodes are held in memory.
+
 /** Up to this length a plain array is several times cheaper to make than a typed one. */
 const MAX_PLAIN_LENGTH = 128;
 
@@ -15,65 +17,32 @@ export function blankNumbers(length: number): number[] {
 }
 
 /**
- * A copy, in the smallest form that holds every value exactly.
- * Sensors mostly report short integers or single floats, and summaries are mostly coordinates.
+ * A copy of `length` values from `start` on. A long one takes the smallest form that is exact:
+ * sensors mostly report short integers or single floats, and summaries are mostly coordinates.
  */
-export function storeCoordinates(values: ArrayLike<number>, length: number): ArrayLike<number> {
-  if (length >= MIN_POOLED_LENGTH && values instanceof Int16Array)
-    return storeShorts(values, length);
-  if (length > MAX_PLAIN_LENGTH) return storeTyped(values, length);
-  return storePlain(values, length);
-}
-
-function storePlain(values: ArrayLike<number>, length: number): number[] {
+export function storeCoordinates(
+  values: ArrayLike<number>,
+  start: number,
+  length: number,
+): ArrayLike<number> {
+  if (length > MAX_PLAIN_LENGTH) return narrowestCopy(values, start, length);
   const plain = blankNumbers(length);
   // Adding 0 turns -0 into 0, as the integer form does.
-  for (let index = 0; index < length; index++) plain[index] = values[index] + 0;
+  for (let index = 0; index < length; index++) plain[index] = values[start + index] + 0;
   return plain;
 }
 
-function storeTyped(values: ArrayLike<number>, length: number): ArrayLike<number> {
-  const stored = new (narrowestType(values, length))(length);
-  for (let index = 0; index < length; index++) stored[index] = values[index] + 0;
-  return stored;
-}
-
-/** A buffer of its own costs a node more than filling it does, so a few neighbors share one. */
-const POOL_LENGTH = 8192;
-const MIN_POOLED_LENGTH = 24;
-
-let pool = new ArrayBuffer(0);
-let pooled = 0;
-
-function storeShorts(values: Int16Array, length: number): Int16Array {
-  if (length > POOL_LENGTH / 4) return values.slice(0, length);
-  if (2 * (pooled + length) > pool.byteLength) {
-    pool = new ArrayBuffer(2 * POOL_LENGTH);
-    pooled = 0;
-  }
-  const stored = new Int16Array(pool, 2 * pooled, length);
-  pooled += length;
-  stored.set(values.length === length ? values : values.subarray(0, length));
-  return stored;
-}
-
-/** The same numbers, in memory that keeps nothing else alive. */
-export function ownCoordinates(coordinates: ArrayLike<number>): ArrayLike<number> {
-  const isShared =
-    coordinates instanceof Int16Array && coordinates.buffer.byteLength > coordinates.byteLength;
-  if (!isShared) return coordinates;
-  return coordinates.length > MAX_PLAIN_LENGTH
-    ? coordinates.slice()
-    : storePlain(coordinates, coordinates.length);
-}
-
-export function narrowestType(
+export function narrowestCopy(
   values: ArrayLike<number>,
+  start: number,
   length: number,
-): Int16ArrayConstructor | Float32ArrayConstructor | Float64ArrayConstructor {
-  let index = 0;
-  while (index < length && (values[index] << 16) >> 16 === values[index]) index++;
-  if (index === length) return Int16Array;
-  while (index < length && Math.fround(values[index]) === values[index]) index++;
-  return index === length ? Float32Array : Float64Array;
+): Int16Array<ArrayBuffer> | Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer> {
+  const end = start + length;
+  let at = start;
+  while (at < end && (values[at] << 16) >> 16 === values[at]) at++;
+  const areShort = at === end;
+  while (at < end && Math.fround(values[at]) === values[at]) at++;
+  const copy = new (areShort ? Int16Array : at === end ? Float32Array : Float64Array)(length);
+  for (let index = 0; index < length; index++) copy[index] = values[start + index] + 0;
+  return copy;
 }

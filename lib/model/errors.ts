@@ -1,3 +1,5 @@
+// The errors that probi raises, and how they show places and values.
+
 /** The base of every error that probi raises on purpose. */
 export class ProbiError extends Error {
   override name = 'ProbiError';

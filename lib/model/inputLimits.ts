@@ -1,3 +1,5 @@
+// The limits on input, which keep any one line or stream from using up memory.
+
 /** Of a line, a quoted record or one JSON value. A JSON array of records may be of any length. */
 export const MAX_LINE_BYTES = 16 * 2 ** 20;
 export const MAX_LINE_TEXT = '16 MiB';

@@ -1,3 +1,5 @@
+// The limits on values and arguments.
+
 /** Squares of coordinates, summed over all columns, must stay finite. */
 export const MAX_COORDINATE = 1e150;
 /** Weights times distances, summed over a stream, must stay finite. */

@@ -1,3 +1,5 @@
+// Running means and variances of the columns, for standardizing.
+
 import type { UncertainNode } from './node.js';
 
 /** Each column's mean and variance over all realizations, by mass. */
@@ -14,21 +16,21 @@ export function noMoments(): Moments {
 export function addToMoments(moments: Moments, node: UncertainNode): void {
   const { dimension, coordinates, probabilities, weight } = node;
   for (let row = 0; row < probabilities.length; row++) {
-    include(moments, weight * probabilities[row], dimension, coordinates, row * dimension);
+    includePoint(moments, weight * probabilities[row], dimension, coordinates, row * dimension);
   }
 }
 
 export function mergeMoments(parts: readonly Moments[]): Moments {
   const merged = noMoments();
   for (const { mass, means, variances } of parts) {
-    const share = include(merged, mass, means.length, means, 0);
+    const share = includePoint(merged, mass, means.length, means, 0);
     variances.forEach((variance, column) => (merged.variances[column] += share * variance));
   }
   return merged;
 }
 
 /** Welford's update for one weighted point. Gives the point's share of the mass. */
-function include(
+export function includePoint(
   moments: Moments,
   mass: number,
   dimension: number,

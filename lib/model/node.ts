@@ -1,4 +1,6 @@
-import { ownCoordinates, storeCoordinates } from './coordinates.js';
+// The node, and the ways to make and reweigh one.
+
+import { storeCoordinates } from './coordinates.js';
 
 /**
  * A weighted distribution over realizations. It is plain data: `{ ...node, weight }` is the same
@@ -34,17 +36,18 @@ export interface NodeParts {
   readonly columns?: readonly string[];
 }
 
-/** Makes a node from the first `count` rows of `values`, which it copies but does not check. */
+/** Makes a node from `count` rows of `values`, from index `start` on, which it copies but does not check. */
 export function buildNode(
   values: ArrayLike<number>,
   count: number,
   dimension: number,
   { weight = 1, probabilities, key, time, columns }: NodeParts = {},
+  start = 0,
 ): UncertainNode {
   return {
     weight,
     dimension,
-    coordinates: storeCoordinates(values, count * dimension),
+    coordinates: storeCoordinates(values, start, count * dimension),
     probabilities: probabilities ?? uniformProbabilities(count),
     totalProbability: probabilities ? sumProbabilities(probabilities) : 1,
     median: undefined,
@@ -72,6 +75,11 @@ function uniformProbabilities(count: number): readonly number[] {
 
 export function isSharedUniform(probabilities: readonly number[]): boolean {
   return probabilities === sharedUniforms[probabilities.length];
+}
+
+export function isUniform({ probabilities }: UncertainNode): boolean {
+  const { length } = probabilities;
+  return isSharedUniform(probabilities) || probabilities.every((share) => share === 1 / length);
 }
 
 /** A node's weight times its total probability. */
@@ -107,14 +115,6 @@ export function withMedian(
   spread: number,
 ): UncertainNode {
   return Object.assign(withWeight(node, node.weight), { median, spread });
-}
-
-/** For a node that will outlive its neighbors in the stream. */
-export function withOwnMemory(node: UncertainNode): UncertainNode {
-  const coordinates = ownCoordinates(node.coordinates);
-  return coordinates === node.coordinates
-    ? node
-    : Object.assign(withWeight(node, node.weight), { coordinates });
 }
 
 export function withMass(node: UncertainNode, mass: number): UncertainNode {

@@ -1,3 +1,5 @@
+// What goes into the parser and comes out of it, and how stages are joined.
+
 import type { Place } from './errors.js';
 import type { UncertainNode } from './node.js';
 
@@ -42,20 +44,35 @@ export interface Skipped extends Place {
   readonly message: string;
 }
 
-/** Copies a row that has nothing but coordinates, or declines it by giving false. */
-export type Borrow = (values: Float64Array, start: number, dimension: number) => boolean;
-
 /** Where a stage puts its results. */
 export interface Sink<Value> {
   next(value: Value): void;
   /** True once nobody listens, so that the stage can stop early. */
   readonly closed: boolean;
-  readonly borrow?: Borrow;
+}
+
+/** A sink that hands its values to `next`, and is closed when `sink` is. */
+export function sinkBefore<Value>(
+  sink: { readonly closed: boolean },
+  next: (value: Value) => void,
+): Sink<Value> {
+  return new Relay(sink, next);
+}
+
+/** A class, since a getter in an object literal is slow to call. */
+class Relay<Value> implements Sink<Value> {
+  constructor(
+    private readonly sink: { readonly closed: boolean },
+    readonly next: (value: Value) => void,
+  ) {}
+
+  get closed(): boolean {
+    return this.sink.closed;
+  }
 }
 
 /** A state machine that turns each input into any number of results. */
 export interface Stage<Input> {
   push(input: Input): void;
   finish(): void;
-  readonly borrow?: Borrow;
 }

@@ -1,3 +1,5 @@
+// The summary as a value: what users see of it, and what it holds besides.
+
 import { withWeight, type UncertainNode } from './node.js';
 import { spaceOf, type Space } from './space.js';
 import { standardScale, type Moments } from './moments.js';
@@ -52,7 +54,8 @@ export interface SummaryContent {
   readonly held: () => readonly UncertainNode[];
 }
 
-const contents = new WeakMap<object, SummaryContent>();
+/** Where a summary keeps its content. The symbol is registered, so it holds between two copies of probi. */
+const CONTENT = Symbol.for('probi.summary');
 
 /** Nodes are gathered and copied only when asked for, so that a snapshot costs little. */
 export function createSummary(
@@ -71,8 +74,7 @@ export function createSummary(
     ...(facts.columns && { columns: [...facts.columns] }),
     ...spaceOfFacts(facts),
   };
-  contents.set(summary, content);
-  return Object.freeze(summary);
+  return Object.freeze(Object.defineProperty(summary, CONTENT, { value: content }));
 }
 
 export function spaceOfFacts({
@@ -84,25 +86,15 @@ export function spaceOfFacts({
 }
 
 export function isSummary(value: unknown): value is Summary {
-  return contents.has(value as object);
+  return Object.hasOwn(Object(value) as object, CONTENT);
 }
 
 export function contentOf(summary: Summary): SummaryContent {
-  const content = contents.get(summary);
-  if (!content) throw new TypeError('not a summary');
-  return content;
+  if (!isSummary(summary)) throw new TypeError('not a summary');
+  return Reflect.get(summary, CONTENT) as SummaryContent;
 }
 
 export const SUMMARY_RULE = 'a summary from mergeReduce, mergeSummaries or summaryFromBytes';
-
-/** The same summary, with the reader's counts of rows. */
-export function withTally(
-  summary: Summary,
-  { rows, skipped }: { rows: number; skipped: number },
-): Summary {
-  const { facts, held } = contentOf(summary);
-  return createSummary({ ...facts, rows, skipped }, held);
-}
 
 function copyNode(node: UncertainNode): UncertainNode {
   return Object.assign(withWeight(node, node.weight), {

@@ -1,3 +1,5 @@
+// Checks the nodes, and the parts of nodes, that come from users.
+
 import { ArgumentCheck } from './arguments.js';
 import { DataError, show, type Place } from './errors.js';
 import { MAX_COORDINATE, MAX_REALIZATIONS, MAX_SAMPLE_MASS, MAX_WEIGHT } from './limits.js';

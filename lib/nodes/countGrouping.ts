@@ -1,52 +1,51 @@
-import { emptyDraft, type Draft } from './openNode.js';
-import type { DraftKeeper, Grouping } from './grouping.js';
+import { labelAt, type Batch } from '../model/batch.js';
 import { MAX_OPEN_KEYS } from '../model/inputLimits.js';
-import type { Reading } from '../model/reading.js';
+import type { Grouping, GroupingHost } from './grouping.js';
+import { OpenNode } from './openNode.js';
+import type { StoredOpenNode } from './stored.js';
 
 /** Every `size` readings of one key make a node. */
-export class CountGrouping implements Grouping<Draft[]> {
-  private unkeyed = emptyDraft();
-  private readonly keyed = new Map<string, Draft>();
+export class CountGrouping implements Grouping<StoredOpenNode[]> {
+  private readonly open = new Map<string | undefined, OpenNode>();
 
   constructor(
     private readonly size: number,
-    private readonly keeper: DraftKeeper,
+    private readonly host: GroupingHost,
   ) {}
 
-  add(point: ArrayLike<number>, about: Partial<Reading>): void {
-    const { key } = about;
-    const draft = key === undefined ? this.unkeyed : (this.keyed.get(key) ?? emptyDraft(key));
-    if (key !== undefined && draft.count === 0 && this.keyed.size >= MAX_OPEN_KEYS) {
+  /** Whether rows without a key have begun a node. */
+  get hasUnkeyedRows(): boolean {
+    return this.open.has(undefined);
+  }
+
+  add(batch: Batch, row: number): void {
+    const { open, host } = this;
+    const key = labelAt(batch.keys, row);
+    const node = open.get(key) ?? host.open(key);
+    if (node.count === 0 && open.size >= MAX_OPEN_KEYS) {
       const reason = `more than ${MAX_OPEN_KEYS} keys have an unfinished node`;
-      return this.keeper.refuse(`${reason}; does the key really name a device?`, about);
+      return host.refuse(`${reason}; does the key really name a device?`, batch, row);
     }
-    if (!this.keeper.add(draft, point, about)) return;
-    if (draft.count >= this.size) {
-      if (key !== undefined) this.keyed.delete(key);
-      this.keeper.close(draft);
-    } else if (key !== undefined && draft.count === 1) {
-      this.keyed.set(key, draft);
+    if (!host.add(node, batch, row)) return;
+    if (node.count >= this.size) {
+      open.delete(key);
+      host.close(node);
+    } else if (node.count === 1) {
+      open.set(key, node);
     }
   }
 
   finish(): void {
-    const drafts = this.drafts();
-    this.keyed.clear();
-    for (const draft of drafts) this.keeper.abandon(draft);
+    const nodes = [...this.open.values()];
+    this.open.clear();
+    for (const node of nodes) this.host.abandon(node);
   }
 
-  save(): Draft[] {
-    return this.drafts().map((draft) => this.keeper.copy(draft));
+  save(): StoredOpenNode[] {
+    return Array.from(this.open.values(), (node) => node.save(this.host.dimension));
   }
 
-  restore(drafts: Draft[]): void {
-    for (const draft of drafts) {
-      if (draft.key === undefined) this.unkeyed = this.keeper.copy(draft);
-      else this.keyed.set(draft.key, this.keeper.copy(draft));
-    }
-  }
-
-  private drafts(): Draft[] {
-    return [this.unkeyed, ...this.keyed.values()].filter((draft) => draft.count > 0);
+  restore(saved: StoredOpenNode[]): void {
+    for (const node of saved) this.open.set(node.key, OpenNode.restore(node));
   }
 }

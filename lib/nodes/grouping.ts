@@ -1,26 +1,30 @@
-import type { Draft } from './openNode.js';
-import type { Reading, Skipped } from '../model/reading.js';
+// The contract between the intake and its rules for which readings share a node.
 
-/** What a way of grouping readings needs from the stage that runs it. */
-export interface DraftKeeper {
-  /** Adds the reading, or refuses it and gives false. */
-  add(draft: Draft, point: ArrayLike<number>, about: Partial<Reading>): boolean;
-  /** Emits the draft's node, and empties the draft. */
-  close(draft: Draft): void;
-  /** Closes or drops a draft that is short of readings, as `remainder` says. */
-  abandon(draft: Draft): void;
-  /** Throws, or with `skipBad` counts the reading as skipped. */
-  refuse(reason: string, about: Partial<Reading>): void;
-  skip(cause: Skipped['cause'], reason: string, about: Partial<Reading>): void;
-  copy(draft: Draft): Draft;
+import type { Batch } from '../model/batch.js';
+import type { Skipped } from '../model/reading.js';
+import type { OpenNode } from './openNode.js';
+
+/** What a grouping needs from the intake, which does all the counting. */
+export interface GroupingHost {
+  /** An empty node to fill. */
+  open(key: string | undefined): OpenNode;
+  /** Adds a row to a node, or refuses it and gives false. */
+  add(node: OpenNode, batch: Batch, row: number): boolean;
+  /** Emits a node. The grouping must not use it again. */
+  close(node: OpenNode): void;
+  /** Closes or drops a node that is short of readings, as `remainder` says. */
+  abandon(node: OpenNode): void;
+  /** Leaves a row out. A malformed one is an error, unless `skipBad` is set. */
+  refuse(reason: string, batch: Batch, row: number, cause?: Skipped['cause']): void;
+  note(text: string): void;
+  readonly dimension: number;
   /** The coordinates in all unfinished nodes. */
   readonly openValues: number;
 }
 
-/** A rule for which readings share a node. */
-export interface Grouping<State> {
-  add(point: ArrayLike<number>, about: Partial<Reading>): void;
+export interface Grouping<Stored> {
+  add(batch: Batch, row: number): void;
   finish(): void;
-  save(): State;
-  restore(state: State): void;
+  save(): Stored;
+  restore(saved: Stored): void;
 }

@@ -1,93 +1,107 @@
+import { labelAt, type Batch } from '../model/batch.js';
 import { show } from '../model/errors.js';
-import { emptyDraft, type Draft } from './openNode.js';
-import type { DraftKeeper, Grouping } from './grouping.js';
 import { MAX_OPEN_KEYS } from '../model/inputLimits.js';
-import type { Reading } from '../model/reading.js';
-
-export interface IdState {
-  open: [slot: string, draft: Draft][];
-  closed: string[];
-  last: string;
-  interleaved: boolean;
-}
+import { ClosedIds, MAX_HASHED_IDS } from './closedIds.js';
+import type { Grouping, GroupingHost } from './grouping.js';
+import { OpenNode } from './openNode.js';
+import type { StoredIds } from './stored.js';
 
 /** While each id's rows have come together, this much is held in case they stop doing so. */
 const HELD_NODES = 50_000;
 const HELD_VALUES = 4_000_000;
 
 /**
- * The readings with one node id make a node. Rows sorted by id take bounded memory. Once ids are
+ * The readings with one node id make a node. Rows sorted by id take little memory. Once ids are
  * seen to interleave, every node stays open until the end.
  */
-export class IdGrouping implements Grouping<IdState> {
-  private open = new Map<string, Draft>();
-  /** The first ids that were closed early. If ids come round again, these come first. */
-  private closed = new Set<string>();
+export class IdGrouping implements Grouping<StoredIds> {
+  private readonly open = new Map<string, OpenNode>();
+  private readonly closed = new ClosedIds();
   private last = '';
   private interleaved = false;
+  private hasForgotten = false;
 
   constructor(
     private readonly live: boolean,
-    private readonly keeper: DraftKeeper,
+    private readonly host: GroupingHost,
   ) {}
 
-  add(point: ArrayLike<number>, about: Partial<Reading>): void {
-    const { key, nodeId, weight = 1 } = about;
-    // On a feed each key has one open node, which the next id replaces.
-    const slot = this.live ? (key ?? '') : `${key ?? ''}\n${nodeId}`;
-    let draft = this.open.get(slot);
-    if (draft && draft.key !== nodeId) {
-      this.open.delete(slot);
-      this.keeper.close(draft);
-      draft = undefined;
+  add(batch: Batch, row: number): void {
+    const { open, host } = this;
+    const id = labelAt(batch.nodeIds, row);
+    const slot = this.slotOf(labelAt(batch.keys, row) ?? '', id);
+    let node = open.get(slot);
+    if (node && node.key !== id) {
+      open.delete(slot);
+      host.close(node);
+      node = undefined;
     }
-    if (draft) {
-      if (weight !== draft.weight) {
-        const weights = `${draft.weight} and ${weight}`;
-        return this.keeper.refuse(`node ${show(nodeId)} has two weights, ${weights}`, about);
+    if (node) {
+      const weight = batch.weights?.[row] ?? 1;
+      if (weight !== node.weight) {
+        const reason = `node ${show(id)} has two weights, ${node.weight} and ${weight}`;
+        return host.refuse(reason, batch, row);
       }
       this.interleaved ||= slot !== this.last;
-      this.keeper.add(draft, point, about);
-    } else if (this.closed.has(slot) || this.open.size >= MAX_OPEN_KEYS) {
-      const reason = `too many nodes lie between the rows of one node, at ${show(nodeId)}`;
-      this.keeper.refuse(`${reason}; sort the input by node id`, about);
+      host.add(node, batch, row);
+    } else if (this.closed.has(slot) || open.size >= MAX_OPEN_KEYS) {
+      const reason = `too many nodes lie between the rows of one node, at ${show(id)}`;
+      host.refuse(`${reason}; sort the input by node id`, batch, row);
     } else {
       if (!this.live && !this.interleaved) this.makeRoom();
-      draft = emptyDraft(nodeId);
-      if (this.keeper.add(draft, point, about)) this.open.set(slot, draft);
+      node = host.open(id);
+      if (host.add(node, batch, row)) open.set(slot, node);
     }
     this.last = slot;
   }
 
   finish(): void {
-    const drafts = [...this.open.values()];
+    const nodes = [...this.open.values()];
     this.open.clear();
-    for (const draft of drafts) this.keeper.close(draft);
+    for (const node of nodes) this.host.close(node);
   }
 
-  save(): IdState {
+  save(): StoredIds {
     return {
-      open: Array.from(this.open, ([slot, draft]) => [slot, this.keeper.copy(draft)]),
-      closed: [...this.closed],
+      open: Array.from(this.open, ([slot, node]) => [slot, node.save(this.host.dimension)]),
+      ...this.closed.save(),
       last: this.last,
       interleaved: this.interleaved,
     };
   }
 
-  restore({ open, closed, last, interleaved }: IdState): void {
-    this.open = new Map(open.map(([slot, draft]) => [slot, this.keeper.copy(draft)]));
-    this.closed = new Set(closed);
-    this.last = last;
-    this.interleaved = interleaved;
+  restore(saved: StoredIds): void {
+    for (const [savedSlot, node] of saved.open) {
+      // A run that is live may go on from one that was not, and the other way round.
+      const idPart = `\n${node.key}`;
+      const key = savedSlot.endsWith(idPart) ? savedSlot.slice(0, -idPart.length) : savedSlot;
+      const slot = this.slotOf(key, node.key);
+      const earlier = this.open.get(slot);
+      if (earlier) this.open.set(`${key}\n${earlier.key}`, earlier);
+      this.open.set(slot, OpenNode.restore(node));
+      if (savedSlot === saved.last) this.last = slot;
+    }
+    this.closed.restore(saved);
+    this.interleaved = saved.interleaved;
+  }
+
+  /** On a feed each key has one open node, which the next id replaces. */
+  private slotOf(key: string, id: string | undefined): string {
+    return this.live ? key : `${key}\n${id}`;
   }
 
   private makeRoom(): void {
-    if (this.open.size < HELD_NODES && this.keeper.openValues < HELD_VALUES) return;
-    const oldest = [...this.open].slice(0, Math.ceil(this.open.size / 2));
-    for (const [slot, draft] of oldest) {
-      this.open.delete(slot);
-      if (this.closed.size < 2 * HELD_NODES) this.closed.add(slot);
-      this.keeper.close(draft);
+    const { open, host } = this;
+    if (open.size < HELD_NODES && host.openValues < HELD_VALUES) return;
+    for (const [slot, node] of [...open].slice(0, Math.ceil(open.size / 2))) {
+      open.delete(slot);
+      if (!this.closed.add(slot) && !this.hasForgotten) {
+        this.hasForgotten = true;
+        host.note(
+          `warning: only ${MAX_HASHED_IDS} node ids are remembered; a later one that returns makes a second node`,
+        );
+      }
+      host.close(node);
     }
   }
 }

@@ -1,244 +1,228 @@
-import { DataError, FormatError, show, type Place } from '../model/errors.js';
-import { MAX_COORDINATE } from '../model/limits.js';
-import { buildNode, type UncertainNode } from '../model/node.js';
-import { coordinateFault, isList, streamedNodeFault, weightFault } from '../model/uncertainNode.js';
-import { CountGrouping } from './countGrouping.js';
-import { addReading, copyDraft, joiningFault, takeNode, type Draft } from './openNode.js';
-import type { DraftKeeper, Grouping } from './grouping.js';
-import { IdGrouping, type IdState } from './idGrouping.js';
+// The one way from readings to nodes, for the operators, the command and the workers alike.
+
+import { batchFault, batchOf, isBatch, readingAt, rowCount, type Batch } from '../model/batch.js';
+import { DataError, FormatError, show } from '../model/errors.js';
 import { MAX_OPEN_VALUES } from '../model/inputLimits.js';
-import { milliseconds, type ToNodesOptions } from './nodeOptions.js';
-import { PackedRows } from './packedRows.js';
-import type { Borrow, Reading, Sink, Skipped, Stage } from '../model/reading.js';
+import { NodeRun, type NodeSink } from '../model/nodeRun.js';
+import type { Skipped, Stage } from '../model/reading.js';
 import { skippedFor } from '../model/skipping.js';
+import { isList } from '../model/uncertainNode.js';
+import { CountGrouping } from './countGrouping.js';
+import type { Grouping, GroupingHost } from './grouping.js';
+import { IdGrouping } from './idGrouping.js';
+import { milliseconds, type ToNodesOptions } from './nodeOptions.js';
+import { OpenNode } from './openNode.js';
+import { firstDoubtfulRow, readingFault, type AnyReading, type RowNeeds } from './rowChecks.js';
+import type { StoredIntake } from './stored.js';
+import type { Tally } from './tally.js';
 import { WindowGrouping } from './windowGrouping.js';
 
-/** A reading, perhaps made by hand, or just its point. */
-export type ReadingInput =
-  ArrayLike<number> | (Omit<Reading, 'point'> & { readonly point: ArrayLike<number> });
+/** A reading, perhaps made by hand, just its point, or a batch of readings. */
+export type ReadingInput = ArrayLike<number> | AnyReading | Batch;
 
-interface NodeMakerState {
-  version: 1;
-  items: number;
-  dimension: number;
-  columns: readonly string[] | null;
-  openValues: number;
-  groups: unknown;
-  ids: IdState;
+export interface IntakeSettings extends Omit<ToNodesOptions, 'onSkip'> {
+  readonly nodeSize: number | string;
+  readonly needs?: RowNeeds;
+  readonly onNote?: (note: string) => void;
 }
 
-const NOTHING_MORE: Partial<Reading> = {};
-const MAX_PACKED_VALUES = 2 ** 20;
+/** A long batch is checked and used in pieces of about this many numbers, which stay in the cache. */
+const PIECE_NUMBERS = 32_768;
+const NO_NEEDS: RowNeeds = {};
 
-/** Checks readings and gathers them into nodes: by count, by time window or by node id. */
-export class NodeMaker implements Stage<ReadingInput>, DraftKeeper {
+/** Groups rows into nodes by count, time window or node id. Refuses the unfit, and counts all. */
+export class Intake implements Stage<ReadingInput>, GroupingHost {
+  dimension = 0;
   openValues = 0;
-  private items = 0;
-  private dimension = 0;
   private columns: readonly string[] | undefined;
-  private readonly groups: Grouping<unknown>;
+  /** The rows seen. One without a line is named by its number. */
+  private items = 0;
+  private readonly groups: Grouping<StoredIntake['groups']>;
   private readonly ids: IdGrouping;
-  private packed: PackedRows | undefined;
+  /** The last node that was closed. Filling it again spares growing a new array. */
+  private spare: OpenNode | undefined;
 
   constructor(
-    private readonly size: number | string,
-    private readonly options: ToNodesOptions,
-    private readonly sink: Sink<UncertainNode>,
+    private readonly settings: IntakeSettings,
+    readonly tally: Tally,
+    private readonly sink: NodeSink,
   ) {
-    const { live = false, lateness = size, checkpoint } = options;
+    const { nodeSize, live = false, lateness = nodeSize, checkpoint } = settings;
     this.ids = new IdGrouping(live, this);
     this.groups =
-      typeof size === 'number'
-        ? new CountGrouping(size, this)
-        : new WindowGrouping(milliseconds(size) ?? 0, milliseconds(lateness) ?? 0, live, this);
-    const saved = checkpoint?.restore<NodeMakerState>('toNodes');
+      typeof nodeSize === 'number'
+        ? new CountGrouping(nodeSize, this)
+        : new WindowGrouping(milliseconds(nodeSize) ?? 0, milliseconds(lateness) ?? 0, live, this);
+    const saved = checkpoint?.restore<StoredIntake>('toNodes');
     if (saved) this.restore(saved);
     checkpoint?.track('toNodes', () => this.save());
   }
 
   push(input: ReadingInput): void {
-    this.items++;
-    const isBare = isList(input);
-    const about = isBare ? NOTHING_MORE : (input as Partial<Reading> | null);
-    const point = isBare ? (input as ArrayLike<number>) : about?.point;
-    if (!about || !isList(point) || point.length === 0) {
-      const expected = 'expected a reading or an array of numbers';
-      return this.refuse(`${expected}, got ${show(point ?? input)}`, NOTHING_MORE);
-    }
-    if (this.packs(point, about)) return;
-    this.unpack();
-    if (!this.accepts(point, about)) return;
-    if (this.dimension === 0) this.begin(point.length, about.columns);
-    if (about.node) {
-      this.sink.next(about.node);
-    } else if (about.nodeId !== undefined) {
-      this.ids.add(point, about);
-    } else if (this.size === 1 && about.probability === undefined) {
-      const { weight, key, time } = about;
-      const { columns } = this;
-      this.sink.next(buildNode(point, 1, point.length, { weight, key, time, columns }));
-    } else {
-      this.groups.add(point, about);
+    if (isList(input)) return this.pushReading({ point: input as ArrayLike<number> });
+    if (!isBatch(input)) return this.pushReading(input as AnyReading);
+    const fault = batchFault(input);
+    // Nobody can tell how many rows a batch without a shape has, so it is never just skipped.
+    if (fault) throw new DataError(fault, { item: this.items + 1 });
+    this.pushBatch(input, false);
+  }
+
+  /** `isParsed` says that the parser has checked the values. The batch need last only this call. */
+  pushBatch(batch: Batch, isParsed: boolean, from = 0, to = rowCount(batch)): void {
+    const { needs = NO_NEEDS, nodeSize } = this.settings;
+    const size = typeof nodeSize === 'number' ? nodeSize : 1;
+    const piece = isParsed ? to : size * Math.ceil(PIECE_NUMBERS / (size * batch.dimension));
+    for (let row = from; row < to && !this.sink.closed;) {
+      const fits = batch.dimension === (this.dimension || batch.dimension);
+      const last = Math.min(to, row + piece);
+      const end = fits ? firstDoubtfulRow(batch, [row, last], needs, isParsed) : row;
+      if (end > row) this.group(batch, row, end);
+      if (end < last) this.pushReading(readingAt(batch, end));
+      row = end < last ? end + 1 : end;
     }
   }
 
   finish(): void {
-    this.unpack();
     this.ids.finish();
     this.groups.finish();
   }
 
-  add(draft: Draft, point: ArrayLike<number>, about: Partial<Reading>): boolean {
+  save(): StoredIntake {
+    return {
+      version: 1,
+      items: this.items,
+      dimension: this.dimension,
+      columns: this.columns ?? null,
+      openValues: this.openValues,
+      groups: this.groups.save(),
+      ids: this.ids.save(),
+    };
+  }
+
+  open(key: string | undefined): OpenNode {
+    const node = this.spare ?? new OpenNode();
+    this.spare = undefined;
+    node.key = key;
+    return node;
+  }
+
+  add(node: OpenNode, batch: Batch, row: number): boolean {
     const fault =
       this.openValues >= MAX_OPEN_VALUES
         ? `unfinished nodes hold more than ${MAX_OPEN_VALUES} numbers`
-        : joiningFault(draft, about);
+        : node.faultWith(batch, row);
     if (fault) {
-      this.refuse(fault, about);
+      this.refuse(fault, batch, row);
       return false;
     }
-    addReading(draft, point, about);
-    this.openValues += point.length;
+    node.add(batch, row);
+    this.openValues += this.dimension;
+    this.tally.rows++;
     return true;
   }
 
-  close(draft: Draft): void {
-    this.openValues -= draft.count * this.dimension;
-    this.sink.next(takeNode(draft, this.dimension, this.columns));
+  close(node: OpenNode): void {
+    this.openValues -= node.count * this.dimension;
+    this.spare = node;
+    this.sink.next(node.take(this.dimension, this.columns));
   }
 
-  abandon(draft: Draft): void {
-    if (this.options.remainder === 'keep') return this.close(draft);
-    const { count, key } = draft;
+  abandon(node: OpenNode): void {
+    const { remainder, nodeSize } = this.settings;
+    if (remainder === 'keep') return this.close(node);
+    const { count, key } = node;
     this.openValues -= count * this.dimension;
-    draft.count = 0;
+    this.tally.rows -= count;
     const whose = key === undefined ? '' : ` of ${show(key)}`;
-    const message = `the last node${whose} has only ${count} of ${this.size} readings`;
-    this.options.onSkip?.({ cause: 'remainder', count, message });
+    const message = `the last node${whose} has only ${count} of ${nodeSize} readings`;
+    this.tally.skip({ cause: 'remainder', count, message });
   }
 
-  refuse(reason: string, about: Partial<Reading>, column?: number): void {
-    const place = { ...this.placeOf(about), column };
-    if (!this.options.skipBad) throw new DataError(reason, place);
-    this.options.onSkip?.(skippedFor('malformed', reason, place));
+  refuse(reason: string, batch: Batch, row: number, cause?: Skipped['cause']): void {
+    this.leaveOut(reason, { source: batch.source, line: batch.lines?.[row] }, cause);
   }
 
-  skip(cause: Skipped['cause'], reason: string, about: Partial<Reading>): void {
-    this.options.onSkip?.(skippedFor(cause, reason, this.placeOf(about)));
+  note(text: string): void {
+    this.settings.onNote?.(text);
   }
 
-  copy(draft: Draft): Draft {
-    return copyDraft(draft, this.dimension);
-  }
-
-  private begin(dimension: number, columns: readonly string[] | undefined): void {
-    const { size } = this;
-    this.dimension = dimension;
-    this.columns = columns;
-    const isPackable = typeof size === 'number' && size * dimension <= MAX_PACKED_VALUES;
-    if (isPackable && dimension > 0) this.packed = new PackedRows(size, dimension);
-  }
-
-  /** The short way for bare points, while no other node is unfinished. */
-  private packs(point: ArrayLike<number>, about: Partial<Reading>): boolean {
-    const { packed, dimension } = this;
-    if (!packed || this.openValues > 0 || point.length !== dimension) return false;
-    if ((about !== NOTHING_MORE && hasDetails(about)) || !packed.add(point)) return false;
-    this.emitIfFull(packed);
-    return true;
-  }
-
-  readonly borrow: Borrow = (values, start, dimension) => {
-    const { packed } = this;
-    if (!packed || this.openValues > 0 || dimension !== this.dimension) return false;
+  private pushReading(reading: AnyReading | null): void {
+    const point = reading?.point;
+    if (!reading || !isList(point) || point.length === 0) {
+      this.items++;
+      const expected = 'expected a reading or an array of numbers';
+      return this.leaveOut(`${expected}, got ${show(point ?? reading)}`, {});
+    }
+    const fault = readingFault(reading, this.dimension, this.settings.needs ?? NO_NEEDS);
+    if (!fault) return this.group(batchOf(reading), 0, 1);
     this.items++;
-    packed.addScanned(values, start);
-    this.emitIfFull(packed);
-    return true;
-  };
-
-  private emitIfFull(packed: PackedRows): void {
-    const { count, capacity, dimension } = packed;
-    if (count < capacity) return;
-    this.sink.next(buildNode(packed.take(), count, dimension, { columns: this.columns }));
+    this.leaveOut(fault.reason, {
+      source: reading.source,
+      line: reading.line,
+      column: fault.column,
+    });
   }
 
-  private unpack(): void {
-    const { packed, dimension } = this;
-    if (!packed?.count) return;
-    const length = packed.count * dimension;
-    const values = packed.take();
-    for (let start = 0; start < length; start += dimension) {
-      this.groups.add(Array.from(values.subarray(start, start + dimension)), NOTHING_MORE);
+  /** Takes rows that have passed their checks. */
+  private group(batch: Batch, from: number, to: number): void {
+    const { groups, sink } = this;
+    const { nodeIds, nodes } = batch;
+    if (this.dimension === 0) [this.dimension, this.columns] = [batch.dimension, batch.columns];
+    const runSize = this.runSizeOf(batch);
+    for (let row = from; row < to && !sink.closed;) {
+      if (runSize > 0 && to - row >= runSize && !(groups as CountGrouping).hasUnkeyedRows) {
+        row += this.emitRun(batch, row, Math.floor((to - row) / runSize), runSize);
+        continue;
+      }
+      this.items++;
+      const whole = nodes?.[row];
+      if (whole) {
+        this.tally.rows++;
+        sink.next(whole);
+      } else if (nodeIds && nodeIds.indexes[row] >= 0) this.ids.add(batch, row);
+      else groups.add(batch, row);
+      row++;
     }
   }
 
-  private placeOf({ source, line }: Partial<Reading>): Place {
-    return line === undefined ? { item: this.items } : { source, line };
+  /** The size of a node if the rows of this batch already lie as nodes, and otherwise 0. */
+  private runSizeOf({ keys, weights, nodeIds, probabilities, nodes }: Batch): number {
+    const { nodeSize } = this.settings;
+    if (typeof nodeSize !== 'number' || nodeIds || probabilities || nodes) return 0;
+    return nodeSize === 1 || !(keys || weights) ? nodeSize : 0;
   }
 
-  private accepts(point: ArrayLike<unknown>, about: Partial<Reading>): boolean {
-    for (let column = 0; column < point.length; column++) {
-      const value = point[column];
-      if (typeof value === 'number' && Math.abs(value) <= MAX_COORDINATE) continue;
-      this.refuse(coordinateFault(value) ?? '', about, column + 1);
-      return false;
-    }
-    const fault =
-      this.dimension > 0 && point.length !== this.dimension
-        ? `it has dimension ${point.length}, but those before it have ${this.dimension}`
-        : about !== NOTHING_MORE && detailFault(about, point.length);
-    if (fault) this.refuse(fault, about);
-    return !fault;
+  /** Emits up to `most` nodes, and gives the number of their rows. */
+  private emitRun(batch: Batch, first: number, most: number, size: number): number {
+    const { sink } = this;
+    const count = sink.nextRun ? Math.min(most, sink.room ?? most) : 1;
+    const run = new NodeRun(batch, first, count, size, this.columns);
+    this.items += count * size;
+    this.tally.rows += count * size;
+    if (sink.nextRun) sink.nextRun(run);
+    else sink.next(run.nodeAt(0));
+    return count * size;
   }
 
-  private save(): NodeMakerState {
-    this.unpack();
-    const { items, dimension, columns = null, openValues } = this;
-    const [groups, ids] = [this.groups.save(), this.ids.save()];
-    return { version: 1, items, dimension, columns, openValues, groups, ids };
+  private leaveOut(
+    reason: string,
+    { source, line, column }: { source?: string; line?: number; column?: number },
+    cause: Skipped['cause'] = 'malformed',
+  ): void {
+    const place = line === undefined ? { item: this.items, column } : { source, line, column };
+    if (cause === 'malformed' && !this.settings.skipBad) throw new DataError(reason, place);
+    this.tally.skip(skippedFor(cause, reason, place));
   }
 
-  private restore(saved: NodeMakerState): void {
-    if (saved.version !== 1)
+  private restore(saved: StoredIntake): void {
+    if (saved.version !== 1) {
       throw new FormatError('the saved state of toNodes is from a newer version');
+    }
     this.items = saved.items;
+    this.dimension = saved.dimension;
+    this.columns = saved.columns ?? undefined;
     this.openValues = saved.openValues;
-    this.begin(saved.dimension, saved.columns ?? undefined);
     this.groups.restore(saved.groups);
     this.ids.restore(saved.ids);
   }
-}
-
-function hasDetails(about: Partial<Reading>): boolean {
-  const { key, nodeId, time, weight, probability, node } = about;
-  return (
-    key !== undefined ||
-    nodeId !== undefined ||
-    time !== undefined ||
-    weight !== undefined ||
-    probability !== undefined ||
-    node !== undefined
-  );
-}
-
-function detailFault(about: Partial<Reading>, dimension: number): string | undefined {
-  const { key, nodeId, time, weight, probability, node } = about;
-  if (key !== undefined && typeof key !== 'string')
-    return `a key must be a string, got ${show(key)}`;
-  if (nodeId !== undefined && typeof nodeId !== 'string') {
-    return `a node id must be a string, got ${show(nodeId)}`;
-  }
-  if (time !== undefined && !Number.isFinite(time)) {
-    return `a time must be a number of milliseconds, got ${show(time)}`;
-  }
-  if (probability !== undefined && !isProbability(probability)) {
-    return `a probability must be a number from 0 to 1, got ${show(probability)}`;
-  }
-  if (node !== undefined) return streamedNodeFault(node, dimension);
-  return weight === undefined ? undefined : weightFault(weight);
-}
-
-function isProbability(value: unknown): boolean {
-  return typeof value === 'number' && value >= 0 && value <= 1;
 }

@@ -1,86 +1,89 @@
+// A node that is still gathering its readings.
+
+import { numberAt, type Batch } from '../model/batch.js';
 import { MAX_REALIZATIONS } from '../model/limits.js';
 import { buildNode, PROBABILITY_ROUNDING, type UncertainNode } from '../model/node.js';
-import type { Reading } from '../model/reading.js';
+import type { StoredOpenNode } from './stored.js';
 
-/** An unfinished node, as plain data. */
-export interface Draft {
-  /** The first `count` rows are in use. */
-  values: number[];
-  count: number;
+export class OpenNode {
+  count = 0;
   /** The first reading's weight, and how far the others' lie above it in all. */
-  weight: number;
-  excessWeight: number;
-  probabilities?: number[];
-  totalProbability: number;
-  key?: string;
-  time?: number;
-}
+  weight = 1;
+  private excessWeight = 0;
+  /** The first `count` rows are in use. */
+  private values: number[] = [];
+  private probabilities: number[] | undefined;
+  private totalProbability = 0;
+  private latest = -Infinity;
 
-export function emptyDraft(key?: string): Draft {
-  return {
-    values: [],
-    count: 0,
-    weight: 1,
-    excessWeight: 0,
-    probabilities: undefined,
-    totalProbability: 0,
-    key,
-    time: undefined,
-  };
-}
+  constructor(public key?: string) {}
 
-/** Why a reading cannot join a draft, if it cannot. */
-export function joiningFault(draft: Draft, { probability }: Partial<Reading>): string | undefined {
-  if (draft.count >= MAX_REALIZATIONS) {
-    return `a node has at most ${MAX_REALIZATIONS} realizations`;
+  /** Why a row cannot join, if it cannot. */
+  faultWith(batch: Batch, row: number): string | undefined {
+    if (this.count >= MAX_REALIZATIONS)
+      return `a node has at most ${MAX_REALIZATIONS} realizations`;
+    const probability = numberAt(batch.probabilities, row);
+    if (this.count > 0 && (probability === undefined) !== (this.probabilities === undefined)) {
+      return 'either all readings of a node have a probability, or none';
+    }
+    const total = this.totalProbability + (probability ?? 0);
+    if (total <= 1 + PROBABILITY_ROUNDING) return undefined;
+    return `a node's probabilities must sum to at most 1, got ${Number(total.toPrecision(12))}`;
   }
-  if (draft.count > 0 && (probability === undefined) !== (draft.probabilities === undefined)) {
-    return 'either all readings of a node have a probability, or none';
+
+  add(batch: Batch, row: number): void {
+    const { values } = this;
+    const { dimension, points, weights, times } = batch;
+    for (
+      let axis = 0, from = row * dimension, to = this.count * dimension;
+      axis < dimension;
+      axis++
+    ) {
+      values[to + axis] = points[from + axis];
+    }
+    const weight = weights ? weights[row] : 1;
+    if (this.count++ === 0) this.weight = weight;
+    else this.excessWeight += weight - this.weight;
+    if (times && times[row] > this.latest) this.latest = times[row];
+    const probability = numberAt(batch.probabilities, row);
+    if (probability === undefined) return;
+    (this.probabilities ??= []).push(probability);
+    this.totalProbability += probability;
   }
-  if (probability === undefined) return undefined;
-  const total = draft.totalProbability + probability;
-  if (total <= 1 + PROBABILITY_ROUNDING) return undefined;
-  return `a node's probabilities must sum to at most 1, got ${Number(total.toPrecision(12))}`;
-}
 
-export function addReading(draft: Draft, point: ArrayLike<number>, about: Partial<Reading>): void {
-  const { values } = draft;
-  const { weight = 1, probability, time } = about;
-  const start = draft.count * point.length;
-  for (let column = 0; column < point.length; column++) values[start + column] = point[column];
-  if (draft.count++ === 0) draft.weight = weight;
-  else draft.excessWeight += weight - draft.weight;
-  if (probability !== undefined) {
-    (draft.probabilities ??= []).push(probability);
-    draft.totalProbability += probability;
+  /** Makes the node, and is then empty, to be filled again. */
+  take(dimension: number, columns: readonly string[] | undefined): UncertainNode {
+    const { values, count, probabilities, key } = this;
+    const weight = Math.max(0, this.weight + this.excessWeight / count);
+    const time = this.latest > -Infinity ? this.latest : undefined;
+    this.count = this.excessWeight = this.totalProbability = 0;
+    this.probabilities = undefined;
+    this.latest = -Infinity;
+    return buildNode(values, count, dimension, { weight, probabilities, key, time, columns });
   }
-  if (time !== undefined && (draft.time === undefined || time > draft.time)) draft.time = time;
-}
 
-/** Makes the node, and leaves the draft empty, to be filled again. */
-export function takeNode(
-  draft: Draft,
-  dimension: number,
-  columns: readonly string[] | undefined,
-): UncertainNode {
-  const { values, count, probabilities, key, time } = draft;
-  const weight = Math.max(0, draft.weight + draft.excessWeight / count);
-  draft.count = draft.excessWeight = draft.totalProbability = 0;
-  draft.probabilities = draft.time = undefined;
-  return buildNode(values, count, dimension, { weight, probabilities, key, time, columns });
-}
+  save(dimension: number): StoredOpenNode {
+    return {
+      values: this.values.slice(0, this.count * dimension),
+      count: this.count,
+      weight: this.weight,
+      excessWeight: this.excessWeight,
+      totalProbability: this.totalProbability,
+      ...(this.probabilities && { probabilities: [...this.probabilities] }),
+      ...(this.key !== undefined && { key: this.key }),
+      ...(this.latest > -Infinity && { time: this.latest }),
+    };
+  }
 
-/** A copy that shares nothing, without stale rows. */
-export function copyDraft(draft: Draft, dimension: number): Draft {
-  const { values, count, weight, excessWeight, probabilities, totalProbability, key, time } = draft;
-  return {
-    values: values.slice(0, count * dimension),
-    count,
-    weight,
-    excessWeight,
-    totalProbability,
-    ...(probabilities && { probabilities: probabilities.slice() }),
-    ...(key !== undefined && { key }),
-    ...(time !== undefined && { time }),
-  };
+  static restore(saved: StoredOpenNode): OpenNode {
+    const node = new OpenNode(saved.key);
+    node.values = [...saved.values];
+    node.count = saved.count;
+    node.weight = saved.weight;
+    node.excessWeight = saved.excessWeight;
+    node.totalProbability = saved.totalProbability;
+    node.probabilities = saved.probabilities && [...saved.probabilities];
+    node.latest = saved.time ?? -Infinity;
+    return node;
+  }
 }

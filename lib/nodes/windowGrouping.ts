@@ -1,25 +1,21 @@
-import { emptyDraft, type Draft } from './openNode.js';
-import type { DraftKeeper, Grouping } from './grouping.js';
+// Groups readings by spans of event time.
+
 import { MAX_OPEN_KEYS } from '../model/inputLimits.js';
-import type { Reading } from '../model/reading.js';
+import { labelAt, type Batch } from '../model/batch.js';
+import type { Grouping, GroupingHost } from './grouping.js';
+import { OpenNode } from './openNode.js';
+import type { StoredWindows } from './stored.js';
 
 interface Device {
-  key: string | null;
+  key: string | undefined;
   /** Windows before this one are closed. Window n starts at n times the span. */
   firstOpen: number;
   /** In order of time. */
-  open: { window: number; draft: Draft }[];
+  open: { window: number; node: OpenNode }[];
   /** The stream's clock when the device was last heard. */
   heardAt: number;
-  /** A reading far ahead of the device's clock, which only the next reading can confirm. */
-  leap?: number;
-}
-
-interface WindowState {
-  devices: Device[];
-  clock: number;
-  sweptAt: number;
-  readingsSinceSweep: number;
+  /** A time far ahead of the device's clock, which only the next reading can confirm; or -∞. */
+  leap: number;
 }
 
 const LONG_AGO = -Number.MAX_VALUE;
@@ -30,8 +26,8 @@ const LEAP_WINDOWS = 100;
  * The readings of one key in one span of event time make a node. Each key has its own watermark,
  * so a file may be sorted by device, and one wrong clock makes no other device late.
  */
-export class WindowGrouping implements Grouping<WindowState> {
-  private readonly devices = new Map<string | null, Device>();
+export class WindowGrouping implements Grouping<StoredWindows> {
+  private readonly devices = new Map<string | undefined, Device>();
   /** The latest time of any device. */
   private clock = LONG_AGO;
   private sweptAt = LONG_AGO;
@@ -41,67 +37,85 @@ export class WindowGrouping implements Grouping<WindowState> {
     private readonly span: number,
     private readonly lateness: number,
     private readonly live: boolean,
-    private readonly keeper: DraftKeeper,
+    private readonly host: GroupingHost,
   ) {}
 
-  add(point: ArrayLike<number>, about: Partial<Reading>): void {
-    const { time, key = null } = about;
-    if (time === undefined) {
-      return this.keeper.refuse('a time window needs readings that have a time', about);
+  add(batch: Batch, row: number): void {
+    const time = batch.times ? batch.times[row] : NaN;
+    if (Number.isNaN(time)) {
+      return this.host.refuse('a time window needs readings that have a time', batch, row);
     }
+    const key = labelAt(batch.keys, row);
     let device = this.devices.get(key);
     if (!device) {
       if (this.devices.size >= MAX_OPEN_KEYS) {
-        return this.keeper.refuse(`there are more than ${MAX_OPEN_KEYS} keys`, about);
+        return this.host.refuse(`there are more than ${MAX_OPEN_KEYS} keys`, batch, row);
       }
-      this.devices.set(key, (device = { key, firstOpen: LONG_AGO, open: [], heardAt: LONG_AGO }));
+      device = { key, firstOpen: LONG_AGO, open: [], heardAt: LONG_AGO, leap: -Infinity };
+      this.devices.set(key, device);
     }
     const window = Math.floor(time / this.span);
     if (window < device.firstOpen) {
-      return this.keeper.skip('late', 'it came after its time window had closed', about);
+      return this.host.refuse('it came after its time window had closed', batch, row, 'late');
     }
     const { open } = device;
     let at = open.length;
     while (at > 0 && open[at - 1].window > window) at--;
     const isNew = at === 0 || open[at - 1].window < window;
-    const draft = isNew ? emptyDraft(about.key) : open[at - 1].draft;
-    if (!this.keeper.add(draft, point, about)) return;
-    if (isNew) open.splice(at, 0, { window, draft });
+    const node = isNew ? this.host.open(key) : open[at - 1].node;
+    if (!this.host.add(node, batch, row)) return;
+    if (isNew && at === open.length) open.push({ window, node });
+    else if (isNew) open.splice(at, 0, { window, node });
     this.advance(device, time);
   }
 
   finish(): void {
     const open = [...this.devices.values()].flatMap((device) => device.open);
     this.devices.clear();
-    for (const { draft } of open.sort((a, b) => a.window - b.window)) this.keeper.close(draft);
+    for (const { node } of open.sort((a, b) => a.window - b.window)) this.host.close(node);
   }
 
-  save(): WindowState {
-    const { clock, sweptAt, readingsSinceSweep } = this;
-    const devices = Array.from(this.devices.values(), (device) => this.copy(device));
-    return { devices, clock, sweptAt, readingsSinceSweep };
+  save(): StoredWindows {
+    const devices = Array.from(
+      this.devices.values(),
+      ({ key, firstOpen, heardAt, open, leap }) => ({
+        key: key ?? null,
+        firstOpen,
+        heardAt,
+        open: open.map(({ window, node }) => ({ window, draft: node.save(this.host.dimension) })),
+        ...(leap > -Infinity && { leap }),
+      }),
+    );
+    return {
+      devices,
+      clock: this.clock,
+      sweptAt: this.sweptAt,
+      readingsSinceSweep: this.readingsSinceSweep,
+    };
   }
 
-  restore({ devices, clock, sweptAt, readingsSinceSweep }: WindowState): void {
-    for (const device of devices) this.devices.set(device.key, this.copy(device));
-    Object.assign(this, { clock, sweptAt, readingsSinceSweep });
-  }
-
-  private copy({ leap, ...device }: Device): Device {
-    const open = device.open.map(({ window, draft }) => ({
-      window,
-      draft: this.keeper.copy(draft),
-    }));
-    return { ...device, open, ...(leap !== undefined && { leap }) };
+  restore(saved: StoredWindows): void {
+    for (const device of saved.devices) {
+      const { firstOpen, heardAt, leap = -Infinity } = device;
+      const key = device.key ?? undefined;
+      const open = device.open.map(({ window, draft }) => ({
+        window,
+        node: OpenNode.restore(draft),
+      }));
+      this.devices.set(key, { key, firstOpen, open, heardAt, leap });
+    }
+    this.clock = saved.clock;
+    this.sweptAt = saved.sweptAt;
+    this.readingsSinceSweep = saved.readingsSinceSweep;
   }
 
   private advance(device: Device, time: number): void {
     const firstOpen = Math.floor((time - this.lateness) / this.span);
-    const { leap = -Infinity } = device;
+    const { leap } = device;
     const isConfirmed = Math.abs(time - leap) <= LEAP_WINDOWS * this.span;
     const leaps = firstOpen > device.firstOpen + LEAP_WINDOWS && !isConfirmed;
     const trusted = isConfirmed ? Math.max(time, leap) : leaps ? Math.min(time, leap) : time;
-    device.leap = leaps ? time : undefined;
+    device.leap = leaps ? time : -Infinity;
     this.clock = Math.max(this.clock, trusted);
     this.closeBefore(device, Math.floor((trusted - this.lateness) / this.span));
     device.heardAt = this.clock === LONG_AGO ? time : this.clock;
@@ -112,7 +126,9 @@ export class WindowGrouping implements Grouping<WindowState> {
     if (window <= device.firstOpen) return;
     device.firstOpen = window;
     while (device.open.length > 0 && device.open[0].window < window) {
-      this.keeper.close(device.open.splice(0, 1)[0].draft);
+      const [{ node }] = device.open;
+      device.open.shift();
+      this.host.close(node);
     }
   }
 
@@ -126,12 +142,8 @@ export class WindowGrouping implements Grouping<WindowState> {
       const silence = this.clock - device.heardAt;
       if (silence < this.span + this.lateness) continue;
       if (device.open.length > 0) {
-        // Its watermark stays where a wrong clock cannot have put it.
-        device.firstOpen = device.open[0].window + 1;
-        for (const { window, draft } of device.open.splice(0)) {
-          if (window < device.firstOpen + LEAP_WINDOWS) device.firstOpen = window + 1;
-          this.keeper.close(draft);
-        }
+        // Its watermark stays, so that no row is late on a feed that would not be in a file.
+        for (const { node } of device.open.splice(0)) this.host.close(node);
       } else if (silence > LEAP_WINDOWS * (this.span + this.lateness)) {
         this.devices.delete(device.key);
       }

@@ -1,4 +1,4 @@
-import { uncheckedOf, type ReduceContext, type ReduceFn } from '../coreset/reducer.js';
+import { isOwnReducer, type ReduceContext, type ReduceFn } from '../coreset/reducer.js';
 import { ArgumentError, show } from '../model/errors.js';
 import { massOf, withWeight, type UncertainNode } from '../model/node.js';
 import { streamedNodeFault } from '../model/uncertainNode.js';
@@ -10,8 +10,8 @@ export function applyReducer(
   context: ReduceContext,
 ): readonly UncertainNode[] {
   if (nodes.length === 0) return nodes;
-  const shrink = uncheckedOf(reduceFn);
-  if (shrink) return shrink(nodes, context.size, context.space ?? {}, context.random);
+  if (isOwnReducer(reduceFn))
+    return reduceFn.shrink(nodes, context.size, context.space ?? {}, context.random);
   const { dimension } = nodes[0];
   const coreset: unknown = reduceFn(
     nodes.map((node) => withWeight(node, node.weight)),

@@ -1,3 +1,5 @@
+// One bucket of Merge & Reduce, and what it weighs as time passes.
+
 import { massOf, totalMass, withWeight, type UncertainNode } from '../model/node.js';
 import type { Forgetting } from '../model/summary.js';
 import { survival } from './forgetting.js';

@@ -1,7 +1,9 @@
+// Gathers the states of a pipeline's stages into bytes, and gives them back.
+
 import { ArgumentCheck } from '../model/arguments.js';
 import { FormatError } from '../model/errors.js';
 import type { StageStore } from '../model/stageStore.js';
-import { seal, unseal } from './container.js';
+import { seal, unseal, versionOf } from './container.js';
 
 /** The state of one pipeline. Give it to each stateful operator as the option `checkpoint`. */
 export interface Checkpoint extends StageStore {
@@ -23,6 +25,7 @@ export function createCheckpoint(bytes?: Uint8Array): Checkpoint {
   if (typeof body !== 'object' || body === null)
     throw new FormatError('it is corrupt: it has no stages');
   const saved = new Map(Object.entries(body));
+  if (bytes && versionOf(bytes) === 1) migrateTally(saved);
   const tracked = new Map<string, () => unknown>();
   return {
     restore: <State>(stage: string) => saved.get(stage) as State | undefined,
@@ -34,4 +37,12 @@ export function createCheckpoint(bytes?: Uint8Array): Checkpoint {
       return seal('checkpoint', Object.fromEntries(stages));
     },
   };
+}
+
+/** In version 1 a worker had a tally of its own, which knew no causes. */
+function migrateTally(stages: Map<string, unknown>): void {
+  if (!stages.has('tally')) return;
+  const { rows, skipped, duplicates } = stages.get('tally') as Record<string, number>;
+  stages.set('report', { rows, skipped: { malformed: skipped } }).set('duplicates', duplicates);
+  stages.delete('tally');
 }

@@ -1,3 +1,5 @@
+// The frame around a stored summary or checkpoint: its kind, version and checksum.
+
 import { decode, encode } from 'cborg';
 import { FormatError } from '../model/errors.js';
 import { MAGIC, startsWithMagic } from './magic.js';
@@ -5,7 +7,7 @@ import { MAGIC, startsWithMagic } from './magic.js';
 const KINDS = ['summary', 'checkpoint'] as const;
 export type Kind = (typeof KINDS)[number];
 
-const VERSIONS: Record<Kind, number> = { summary: 1, checkpoint: 1 };
+const VERSIONS: Record<Kind, number> = { summary: 1, checkpoint: 2 };
 
 // Magic (8), kind (2), version (2), length of the body (4), the body in CBOR, CRC-32 of all that (4).
 const KIND_AT = 8;
@@ -38,13 +40,17 @@ export function kindOf(bytes: Uint8Array): Kind | undefined {
   return startsWithMagic(bytes) && bytes[KIND_AT + 1] === 0 ? KINDS[bytes[KIND_AT] - 1] : undefined;
 }
 
+export function versionOf(bytes: Uint8Array): number {
+  return bytes[VERSION_AT] | (bytes[VERSION_AT + 1] << 8);
+}
+
 export function unseal(kind: Kind, bytes: Uint8Array): unknown {
   if (bytes.length === 0) throw new FormatError(`it is empty, not a probi ${kind}`);
   if (!startsWithMagic(bytes)) throw new FormatError(`it is not a probi ${kind}`);
   if (bytes.length < BODY_AT) throw new FormatError(`it is cut short, after ${bytes.length} bytes`);
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const found = kindOf(bytes);
-  const version = view.getUint16(VERSION_AT, true);
+  const version = versionOf(bytes);
   if (found && found !== kind) throw new FormatError(`it is a probi ${found}, not a ${kind}`);
   if (found && version > VERSIONS[kind]) {
     throw new FormatError(

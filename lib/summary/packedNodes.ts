@@ -1,21 +1,14 @@
 // Nodes and numbers in the compact form that summaries, checkpoints and NATS batches store.
 
-import { narrowestType } from '../model/coordinates.js';
+import { narrowestCopy } from '../model/coordinates.js';
 import { FormatError } from '../model/errors.js';
-import { buildNode, withMedian, type UncertainNode } from '../model/node.js';
-import type { Bucket } from './bucket.js';
+import { buildNode, isUniform, withMedian, type UncertainNode } from '../model/node.js';
 import type { PackedNodes, PackedNumbers } from './packedSchema.js';
 
 export const NUMBER_TYPES = { int16: Int16Array, float32: Float32Array, float64: Float64Array };
 
-export interface PackedBucket extends Omit<Bucket, 'nodes' | 'clocks'> {
-  readonly nodes: PackedNodes;
-  readonly clocks?: PackedNumbers;
-}
-
 export function packNumbers(values: ArrayLike<number>): PackedNumbers {
-  const packed = new (narrowestType(values, values.length))(values.length);
-  packed.set(values);
+  const packed = narrowestCopy(values, 0, values.length);
   const type =
     packed instanceof Int16Array ? 'int16' : packed instanceof Float32Array ? 'float32' : 'float64';
   return { type, bytes: new Uint8Array(packed.buffer) };
@@ -38,10 +31,6 @@ function packLists(lists: readonly ArrayLike<number>[]): PackedNumbers {
     for (let index = 0; index < list.length; index++) joined[at++] = list[index];
   }
   return packNumbers(joined);
-}
-
-function isUniform({ probabilities }: UncertainNode): boolean {
-  return probabilities.every((probability) => probability === 1 / probabilities.length);
 }
 
 export function packNodes(nodes: readonly UncertainNode[]): PackedNodes {
@@ -116,22 +105,4 @@ function reader(packed?: PackedNumbers): {
 
 function misfit(): FormatError {
   return new FormatError('it is corrupt: the lists of its nodes do not fit one another');
-}
-
-/** Most buckets outlive many checkpoints. */
-const packedBuckets = new WeakMap<Bucket, PackedBucket>();
-
-export function packBucket(bucket: Bucket): PackedBucket {
-  const packed = packedBuckets.get(bucket) ?? {
-    ...bucket,
-    nodes: packNodes(bucket.nodes),
-    clocks: bucket.clocks && packNumbers(bucket.clocks),
-  };
-  packedBuckets.set(bucket, packed);
-  return packed;
-}
-
-export function unpackBucket(packed: PackedBucket, columns?: readonly string[]): Bucket {
-  const clocks = packed.clocks && Array.from(unpackNumbers(packed.clocks));
-  return { ...packed, nodes: unpackNodes(packed.nodes, columns), clocks };
 }

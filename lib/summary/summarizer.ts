@@ -1,16 +1,21 @@
-import { recipeOf, type ReduceFn } from '../coreset/reducer.js';
-import { DataError, FormatError } from '../model/errors.js';
-import { massOf, withOwnMemory, type UncertainNode } from '../model/node.js';
-import { createRandom, type SavableRandom } from '../model/random.js';
+// Keeps the summary of a stream of nodes: what is known of the stream, the gate, and the buckets.
+
+import { isOwnReducer, type ReduceFn } from '../coreset/reducer.js';
 import { checkNode } from '../model/checkNodes.js';
-import { passSketchesOn } from '../geometry/sketchMemory.js';
+import { DataError, FormatError } from '../model/errors.js';
+import { addToMoments, includePoint, noMoments, type Moments } from '../model/moments.js';
+import { massOf, totalMass, type UncertainNode } from '../model/node.js';
+import type { NodeRun } from '../model/nodeRun.js';
+import { createRandom, type SavableRandom } from '../model/random.js';
 import { spaceOf, type Space } from '../model/space.js';
-import { applyReducer } from './applyReducer.js';
-import { carriedMass, massAt, nodesAt, type Bucket } from './bucket.js';
-import { WINDOW_SLACK } from './forgetting.js';
-import { addToMoments, noMoments, type Moments } from '../model/moments.js';
-import { packBucket, unpackBucket, type PackedBucket } from './packedNodes.js';
+import type { StageStore } from '../model/stageStore.js';
 import { createSummary, spaceOfFacts, type Forgetting, type Summary } from '../model/summary.js';
+import { CellTree } from '../sampling/cellTree.js';
+import { applyReducer } from './applyReducer.js';
+import { massAt, nodesAt } from './bucket.js';
+import { Buckets } from './buckets.js';
+import { Gate, gateFineness } from './gate.js';
+import type { StoredSummarizer } from './stored.js';
 
 export interface SummarizerSettings extends Space {
   readonly size: number;
@@ -18,169 +23,176 @@ export interface SummarizerSettings extends Space {
   readonly seed?: number;
   readonly standardize?: boolean;
   readonly forgetting?: Forgetting;
+  readonly checkpoint?: StageStore;
+  /** In place of `gateFineness`, so that a test can have a gate on a short stream. */
+  readonly fineness?: number;
 }
 
-interface Progress {
-  count: number;
-  rows: number;
-  now: number;
-  dimension?: number;
-  columns?: readonly string[];
-  moments?: Moments;
-}
-
-export interface SummarizerState {
-  /** The settings that shape the buckets, as text. */
-  readonly shape: string;
-  readonly progress: Progress;
-  readonly random: number[];
-  readonly buckets: PackedBucket[];
-  readonly open: PackedBucket;
-}
-
-/** A bucket lighter than this share of the summary no longer changes a sum. */
-const NEGLIGIBLE = Number.EPSILON / 2;
-
-/** From this level on, so few of a node's neighbors are left that it stops sharing their memory. */
-const LASTING_LEVEL = 3;
-
-/** Merge & Reduce: a binary counter of buckets, oldest first, behind one that is filling. */
 export class Summarizer {
-  private readonly progress: Progress;
+  /** The nodes seen. */
+  count = 0;
+  private rows = 0;
+  private now = -Infinity;
+  private dimension: number | undefined;
+  private columns: readonly string[] | undefined;
+  private moments: Moments | undefined;
   private readonly random: SavableRandom;
-  private buckets: readonly Bucket[] = [];
-  private nodes: UncertainNode[] = [];
-  private clocks: number[] = [];
-  private mass = 0;
-  private from = 0;
+  private readonly buckets: Buckets;
+  /** The gate's groups have at most one part in this many of the mass. Infinite without a gate. */
+  private fineness = Infinity;
+  private gate: Gate | undefined;
 
-  constructor(
-    private readonly settings: SummarizerSettings,
-    saved?: SummarizerState,
-  ) {
-    const moments = settings.standardize ? noMoments() : undefined;
-    this.progress = saved
-      ? structuredClone(saved.progress)
-      : { count: 0, rows: 0, now: -Infinity, moments };
-    this.random = createRandom(saved?.random ?? settings.seed);
-    if (!saved) return;
+  constructor(private readonly settings: SummarizerSettings) {
+    const { size, reduceFn, forgetting, checkpoint } = settings;
+    const saved = checkpoint?.restore<StoredSummarizer>('mergeReduce');
+    const random = (this.random = createRandom(saved?.random ?? settings.seed));
+    this.moments = settings.standardize ? noMoments() : undefined;
+    this.buckets = new Buckets(size, forgetting, (nodes) =>
+      applyReducer(reduceFn, nodes, { size, random, space: this.space }),
+    );
+    if (saved) this.restore(saved);
+    checkpoint?.track('mergeReduce', () => this.save());
+  }
+
+  add(node: UncertainNode): void {
+    const { settings } = this;
+    const item = this.count + 1;
+    checkNode(node, item, settings, this.dimension);
+    const clock = settings.forgetting?.clock === 'time' ? node.time : item;
+    if (clock === undefined || !Number.isFinite(clock)) {
+      throw new DataError('it has no time, which forgetting by a duration needs', { item });
+    }
+    this.count++;
+    this.rows += node.probabilities.length;
+    if (this.dimension === undefined) this.begin(node.dimension);
+    this.columns ??= node.columns;
+    if (clock > this.now) this.now = clock;
+    if (massOf(node) > 0) {
+      if (this.moments) addToMoments(this.moments, node);
+      if (this.gate) this.gate.offer(node);
+      else this.buckets.add(node, clock, this.now);
+    }
+    this.renewGateIfDue();
+  }
+
+  /** The same as adding each of its nodes, which the intake has checked. */
+  addRun(run: NodeRun): void {
+    const { size, count } = run;
+    const { points, dimension } = run.batch;
+    for (let index = 0; index < count; index++) {
+      const { gate, moments } = this;
+      const mass = run.massAt(index);
+      if (!gate || mass === 0 || dimension !== this.dimension) {
+        this.add(run.nodeAt(index));
+        continue;
+      }
+      this.now = ++this.count;
+      this.rows += size;
+      for (let row = 0; moments && row < size; row++) {
+        includePoint(
+          moments,
+          mass * (1 / size),
+          dimension,
+          points,
+          run.startOf(index) + row * dimension,
+        );
+      }
+      gate.offerInRun(run, index, mass);
+      if (gate.passed >= this.fineness) this.renewGateIfDue();
+    }
+  }
+
+  /** Takes no random numbers and reduces nothing, so it never changes what follows. */
+  snapshot(counts = { rows: this.rows, skipped: 0 }): Summary {
+    const { size, reduceFn, forgetting } = this.settings;
+    const { now, count, dimension, columns, moments } = this;
+    const buckets = this.buckets.at(now);
+    const waiting = this.gate?.waiting() ?? [];
+    const facts = {
+      count,
+      rows: counts.rows,
+      skipped: counts.skipped,
+      dimension,
+      columns,
+      ...spaceOf(this.settings),
+      weight: buckets.reduce(
+        (sum, bucket) => sum + massAt(bucket, forgetting, now),
+        totalMass(waiting),
+      ),
+      size,
+      recipe: isOwnReducer(reduceFn) ? reduceFn.recipe : undefined,
+      moments: moments && structuredClone(moments),
+      forgetting,
+      now: forgetting && count > 0 ? now : undefined,
+    };
+    return createSummary(facts, () =>
+      ([] as UncertainNode[]).concat(
+        ...buckets.map((bucket) => nodesAt(bucket, forgetting, now)),
+        waiting,
+      ),
+    );
+  }
+
+  private begin(dimension: number): void {
+    const { size, reduceFn, forgetting, fineness = gateFineness(size, dimension) } = this.settings;
+    this.dimension = dimension;
+    // Another reducer is owed every node, and a summary that forgets needs each node's own clock.
+    if (isOwnReducer(reduceFn) && reduceFn.recipe.variant === 'default' && !forgetting) {
+      this.fineness = fineness;
+    }
+  }
+
+  private get space(): Space {
+    return spaceOfFacts({ ...spaceOf(this.settings), moments: this.moments });
+  }
+
+  /** The first gate comes once groups would have two nodes. Later ones follow the stream's changes. */
+  private renewGateIfDue(): void {
+    const { gate, fineness, buckets, now } = this;
+    if (gate ? gate.passed < fineness : this.count % (2 * fineness) !== 0) return;
+    for (const node of gate?.waiting() ?? []) buckets.add(node, now, now);
+    const nodes = buckets.at(now).flatMap((bucket) => bucket.nodes);
+    // A cell needs several of the summary's nodes to know its extent.
+    const depth = Math.max(1, Math.round(Math.log2(this.settings.size / 4)));
+    const tree = nodes.length > 0 ? CellTree.of(nodes, this.space, depth) : undefined;
+    this.gate = tree && this.gateWith(tree, totalMass(nodes));
+  }
+
+  private gateWith(tree: CellTree, streamMass: number): Gate {
+    const pass = (node: UncertainNode): void => this.buckets.add(node, this.now, this.now);
+    return new Gate(tree, this.fineness, streamMass, this.random, pass);
+  }
+
+  private save(): StoredSummarizer {
+    const { count, rows, now, dimension, columns, moments } = this;
+    return {
+      shape: this.shape(),
+      progress: { count, rows, now, dimension, columns, moments: structuredClone(moments) },
+      random: this.random.save(),
+      ...this.buckets.save(now),
+      gate: this.gate?.save(),
+    };
+  }
+
+  private restore(saved: StoredSummarizer): void {
     if (saved.shape !== this.shape()) {
       throw new FormatError(
         `the checkpoint was made with ${saved.shape}, but this run has ${this.shape()}`,
       );
     }
-    this.buckets = saved.buckets.map((bucket) => unpackBucket(bucket, this.progress.columns));
-    const open = unpackBucket(saved.open, this.progress.columns);
-    this.nodes = [...open.nodes];
-    this.clocks = [...(open.clocks ?? [])];
-    this.mass = open.mass;
-    this.from = open.from;
-  }
-
-  get count(): number {
-    return this.progress.count;
-  }
-
-  add(node: UncertainNode): void {
-    const { progress, settings } = this;
-    checkNode(node, progress.count + 1, settings, progress.dimension);
-    const clock = settings.forgetting?.clock === 'time' ? node.time : progress.count + 1;
-    if (clock === undefined || !Number.isFinite(clock)) {
-      throw new DataError('it has no time, which forgetting by a duration needs', {
-        item: progress.count + 1,
-      });
-    }
-    progress.count++;
-    progress.rows += node.probabilities.length;
-    progress.dimension ??= node.dimension;
-    progress.columns ??= node.columns;
-    if (clock > progress.now) progress.now = clock;
-    const mass = massOf(node);
-    if (mass === 0) return;
-    if (progress.moments) addToMoments(progress.moments, node);
-    if (this.nodes.length === 0) this.from = progress.now;
-    if (settings.forgetting) this.clocks.push(clock);
-    this.mass += mass;
-    if (this.nodes.push(node) === settings.size) this.carry();
-  }
-
-  private openBucket(): Bucket {
-    const { nodes, mass, from } = this;
-    const clocks = this.settings.forgetting && [...this.clocks];
-    return { level: 0, nodes: [...nodes], mass, from, to: this.progress.now, clocks };
-  }
-
-  private carry(): void {
-    const { forgetting } = this.settings;
-    const longest = WINDOW_SLACK * (forgetting?.window ?? Infinity);
-    let newest = this.openBucket();
-    const older = this.remembered(newest);
-    for (let last = older.at(-1); last; last = older.at(-1)) {
-      if (last.level > newest.level || newest.to - last.from > longest) break;
-      newest = this.merge(last, newest);
-      older.pop();
-    }
-    this.buckets = [...older, newest];
-    this.nodes = [];
-    this.clocks = [];
-    this.mass = 0;
-  }
-
-  private remembered(open: Bucket): Bucket[] {
-    const { forgetting } = this.settings;
-    if (!forgetting) return [...this.buckets];
-    const masses = [...this.buckets, open].map((bucket) =>
-      massAt(bucket, forgetting, this.progress.now),
-    );
-    const least = NEGLIGIBLE * masses.reduce((sum, mass) => sum + mass);
-    return this.buckets.filter((_, index) => masses[index] > least);
-  }
-
-  private merge(older: Bucket, newer: Bucket): Bucket {
-    const { size, reduceFn, forgetting, scale, geo } = this.settings;
-    const { now, moments } = this.progress;
-    const union = nodesAt(older, forgetting, now).concat(nodesAt(newer, forgetting, now));
-    const space = spaceOfFacts({ scale, geo, moments });
-    const coreset = applyReducer(reduceFn, union, { size, random: this.random, space });
-    const nodes = newer.level + 1 < LASTING_LEVEL ? coreset : coreset.map(withOwnMemory);
-    passSketchesOn(coreset, nodes);
-    const mass = carriedMass(
-      nodes,
-      massAt(older, forgetting, now) + massAt(newer, forgetting, now),
-    );
-    return { level: newer.level + 1, nodes, mass, from: older.from, to: now };
-  }
-
-  /** Takes no random numbers and reduces nothing, so it never changes what follows. */
-  snapshot(): Summary {
-    const { size, reduceFn, forgetting } = this.settings;
-    const { now, moments, ...counts } = this.progress;
-    const open = this.openBucket();
-    const buckets = [...this.remembered(open), open];
-    const facts = {
-      ...counts,
-      ...spaceOf(this.settings),
-      weight: buckets.reduce((sum, bucket) => sum + massAt(bucket, forgetting, now), 0),
-      skipped: 0,
-      size,
-      recipe: recipeOf(reduceFn),
-      moments: moments && structuredClone(moments),
-      forgetting,
-      now: forgetting && counts.count > 0 ? now : undefined,
-    };
-    return createSummary(facts, () =>
-      ([] as UncertainNode[]).concat(...buckets.map((bucket) => nodesAt(bucket, forgetting, now))),
-    );
-  }
-
-  save(): SummarizerState {
-    return {
-      shape: this.shape(),
-      progress: structuredClone(this.progress),
-      random: this.random.save(),
-      buckets: this.buckets.map(packBucket),
-      open: packBucket(this.openBucket()),
-    };
+    const { progress } = saved;
+    this.count = progress.count;
+    this.rows = progress.rows;
+    this.now = progress.now;
+    if (progress.dimension !== undefined) this.begin(progress.dimension);
+    this.columns = progress.columns;
+    this.moments = structuredClone(progress.moments);
+    this.buckets.restore(saved, this.columns);
+    const gate =
+      saved.gate &&
+      Gate.restore(saved.gate, this.columns, (tree, mass) => this.gateWith(tree, mass));
+    if (this.fineness < Infinity) this.gate = gate;
+    else for (const node of gate?.waiting() ?? []) this.buckets.add(node, this.now, this.now);
   }
 
   private shape(): string {

@@ -1,3 +1,5 @@
+// Reads dates and times of day in their many spellings.
+
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
@@ -7,6 +9,8 @@ export interface WrittenTime {
   readonly date?: readonly [number, number, number];
   /** The orders that the spelling allows. */
   readonly orders: readonly DateOrder[];
+  /** Whether the year has four digits, so that 0001 is the year 1. */
+  readonly hasFullYear?: boolean;
   /** Whether it is written as 01.02.2024, which puts the day first nearly everywhere. */
   readonly isDotted?: boolean;
   /** Milliseconds after midnight UTC. */
@@ -92,7 +96,8 @@ function withClock(
   [dateText]: RegExpExecArray,
 ): WrittenTime | undefined {
   const clock = dateText.length === text.length ? 0 : clockOf(text.slice(dateText.length));
-  return clock === undefined || date[1] === 0 ? undefined : { date, orders, clock };
+  const hasFullYear = /\d{4}/.test(dateText);
+  return clock === undefined || date[1] === 0 ? undefined : { date, orders, clock, hasFullYear };
 }
 
 function clockOf(text: string): number | undefined {
@@ -124,14 +129,19 @@ function clockOf(text: string): number | undefined {
 
 /** Midnight UTC of a date read in this order, or undefined if there is no such day. */
 export function midnightOf(
-  [first, second, third]: readonly [number, number, number],
+  {
+    date: [first, second, third] = [0, 0, 0],
+    hasFullYear,
+  }: Pick<WrittenTime, 'date' | 'hasFullYear'>,
   order: DateOrder,
 ): number | undefined {
   const written = order === 'ymd' ? first : third;
-  const year = written >= 100 ? written : written + (written < 70 ? 2000 : 1900);
+  const year = hasFullYear ? written : written + (written < 70 ? 2000 : 1900);
   const month = order === 'mdy' ? first : second;
   const day = order === 'ymd' ? third : order === 'dmy' ? first : second;
   if (month < 1 || month > 12 || day < 1) return undefined;
-  const midnight = Date.UTC(year, month - 1, day);
-  return day <= 28 || midnight < Date.UTC(year, month, 1) ? midnight : undefined;
+  // `Date.UTC` would add 1900 to a year below 100.
+  const midnight = new Date(0);
+  midnight.setUTCFullYear(year, month - 1, day);
+  return midnight.getUTCDate() === day ? midnight.getTime() : undefined;
 }

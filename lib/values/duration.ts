@@ -1,3 +1,5 @@
+// Reads spans of time such as 30s.
+
 const MILLISECONDS: Record<string, number> = { ms: 1, s: 1e3, m: 6e4, h: 36e5, d: 864e5 };
 
 export const DURATION_RULE = 'a duration such as 500ms, 30s, 10m, 2h or 7d';

@@ -1,3 +1,5 @@
+// A short way for the commonest spelling of a time, in lines that are not scanned.
+
 import { midnightOf } from './dates.js';
 
 const SHAPE = /^\d{4}-\d\d-\d\d[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z?$/;
@@ -19,7 +21,7 @@ export function plainIsoTime(text: string): number | undefined {
   const day = digitsAt(text, 8, 2);
   if ((year * 100 + month) * 100 + day !== lastDay) {
     lastDay = (year * 100 + month) * 100 + day;
-    lastMidnight = midnightOf([year, month, day], 'ymd');
+    lastMidnight = midnightOf({ date: [year, month, day], hasFullYear: true }, 'ymd');
   }
   if (lastMidnight === undefined) return undefined;
   const minutes = digitsAt(text, 11, 2) * 60 + digitsAt(text, 14, 2);

@@ -1,3 +1,5 @@
+// Tells numbers, times, text and missing values apart.
+
 import { writtenTime } from './dates.js';
 import { looksNumeric } from './numbers.js';
 

@@ -1,3 +1,5 @@
+// Reads numbers with any decimal mark and grouping, and refuses those that are ambiguous.
+
 import { show } from '../model/errors.js';
 import { option } from '../model/optionNames.js';
 

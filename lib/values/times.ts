@@ -1,3 +1,5 @@
+// Reads a stream's times, and learns their unit and the order of day and month.
+
 import { show } from '../model/errors.js';
 import { option } from '../model/optionNames.js';
 import { DATE_ORDERS, midnightOf, writtenTime, type DateOrder, type WrittenTime } from './dates.js';
@@ -15,6 +17,7 @@ export interface TimeStyle {
 }
 
 const NUMBER = /^[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?$/;
+const FULL_ISO = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[+-]\d\d:?\d\d)?$/;
 const DIGITS = /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)((?:[0-2]\d[0-5]\d(?:[0-5]\d)?)?)$/;
 /** .NET counts ticks of 100 ns from the year 1. */
 const TICKS_AT_1970 = 621355968e9;
@@ -39,6 +42,8 @@ function epochUnit(value: number): TimeUnit | undefined {
 /** Reads event times, the same in every time zone. */
 export class TimeReader {
   style: TimeStyle;
+  /** How the last time was written, which tells the scanner what to expect. */
+  spelling: 'iso' | 'number' | 'other' = 'iso';
 
   constructor(
     private readonly options: { readonly dateOrder?: DateOrder; readonly timeUnit?: TimeUnit },
@@ -50,6 +55,14 @@ export class TimeReader {
 
   /** Milliseconds since 1970 UTC, or why the value is no time. */
   read(value: unknown): number | string {
+    const time = this.readValue(value);
+    if (typeof time === 'string') return time;
+    const isNumber = typeof value !== 'string' || NUMBER.test(value);
+    this.spelling = isNumber ? 'number' : FULL_ISO.test(value) ? 'iso' : 'other';
+    return time;
+  }
+
+  private readValue(value: unknown): number | string {
     if (typeof value === 'number') return this.readNumber(value);
     if (typeof value !== 'string') return `${show(value)} is not a time`;
     const plain = plainIsoTime(value);
@@ -77,22 +90,22 @@ export class TimeReader {
     return dates.every((date) => new Set(this.midnights(date)).size <= 1);
   }
 
-  private ordersOf({ date, orders }: WrittenTime): DateOrder[] {
+  private ordersOf(written: WrittenTime): DateOrder[] {
+    const { date, orders } = written;
     const allowed =
       this.options.dateOrder && date?.every((part) => part < 100) ? DATE_ORDERS : orders;
     return this.style.orders.filter(
-      (order) => date && allowed.includes(order) && midnightOf(date, order) !== undefined,
+      (order) => date && allowed.includes(order) && midnightOf(written, order) !== undefined,
     );
   }
 
   private midnights(written: WrittenTime): number[] {
-    const { date = [0, 0, 0] } = written;
     const isOpen = written.orders.length > 1;
     const orders = isOpen ? this.ordersOf(written) : written.orders;
     if (isOpen && orders.length > 0) this.style.orders = [...orders];
     const midnights: number[] = [];
     for (const order of written.isDotted ? orders.slice(0, 1) : orders) {
-      const midnight = midnightOf(date, order);
+      const midnight = midnightOf(written, order);
       if (midnight !== undefined) midnights.push(midnight);
     }
     return midnights;
@@ -105,7 +118,7 @@ export class TimeReader {
     if (unit !== 'digits') return toMilliseconds(value, unit);
     const match = DIGITS.exec(String(value));
     if (!match) return `${value} is not a date like those before it; see ${option('timeUnit')}`;
-    return this.read(`${match[1]}-${match[2]}-${match[3]} ${match[4] || '00'}`);
+    return this.readValue(`${match[1]}-${match[2]}-${match[3]} ${match[4] || '00'}`);
   }
 
   private guessUnit(first: number): NonNullable<TimeStyle['unit']> {

@@ -1,6 +1,5 @@
 import { concatWith, filter, Observable, type OperatorFunction, type Subscriber } from 'rxjs';
-import type { Borrow, Sink, Stage } from '../../lib/model/reading.js';
-import { borrowingFrom, lending } from './lending.js';
+import type { Sink, Stage } from '../../lib/model/reading.js';
 
 /**
  * Runs a stage, one for each subscription. It does what `concatMap` would, without an inner
@@ -9,15 +8,9 @@ import { borrowingFrom, lending } from './lending.js';
 export function throughStage<Input, Output>(
   create: (sink: Sink<Output>) => Stage<Input>,
 ): OperatorFunction<Input, Output> {
-  const run = (source: Observable<Input>, borrow?: Borrow): Observable<Output> =>
+  return (source) =>
     new Observable<Output>((subscriber) => {
-      const stage = create({
-        next: (value) => subscriber.next(value),
-        get closed() {
-          return subscriber.closed;
-        },
-        borrow,
-      });
+      const stage = create(subscriber);
       // A subscriber may push into the source, or complete it, while the stage is at work.
       const waiting: Input[] = [];
       let busy = false;
@@ -45,8 +38,7 @@ export function throughStage<Input, Output>(
         finishIfIdle();
       });
       // Handing over the subscriber itself lets it stop a synchronous source.
-      const silent = borrowingFrom(source, stage.borrow).pipe(filter(consume)) as Observable<never>;
+      const silent = source.pipe(filter(consume)) as Observable<never>;
       return silent.pipe(concatWith(end)).subscribe(subscriber);
     });
-  return (source) => lending(run(source), (borrow) => run(source, borrow));
 }

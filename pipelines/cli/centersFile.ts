@@ -11,7 +11,9 @@ import { sourceStartedBy } from '../../lib/model/sourceStart.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
 import { readWhole } from '../sources/files.js';
 import { SETTINGS } from '../settings/table.js';
-import { InputReport, readNodes } from './input.js';
+import { throughStage } from '../../operators/support/throughStage.js';
+import type { NodeReader, TextInput } from '../nodeReader.js';
+import { InputReport } from './inputReport.js';
 import { openInputs } from './openInputs.js';
 import { addSettingFlags, settingsFrom, type SettingFlags } from './settingFlags.js';
 import { note } from './terminal.js';
@@ -64,9 +66,14 @@ export async function openCentersJob(
   const centers = checkedCenters(new ArgumentCheck(flags.centers), { ...stored, ...space });
   const report = new InputReport();
   let seen: readonly string[] | undefined;
-  const nodes = (await openInputs(inputs, showProgress)).pipe(
+  let reader: NodeReader;
+  const reading = { threads: settings.threads, plan: () => reader.plan };
+  const parse = { ...settings.parse, preferredColumns: centers.columns };
+  const nodes = (await openInputs(inputs, reading, showProgress)).pipe(
     tap(refuseSummary),
-    readNodes(settings, report, { preferredColumns: centers.columns }),
+    throughStage<TextInput, UncertainNode>(
+      (sink) => (reader = report.openReader({ ...settings, parse }, sink)),
+    ),
     tap(({ columns }) => {
       if (!seen && columns && centers.columns)
         compareColumns(
@@ -105,7 +112,8 @@ function parseJson(text: string): unknown {
   }
 }
 
-function refuseSummary(chunk: Uint8Array): void {
+function refuseSummary(chunk: TextInput): void {
+  if (!(chunk instanceof Uint8Array)) return;
   const source = sourceStartedBy(chunk);
   if (source === undefined || !startsWithMagic(chunk)) return;
   throw new DataError('it is a saved summary, but this command needs the data itself', { source });

@@ -1,15 +1,17 @@
-import { groupBy, lastValueFrom, map, mergeMap, toArray, type Observable } from 'rxjs';
 import { ArgumentError } from '../../lib/model/errors.js';
 import { sourceStartedBy } from '../../lib/model/sourceStart.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
-import { withTally, type Summary } from '../../lib/model/summary.js';
+import type { Summary } from '../../lib/model/summary.js';
 import { asFlag } from '../settings/flagSpelling.js';
 import { byFlag, type PipelineSettings } from '../settings/settings.js';
-import { solverOptions, summarizeNodes } from '../summarize.js';
-import { InputReport, readNodes } from './input.js';
+import { keeperSettings, solverOptions } from '../summarize.js';
 import { openInputs } from './openInputs.js';
 import type { NamedSummary } from './summaryFiles.js';
 import { note } from './terminal.js';
+import { lastValueFrom, groupBy, map, mergeMap, toArray, type Observable } from 'rxjs';
+import { summaryOperator } from '../../operators/support/summaryOperator.js';
+import type { NodeReader, TextInput } from '../nodeReader.js';
+import { InputReport } from './inputReport.js';
 
 /** One summary of the inputs, of which each is data or a saved summary. Data needs `k`. */
 export async function loadSummary(
@@ -20,19 +22,25 @@ export async function loadSummary(
   const report = new InputReport();
   const saved: { name: string; chunks: Uint8Array[] }[] = [];
   let isSaved = false;
+  let reader: NodeReader | undefined;
+  const plan = (): NodeReader['plan'] => (isSaved ? undefined : reader?.plan);
 
-  function summarizeData(chunks: Observable<Uint8Array>): Observable<NamedSummary> {
+  function summarizeData(chunks: Observable<TextInput>): Observable<NamedSummary> {
     if (k === undefined) throw new ArgumentError('-k is needed: how many centers?');
     return chunks.pipe(
-      readNodes(settings, report),
-      summarizeNodes(k, settings),
-      map((summary) => ({ name: 'the data', summary: withTally(summary, report) })),
+      summaryOperator(
+        keeperSettings(k, settings, report.tally),
+        undefined,
+        (keeper) => (reader = report.openReader(settings, keeper)),
+      ),
+      map((summary) => ({ name: 'the data', summary })),
     );
   }
 
   const parts = await lastValueFrom(
-    (await openInputs(inputs)).pipe(
+    (await openInputs(inputs, { threads: settings.threads, plan })).pipe(
       groupBy((chunk) => {
+        if (!(chunk instanceof Uint8Array)) return false;
         const name = sourceStartedBy(chunk);
         if (name !== undefined && (isSaved = startsWithMagic(chunk)))
           saved.push({ name, chunks: [] });

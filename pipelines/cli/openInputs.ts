@@ -1,18 +1,20 @@
 import { defer, finalize, type Observable } from 'rxjs';
-import { fromFile } from '../sources/fromFile.js';
+import type { TextInput } from '../nodeReader.js';
+import { readFiles, type ReadFilesOptions } from '../sources/readFiles.js';
 import { note } from './terminal.js';
 
 /** The bytes of the inputs, or of standard input. On a terminal, a bar shows the progress. */
 export async function openInputs(
   inputs: readonly string[],
+  options: ReadFilesOptions,
   showProgress = true,
-): Promise<Observable<Uint8Array>> {
+): Promise<Observable<TextInput>> {
   const paths = inputs.length > 0 ? inputs : ['-'];
   if (paths.includes('-') && process.stdin.isTTY) {
     note('reading standard input; end it with Ctrl-D');
-    return fromFile(paths);
+    return readFiles(paths, options);
   }
-  if (!showProgress || !process.stderr.isTTY) return fromFile(paths);
+  if (!showProgress || !process.stderr.isTTY) return readFiles(paths, options);
   const { SingleBar } = await import('cli-progress');
   return defer(() => {
     let bar: InstanceType<typeof SingleBar> | undefined;
@@ -32,6 +34,6 @@ export async function openInputs(
       }
       bar.update(read, payload);
     };
-    return fromFile(paths, { onProgress }).pipe(finalize(() => bar?.stop()));
+    return readFiles(paths, { ...options, onProgress }).pipe(finalize(() => bar?.stop()));
   });
 }

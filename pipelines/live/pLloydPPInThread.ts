@@ -1,9 +1,7 @@
 // Runs the solver in a worker thread, and skips the summaries that it cannot keep up with.
 
 import { once } from 'node:events';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { map, Observable, pipe, type OperatorFunction, type Subscriber } from 'rxjs';
 import type { Clustering } from '../../lib/model/clustering.js';
 import { emptyInput } from '../../lib/cluster/problem.js';
@@ -14,6 +12,7 @@ import { contentOf, isSummary, SUMMARY_RULE, type Summary } from '../../lib/mode
 import { pLloydPP } from '../../operators/pLloydPP.js';
 import type { SolverOptions } from '../../operators/support/solverOperator.js';
 import type { Answer, Question } from './solverWorker.js';
+import { startThread } from '../sources/threads.js';
 
 export interface Solved {
   readonly summary: Summary;
@@ -127,8 +126,7 @@ class SolverThread {
   }
 
   private async solve(summary: Summary): Promise<Clustering> {
-    // Flags such as --input-type are not for the worker.
-    const worker = (this.worker ??= new Worker(workerPath(), { execArgv: [] }));
+    const worker = (this.worker ??= startThread('live/solverWorker.js'));
     const start = performance.now();
     const { facts, held } = contentOf(summary);
     const { settings, state } = this;
@@ -139,10 +137,4 @@ class SolverThread {
     this.state = structuredClone(answer.state);
     return answer.clustering;
   }
-}
-
-/** Found from the package's name, because the command is a bundle that lies in another folder. */
-function workerPath(): string {
-  const entry = createRequire(import.meta.url).resolve('probi/node');
-  return join(dirname(entry), 'live', 'solverWorker.js');
 }

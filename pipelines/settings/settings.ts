@@ -4,11 +4,13 @@ import { jsonCopy } from '../../lib/model/jsonCopy.js';
 import { MAX_K } from '../../lib/model/limits.js';
 import { DEFAULT_SEED } from '../../lib/model/random.js';
 import { integer, ofType, pick, type Rule } from '../../lib/model/rules.js';
-import { NODE_RULES, type ToNodesOptions } from '../../lib/nodes/nodeOptions.js';
+import { checkNodeOptions } from '../../lib/nodes/nodeOptions.js';
 import { defaultSize } from '../summarize.js';
-import type { ClusterOptions, PipelineSettings } from './options.js';
+import type { ClusterOptions, ClusterTextOptions, PipelineSettings } from './options.js';
 import type { Stage } from './row.js';
 import { SETTINGS, type SettingName } from './table.js';
+import { checkParseOptions } from '../../lib/columns/parseOptions.js';
+import { MERGE_REDUCE_RELATIONS } from '../../operators/mergeReduce.js';
 
 export type { PipelineSettings };
 
@@ -29,16 +31,20 @@ export function rulesOf(stages: readonly Stage[]): Record<string, Rule> {
 export function checkPipeline(
   check: ArgumentCheck,
   k: number,
-  options: object,
+  options: ClusterTextOptions,
   ...first: Stage[]
 ): void {
   check.value('k', k, K);
   check.optionsBy(rulesOf([...first, 'nodes', 'summary', 'solver', 'caller']), options);
+  const { nodeSize = 1, lateness, parse = {} } = options;
+  checkParseOptions(parse);
+  checkNodeOptions(nodeSize, { lateness });
+  check.relations(MERGE_REDUCE_RELATIONS, withGeo(options));
 }
 
-/** Those of the options that are for `toNodes`. */
-export function nodeOptions(options: ClusterOptions): ToNodesOptions {
-  return pick(options, Object.keys(NODE_RULES));
+/** Columns that are read as latitude and longitude are measured on the globe, unless told not to. */
+export function withGeo<Options extends ClusterTextOptions>(options: Options): Options {
+  return { ...options, geo: options.geo ?? (options.parse?.geo && true) };
 }
 
 /** The defaults that are stored, so that a later release's defaults cannot change a saved run. */

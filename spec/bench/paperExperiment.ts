@@ -1,6 +1,7 @@
 import { from, lastValueFrom, of, type Observable } from 'rxjs';
 import { exactCost, pLloydPP, type UncertainNode } from '../../dist/pipelines/index.js';
-import { solverVariant, summarizeNodes } from '../../dist/pipelines/summarize.js';
+import { solverVariant } from '../../dist/pipelines/summarize.js';
+import { summarizeNodes } from '../support/summarizeNodes.js';
 
 /** The three variants, and the paper's P-LLOYD++ on all nodes. */
 export const METHODS = ['default', 'paper', 'lammersen', 'p-lloyd++'] as const;

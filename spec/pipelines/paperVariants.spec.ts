@@ -8,7 +8,7 @@ import {
   summaryToBytes,
   uncertainNode,
 } from '../../pipelines/index.js';
-import { summarizeNodes } from '../../pipelines/summarize.js';
+import { summarizeNodes } from '../support/summarizeNodes.js';
 import { distortion } from '../../pipelines/testing.js';
 import { probi, probiJson, scratchFolder } from '../support/cli.js';
 import { blobs, gaussian, lastOf, point, range } from '../support/streams.js';

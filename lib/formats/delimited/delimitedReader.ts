@@ -1,3 +1,5 @@
+// The general reader of delimited text: it finds the dialect, and takes any line.
+
 import { isBlank } from '../../values/blankLines.js';
 import { option } from '../../model/optionNames.js';
 import { cellsOf, closesQuote, detached, filledWidth } from './fields.js';
@@ -16,19 +18,17 @@ import {
   SAMPLE_LINES,
   type Patience,
 } from './detection.js';
-import { isCommentIn, isTotalsRow, widthFault, type RowFormat } from './rowFormat.js';
-
-export interface DelimitedReaderState {
-  table?: RowFormat;
-  /** The first lines, until their dialect is known. */
-  held: Line[];
-  heldCharacters: number;
-  /** The lines of a record with an open quote. */
-  quoted: Line[];
-  quotedCharacters: number;
-  /** The tables of topics that sent a header of their own. */
-  topics: [string, RowFormat][];
-}
+import {
+  isCommentIn,
+  isTotalsRow,
+  startsAsRowsDo,
+  widthFault,
+  type RowFormat,
+} from './rowFormat.js';
+import type { Format, Scanning } from '../format.js';
+import { ScanningCache } from '../scanFields.js';
+import type { StoredDelimited } from '../stored.js';
+import { tableScanning } from './scanning.js';
 
 const MAX_TOPIC_TABLES = 100_000;
 const HAS_NUMBER = /(?:^|[,;|\s"])[-+]?\d/;
@@ -36,20 +36,32 @@ const NO_ROW = 'it is no row of numbers that fits the table';
 const unclosedQuote = (): string => `a quote is opened and never closed; see ${option('quote')}`;
 
 /** Reads the lines of delimited text from one source, or from all messages. */
-export class DelimitedReader {
+export class DelimitedReader implements Format<StoredDelimited> {
   table: RowFormat | undefined;
+  /** The first lines, until their dialect is known. */
   held: Line[] = [];
   private heldCharacters = 0;
+  /** The lines of a record with an open quote. */
   private quoted: Line[] = [];
   private quotedCharacters = 0;
+  /** The tables of topics that sent a header of their own. */
   private topics = new Map<string, RowFormat>();
+  private readonly cache: ScanningCache<RowFormat>;
 
   constructor(
     private readonly rows: RecordReader,
     private readonly patience: Patience,
     /** Whether each line may come from another device, in another dialect. */
     private readonly isMixed: boolean,
-  ) {}
+  ) {
+    this.cache = new ScanningCache(rows, (table, fields) =>
+      tableScanning(table, fields, rows.options.comment),
+    );
+  }
+
+  get scanning(): Scanning | undefined {
+    return this.table && this.cache.for(this.table, this.table);
+  }
 
   get isInQuotes(): boolean {
     return this.quoted.length > 0;
@@ -75,7 +87,7 @@ export class DelimitedReader {
   /** Reads a line among JSON records, by the columns that those have settled. */
   pushStray(line: Line): void {
     if (this.tableOf(line)) return this.push(line);
-    if (this.rows.isEmpty(line.text)) return;
+    if (this.rows.isEmpty(line.text.replaceAll(',', ''))) return;
     if (this.adapt(line)) return;
     const doubt = HAS_NUMBER.test(line.text) ? this.rows.selection.orderDoubt : undefined;
     this.rows.reject(doubt ?? 'it is neither JSON nor a row like those before', line);
@@ -97,13 +109,24 @@ export class DelimitedReader {
     while (this.isInQuotes) this.abandonQuote();
   }
 
-  save(): DelimitedReaderState {
-    const { table, held, heldCharacters, quoted, quotedCharacters } = this;
-    return { table, held, heldCharacters, quoted, quotedCharacters, topics: [...this.topics] };
+  save(): StoredDelimited {
+    return {
+      table: this.table,
+      held: this.held,
+      heldCharacters: this.heldCharacters,
+      quoted: this.quoted,
+      quotedCharacters: this.quotedCharacters,
+      topics: [...this.topics],
+    };
   }
 
-  restore(state: DelimitedReaderState): void {
-    Object.assign(this, state, { topics: new Map(state.topics) });
+  restore(saved: StoredDelimited): void {
+    this.table = saved.table;
+    this.held = saved.held;
+    this.heldCharacters = saved.heldCharacters;
+    this.quoted = saved.quoted;
+    this.quotedCharacters = saved.quotedCharacters;
+    this.topics = new Map(saved.topics);
   }
 
   private tableOf({ topic }: Line): RowFormat | undefined {
@@ -170,11 +193,13 @@ export class DelimitedReader {
     const { rows } = this;
     if (filledWidth(cells) === 0 || isBlank(line.text)) return;
     if (isTotalsRow(cells, table)) return rows.skip('totals', 'the row sums up others', line);
-    if (table.preamble.length > 0 && table.preamble.includes(line.text.trim())) return;
     for (const at of table.binding.key) cells[at] &&= detached(cells[at]);
     for (const at of table.binding.nodeId) cells[at] &&= detached(cells[at]);
     const reading = widthFault(cells, table) ?? rows.read(cells, table, line);
-    if (!(reading instanceof Fault)) rows.sink.next(reading);
+    // A valid row is never a repeated header, even if the header was all numbers.
+    const isValid = !(reading instanceof Fault) && startsAsRowsDo(cells[0], table);
+    if (!isValid && table.preamble.includes(line.text.trim())) return;
+    if (!(reading instanceof Fault)) rows.put(reading);
     else if (reading.cause === 'missing' || !this.adapt(line)) rows.leaveOut(reading, line);
   }
 
@@ -188,7 +213,7 @@ export class DelimitedReader {
       const reading = this.rows.read(cells, table, line);
       if (reading instanceof Fault) return false;
       this.table ??= table;
-      this.rows.sink.next(reading);
+      this.rows.put(reading);
     } else if (line.topic === undefined) {
       this.table = table;
     } else if (this.topics.size < MAX_TOPIC_TABLES || this.topics.has(line.topic)) {

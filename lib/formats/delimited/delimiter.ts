@@ -1,3 +1,5 @@
+// Guesses the delimiter from the first lines.
+
 import { isComment } from '../../values/blankLines.js';
 import { type Dialect } from './fields.js';
 import { countOf } from '../../values/kinds.js';

@@ -1,3 +1,5 @@
+// Decides when the first lines have shown enough to start reading rows.
+
 import { show } from '../../model/errors.js';
 import { option } from '../../model/optionNames.js';
 

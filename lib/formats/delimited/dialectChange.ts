@@ -1,3 +1,5 @@
+// Follows a change of header or dialect in the middle of a stream.
+
 import type { Line, RecordReader } from '../../columns/recordReader.js';
 import { findLayout } from './layout.js';
 import { tableFor, type RowFormat } from './rowFormat.js';

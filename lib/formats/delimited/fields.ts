@@ -1,3 +1,5 @@
+// Divides a line into cells, by its delimiter and quotes.
+
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
 
 /** How the lines of a table divide into cells. */

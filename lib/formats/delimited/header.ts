@@ -1,3 +1,5 @@
+// Tells the line of names from titles, units and rows.
+
 import { cellsOf, filledWidth, type Dialect } from './fields.js';
 
 import { looksNumeric } from '../../values/numbers.js';

@@ -1,3 +1,5 @@
+// Finds where the header and the data are among the first lines.
+
 import { filledWidth, type Dialect } from './fields.js';
 
 import type { Line, RecordReader } from '../../columns/recordReader.js';

@@ -1,3 +1,5 @@
+// Words the guesses about a table that a person should know of.
+
 import type { Line, RecordReader } from '../../columns/recordReader.js';
 import { option } from '../../model/optionNames.js';
 import type { Layout } from './layout.js';

@@ -1,3 +1,5 @@
+// What is known of a table once its first lines are judged, and which rows fit it.
+
 import { isComment } from '../../values/blankLines.js';
 import { filledWidth, type Dialect } from './fields.js';
 import type { Kind } from '../../values/kinds.js';
@@ -6,6 +8,7 @@ import { ambiguity, likelyThousands, needsDecimalMark, styleOf } from '../../val
 import { Fault, type RowForm, type RecordReader } from '../../columns/recordReader.js';
 import type { Binding } from '../../columns/selection.js';
 import type { Layout } from './layout.js';
+import { isTyped } from './sample.js';
 
 /** All that is needed to read the rows of one table, as plain data. */
 export interface RowFormat extends RowForm {
@@ -86,6 +89,11 @@ export function widthFault(
   const found = cells.length < names.length ? cells.length : filled;
   const reason = `${expected} as in the ${named ? 'header' : 'first rows'}, found ${found}`;
   return new Fault('malformed', reason, names[found] ?? String(names.length + 1));
+}
+
+/** False if a row begins with a word where the others have a number or a date. */
+export function startsAsRowsDo(cell: string, { firstKind }: RowFormat): boolean {
+  return !isTyped(firstKind) || /^[-+.\d]/.test(cell);
 }
 
 /** Whether a row sums up those above it, as spreadsheets and reports add one. */

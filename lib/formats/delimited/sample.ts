@@ -1,3 +1,5 @@
+// Describes the first lines of a source as one dialect divides them.
+
 import { isBlank, isComment } from '../../values/blankLines.js';
 import { cellsOf, closesQuote, filledWidth, type Dialect } from './fields.js';
 import { commonKind, countOf, type Kind, type MissingValues } from '../../values/kinds.js';

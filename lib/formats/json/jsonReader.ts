@@ -1,3 +1,5 @@
+// The general reader of JSON: it chooses the columns, and takes any line.
+
 import { countOf } from '../../values/kinds.js';
 import { styleOf } from '../../values/numbers.js';
 import { timeValue, type Line, type RecordReader } from '../../columns/recordReader.js';
@@ -11,16 +13,12 @@ import {
   transposedRecords,
   type JsonObject,
 } from './paths.js';
-import { JsonRecords, type ObjectForm, type RecordsState } from './records.js';
-import { JsonSplitter, parsedJson, type JsonHandler, type JsonSplitterState } from './splitter.js';
+import { JsonRecords } from './records.js';
+import { JsonSplitter, parsedJson, type JsonHandler } from './splitter.js';
 import { isWholeNode } from './wholeNode.js';
-
-export interface JsonReaderState {
-  splitter: JsonSplitterState;
-  records: RecordsState;
-  held: Line[];
-  isSettled: boolean;
-}
+import type { Format, Scanning } from '../format.js';
+import type { StoredJson } from '../stored.js';
+import { TemplateLearner } from './template.js';
 
 interface Held {
   readonly value: unknown;
@@ -31,9 +29,10 @@ interface Held {
 const MAX_FEED_HELD = 8;
 
 /** Reads the JSON of one source, or of all messages. It holds records only to choose columns. */
-export class JsonReader implements JsonHandler {
+export class JsonReader implements Format<StoredJson>, JsonHandler {
   readonly splitter = new JsonSplitter(this);
   private readonly records: JsonRecords;
+  private readonly templates: TemplateLearner;
   private held: Held[] = [];
   private heldCharacters = 0;
   private isSettled = false;
@@ -44,12 +43,22 @@ export class JsonReader implements JsonHandler {
     isMixed: boolean,
   ) {
     this.records = new JsonRecords(rows, isMixed);
+    this.templates = new TemplateLearner(rows);
   }
 
-  /** The form of objects, while nothing is held or open. */
-  get restingForm(): ObjectForm | undefined {
+  get scanning(): Scanning | undefined {
+    return this.isAtRest ? this.templates.scanning : undefined;
+  }
+
+  private get isAtRest(): boolean {
     const { open, list } = this.splitter.state;
-    return this.isSettled && !open && !list ? this.records.provenForm : undefined;
+    return this.isSettled && !open && !list;
+  }
+
+  push(line: Line): void {
+    this.splitter.push(line);
+    const form = this.records.provenForm;
+    if (form && this.isAtRest) this.templates.miss(line.text, form);
   }
 
   value(value: unknown, at: Line): void {
@@ -126,7 +135,7 @@ export class JsonReader implements JsonHandler {
     this.records.finish();
   }
 
-  save(): JsonReaderState {
+  save(): StoredJson {
     const { splitter, records, held, isSettled } = this;
     return {
       splitter: splitter.state,
@@ -136,7 +145,7 @@ export class JsonReader implements JsonHandler {
     };
   }
 
-  restore({ splitter, records, held, isSettled }: JsonReaderState): void {
+  restore({ splitter, records, held, isSettled }: StoredJson): void {
     this.splitter.state = splitter;
     this.records.state = records;
     this.held = held.map((at) => ({ value: parsedJson(at.text), at }));

@@ -1,3 +1,5 @@
+// Names the values inside JSON by dotted paths, and finds records inside other objects.
+
 import { commonKind, type Kind, type MissingValues } from '../../values/kinds.js';
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
 import { folded, positionNames, type Schema } from '../../columns/schema.js';

@@ -1,3 +1,5 @@
+// Reads parsed JSON values by the stream's columns.
+
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
 import { styleOf, type NumberStyle } from '../../values/numbers.js';
 import { Fault, type Line, type RowForm, type RecordReader } from '../../columns/recordReader.js';
@@ -12,7 +14,7 @@ import {
 } from './paths.js';
 import { isWholeNode, wholeNode } from './wholeNode.js';
 
-export interface RecordsState {
+interface RecordsState {
   style: NumberStyle;
   /** For arrays, once their length is known. */
   arrays?: Omit<RowForm, 'style'>;
@@ -138,7 +140,7 @@ export class JsonRecords {
       : new Fault('missing', unmatched ?? '');
     if (!(reading instanceof Fault)) {
       this.state.hasRead = true;
-      return rows.sink.next(reading);
+      return rows.put(reading);
     }
     const lacksPoint =
       !form || form.binding.coordinates.every((index) => values[index] === undefined);
@@ -179,7 +181,7 @@ export class JsonRecords {
     const details = rows.details(this.valuesOf(record, form), form, at.topic);
     const reading = details instanceof Fault ? details : wholeNode(record, details, at, rows);
     if (reading instanceof Fault) rows.leaveOut(reading, at);
-    else rows.sink.next(reading);
+    else rows.put(reading);
     this.state.hasRead = true;
   }
 

@@ -1,3 +1,5 @@
+// Finds where JSON values begin and end in lines of text.
+
 import { show } from '../../model/errors.js';
 import { MAX_JSON_DEPTH, MAX_LINE_BYTES, MAX_LINE_TEXT } from '../../model/inputLimits.js';
 import type { Line } from '../../columns/recordReader.js';
@@ -7,7 +9,7 @@ export interface JsonHandler {
   reject(reason: string, at: Line): void;
 }
 
-export interface JsonSplitterState {
+interface JsonSplitterState {
   /** The unfinished value, and where it began. */
   open: Line | null;
   /** Its brackets that are still open, and its last character outside strings. */

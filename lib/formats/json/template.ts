@@ -1,146 +1,101 @@
-import { CR, LF } from '../lineSplitter.js';
-import type { PathGetter, JsonObject } from './paths.js';
+// Lets the scanner read JSON lines that differ from a sample only in their numbers and plain
+// strings. Whatever it takes, `JSON.parse` would read alike. Nothing here changes a result.
+
+import type { RecordReader } from '../../columns/recordReader.js';
+import { IGNORED_FIELD, jsonPlan } from '../../kernels/scanPlan.js';
+import type { Scanning } from '../format.js';
+import { ScanningCache, type ScanFields } from '../scanFields.js';
+import type { JsonObject } from './paths.js';
+import { vectorFault, type ObjectForm } from './records.js';
+import { isWholeNode } from './wholeNode.js';
+
+interface Template {
+  readonly form: ObjectForm;
+  /** The text around the values, with the quotes of those that are strings. */
+  readonly literals: readonly string[];
+  /** For each value, its column in the form, or -1. */
+  readonly columns: readonly number[];
+}
 
 /** A string, with the colon after it if it is a name; or a number. */
 const TOKEN = /"(?:[^"\\]|\\.)*"(\s*:)?|-?\d[\d.eE+-]*/g;
-const QUOTE = 34;
-const BACKSLASH = 92;
-const MINUS = 45;
-const PLUS = 43;
-const POINT = 46;
-const ZERO = 48;
-const LOWER_E = 101;
-/** With so many digits, a number and its power of ten are exact, and so is their quotient. */
-const EXACT_DIGITS = 15;
-const POWERS = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
-const CACHED_STRINGS = 4096;
-const UNUSED = -1;
+const MAX_SAMPLE_LENGTH = 16_384;
+/** Lines of many shapes are sampled ever more rarely, down to one in so many. */
+const MAX_PATIENCE = 4096;
+/** A template stays while it reads at least one line for this many that it misses. */
+const MISSES_PER_HIT = 8;
 
-/**
- * Reads JSON lines that differ from a sample only in their numbers and plain strings, straight
- * from the bytes. Whatever it takes, `JSON.parse` would read alike; the rest it leaves.
- */
-export class Template {
-  /** The values of the line last matched, in the order of the getters. */
-  readonly values: unknown[];
-  private readonly strings: string[] = new Array<string>(CACHED_STRINGS).fill('');
+/** Keeps a template that fits the lines of late. */
+export class TemplateLearner {
+  private template: Template | undefined;
+  private patience = 1;
+  private hits = 0;
+  private misses = 0;
+  private readonly cache: ScanningCache<Template>;
 
-  private constructor(
-    /** The text around the values, joined, and where each piece ends. */
-    private readonly literals: Uint8Array,
-    private readonly ends: Int32Array,
-    /** For each value, whether it is a string, and its place in `values`. */
-    private readonly isString: Uint8Array,
-    private readonly targets: Int32Array,
-    count: number,
-  ) {
-    this.values = new Array<unknown>(count).fill('');
+  constructor(private readonly records: RecordReader) {
+    this.cache = new ScanningCache(records, (template, fields) =>
+      this.scanningBy(template, fields),
+    );
   }
 
-  /** Undefined unless the line is an ordinary record, with a value of its own for each getter. */
-  static of(
-    line: string,
-    getters: readonly PathGetter[],
-    isOrdinary: (record: JsonObject) => boolean,
-  ): Template | undefined {
-    if (!/^\{[ -~]*\}$/.test(line)) return undefined;
-    const pieces: string[] = [];
-    const isString: number[] = [];
-    let from = 0;
-    // With each value replaced by its number, the getters tell which ones they take.
-    const numbered = line.replace(TOKEN, (token: string, colon: string, at: number) => {
-      if (colon) return token;
-      pieces.push(line.slice(from, at));
-      from = at + token.length;
-      return String(isString.push(Number(token[0] === '"')) - 1);
-    });
-    pieces.push(line.slice(from));
-    let record: JsonObject;
-    try {
-      JSON.parse(line);
-      record = JSON.parse(numbered) as JsonObject;
-    } catch {
-      return undefined;
-    }
-    if (!isOrdinary(record)) return undefined;
-    const targets = new Int32Array(isString.length).fill(UNUSED);
-    for (const [index, getter] of getters.entries()) {
-      const slot = getter.from(record);
-      // The length of an array is a number too, but is none of the values.
-      if (typeof slot !== 'number' || getter.name.endsWith('.length')) return undefined;
-      if (targets[slot] !== UNUSED) return undefined;
-      targets[slot] = index;
-    }
-    let length = 0;
-    const ends = Int32Array.from(pieces, (piece) => (length += piece.length));
-    const literals = new TextEncoder().encode(pieces.join(''));
-    return new Template(literals, ends, Uint8Array.from(isString), targets, getters.length);
+  get scanning(): Scanning | undefined {
+    return this.template && this.cache.for(this.template, this.template.form);
   }
 
-  /** Where the line at `start` ends, or -1. `text` has one character for each of the bytes. */
-  match(bytes: Uint8Array, text: string, start: number): number {
-    const { literals, ends, isString, targets } = this;
-    let at = start;
-    for (let slot = 0, literal = 0; ; slot++) {
-      for (const end = ends[slot]; literal < end;) {
-        if (bytes[at++] !== literals[literal++]) return -1;
-      }
-      if (slot === targets.length) return bytes[at] === LF || bytes[at] === CR ? at : -1;
-      at = isString[slot]
-        ? this.string(bytes, text, at, targets[slot])
-        : this.number(bytes, text, at, targets[slot]);
-      if (at < 0) return -1;
-    }
+  /** Told of each line that the scanner did not read. */
+  miss(line: string, form: ObjectForm): void {
+    if (++this.misses < this.patience) return;
+    const isUseful = this.hits * MISSES_PER_HIT >= this.misses;
+    this.patience = isUseful ? MISSES_PER_HIT : Math.min(MAX_PATIENCE, 2 * this.patience);
+    this.hits = this.misses = 0;
+    if (!isUseful) this.template = templateOf(line, form, this.records) ?? this.template;
   }
 
-  private string(bytes: Uint8Array, text: string, start: number, target: number): number {
-    if (bytes[start] !== QUOTE) return -1;
-    let at = start + 1;
-    let hash = 0;
-    for (let byte; (byte = bytes[at]) !== QUOTE; at++) {
-      if (!(byte >= 32 && byte < 128) || byte === BACKSLASH) return -1;
-      hash = (31 * hash + byte) & (CACHED_STRINGS - 1);
-    }
-    if (target === UNUSED) return at + 1;
-    const known = this.strings[hash];
-    let isKnown = known.length === at - start - 1;
-    for (let index = 0; isKnown && index < known.length; index++) {
-      isKnown = known.charCodeAt(index) === bytes[start + 1 + index];
-    }
-    // A slice would keep the whole block alive for as long as a node has this key.
-    if (!isKnown) this.strings[hash] = JSON.parse(text.slice(start, at + 1)) as string;
-    this.values[target] = this.strings[hash];
-    return at + 1;
+  private scanningBy(
+    { form, literals, columns }: Template,
+    fields: ScanFields,
+  ): Scanning | undefined {
+    const inLine = columns.map((column) => (column < 0 ? IGNORED_FIELD : fields[column]));
+    const plan = jsonPlan(inLine, literals, form.style.mark ?? '');
+    return plan && { plan, form, fields, valueOf, onScanned: (lines) => (this.hits += lines) };
   }
+}
 
-  private number(bytes: Uint8Array, text: string, start: number, target: number): number {
-    const isNegative = bytes[start] === MINUS;
-    const first = isNegative ? start + 1 : start;
-    let at = first;
-    let digits = 0;
-    for (let digit; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++)
-      digits = 10 * digits + digit;
-    const whole = at - first;
-    if (whole === 0 || (whole > 1 && bytes[first] === ZERO)) return -1;
-    let decimals = 0;
-    if (bytes[at] === POINT) {
-      for (let digit; (digit = bytes[++at] - ZERO) >= 0 && digit <= 9; decimals++) {
-        digits = 10 * digits + digit;
-      }
-      if (decimals === 0) return -1;
-    }
-    let isExact = whole + decimals <= EXACT_DIGITS;
-    if ((bytes[at] | 32) === LOWER_E) {
-      at += bytes[at + 1] === MINUS || bytes[at + 1] === PLUS ? 2 : 1;
-      const exponent = at;
-      while (bytes[at] >= ZERO && bytes[at] <= ZERO + 9) at++;
-      if (at === exponent) return -1;
-      isExact = false;
-    }
-    if (target === UNUSED) return at;
-    this.values[target] = isExact
-      ? (isNegative ? -digits : digits) / POWERS[decimals]
-      : Number(text.slice(start, at));
-    return at;
+function valueOf(text: string): string | number {
+  return text[0] === '"' ? text.slice(1) : Number(text);
+}
+
+/** Undefined unless the line is an ordinary record, with a value of its own for each column. */
+function templateOf(line: string, form: ObjectForm, records: RecordReader): Template | undefined {
+  if (line.length > MAX_SAMPLE_LENGTH || line[0] !== '{' || !line.endsWith('}')) return undefined;
+  const literals: string[] = [];
+  let from = 0;
+  // With each value replaced by its number, the form's getters tell which ones they take.
+  const numbered = line.replace(TOKEN, (token: string, colon: string, at: number) => {
+    if (colon) return token;
+    const quote = Number(token[0] === '"');
+    literals.push(line.slice(from, at + quote));
+    from = at + token.length - quote;
+    return String(literals.length - 1);
+  });
+  const columns = literals.map(() => -1);
+  literals.push(line.slice(from));
+  let record: JsonObject;
+  try {
+    JSON.parse(line);
+    record = JSON.parse(numbered) as JsonObject;
+  } catch {
+    return undefined;
   }
+  const isAscii = /^[ -~]*$/.test(literals.join(''));
+  if (!isAscii || isWholeNode(record, records) || vectorFault(record, form)) return undefined;
+  for (const [column, getter] of form.getters.entries()) {
+    const value = getter.from(record);
+    // The length of an array is a number too, but is none of the values.
+    if (typeof value !== 'number' || getter.name.endsWith('.length')) return undefined;
+    if (columns[value] !== -1) return undefined;
+    columns[value] = column;
+  }
+  return { form, literals, columns };
 }

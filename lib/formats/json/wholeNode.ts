@@ -1,3 +1,5 @@
+// Reads a JSON object that is a whole node, not one reading.
+
 import { DataError } from '../../model/errors.js';
 import { realizations } from '../../model/node.js';
 import { checkedNode } from '../../model/uncertainNode.js';

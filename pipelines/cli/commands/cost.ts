@@ -39,7 +39,7 @@ async function run(inputs: string[], flags: CentersFlags): Promise<void> {
   report.finish();
   if (seen.nodes === 0)
     throw new EmptyInputError('there is nothing to measure: the input has no node');
-  const facts = { ...seen, rows: report.rows, skipped: report.skipped, summarySize: 0 };
+  const facts = { ...seen, rows: report.tally.rows, skipped: report.tally.skipped, summarySize: 0 };
   const result = resultOf(clustering.centers.length, { ...clustering, columns }, facts, seed);
   console.log(flags.json ? JSON.stringify(result) : resultTable(result, 'exact'));
 }

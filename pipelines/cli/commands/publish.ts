@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { ArgumentError } from '../../../lib/model/errors.js';
 import { examples } from '../help.js';
-import { InputReport } from '../input.js';
+import { InputReport } from '../inputReport.js';
 import { addServerFlags, serverOptions, type ServerFlags } from '../nats/serverFlags.js';
 import { addHiddenSettingFlags, givenSettings, type JobFlags } from '../nats/jobFlags.js';
 import { counted } from '../../../lib/values/counts.js';
@@ -41,15 +41,14 @@ async function run(name: string, inputs: string[], flags: PublishFlags): Promise
   const paths = inputs.length > 0 ? inputs : ['-'];
   const readsStdin = paths.includes('-');
   if (readsStdin && process.stdin.isTTY) note('reading standard input; end it with Ctrl-D');
-  const report = new InputReport();
-  report.expect({ live: readsStdin, columnsAreGuessed: false });
+  const report = new InputReport(readsStdin);
   const { publish } = await import('../../nats.js');
   const published = await publish(name, paths, {
     ...server,
     id,
     parse,
     expect,
-    onSkip: (skipped) => report.skip(skipped),
+    onSkip: report.tally.skip,
   }).finally(() => readsStdin && process.stdin.destroy());
   report.finish();
   const { rows, messages, duplicates } = published;

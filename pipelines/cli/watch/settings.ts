@@ -10,7 +10,6 @@ import { asFlag } from '../../settings/flagSpelling.js';
 import { shapeOf, type PipelineSettings } from '../../settings/settings.js';
 import { kFlag } from '../flags.js';
 import { settingsFrom, type SettingFlags } from '../settingFlags.js';
-import type { Every } from './cadence.js';
 import type { SourceFlags, SourceKind } from './source.js';
 
 export interface WatchFlags extends SettingFlags, SourceFlags, UiFlags {
@@ -21,6 +20,9 @@ export interface WatchFlags extends SettingFlags, SourceFlags, UiFlags {
   readonly checkpointEvery?: string;
   readonly output?: string;
 }
+
+/** A count of nodes, or a period. Undefined is each second in which there were new nodes. */
+type Every = { readonly nodes: number } | { readonly milliseconds: number } | undefined;
 
 export interface WatchSettings {
   readonly k: number;
@@ -37,7 +39,9 @@ export function watchSettings(given: WatchFlags, kind: SourceKind): WatchSetting
   const keyFromTopic = (kind === 'mqtt' && flags.key === 'topic') || undefined;
   const read = settingsFrom(keyFromTopic ? { ...flags, key: undefined } : flags);
   const skipBad = read.parse.skipBad ?? !read.parse.strict;
-  const pipeline = { ...read, parse: { ...read.parse, keyFromTopic, skipBad, live: true } };
+  // A file that is not followed is read as `probi cluster` reads it.
+  const live = kind !== 'file' || flags.follow !== false;
+  const pipeline = { ...read, parse: { ...read.parse, keyFromTopic, skipBad, live } };
   if (flags.checkpointEvery !== undefined && flags.checkpoint === undefined) {
     throw new ArgumentError('--checkpoint-every needs --checkpoint');
   }

@@ -6,33 +6,32 @@ import {
   EMPTY,
   filter,
   identity,
+  interval,
   map,
   merge,
   of,
   Subject,
-  takeUntil,
   tap,
+  throwError,
+  timer,
   type Observable,
   type OperatorFunction,
 } from 'rxjs';
-import type { Assignment } from '../../../lib/cluster/assigner.js';
-import type { Clustering } from '../../../lib/model/clustering.js';
+import { Assigner, type Assignment } from '../../../lib/cluster/assigner.js';
 import type { SolverState } from '../../../lib/cluster/solver.js';
 import { EmptyInputError } from '../../../lib/model/errors.js';
 import type { UncertainNode } from '../../../lib/model/node.js';
 import type { ParseInput } from '../../../lib/model/reading.js';
-import { skippedFor } from '../../../lib/model/skipping.js';
 import type { StageStore } from '../../../lib/model/stageStore.js';
-import type { SummarizerState } from '../../../lib/summary/summarizer.js';
-import { withTally, type Summary } from '../../../lib/model/summary.js';
-import { assign } from '../../../operators/assign.js';
+import type { Summary } from '../../../lib/model/summary.js';
+import type { SummaryKeeper } from '../../../lib/summary/summaryKeeper.js';
 import { pLloydPP } from '../../../operators/pLloydPP.js';
 import { skipStale } from '../../../operators/skipStale.js';
 import type { SolverOptions } from '../../../operators/support/solverOperator.js';
+import { summaryOperator } from '../../../operators/support/summaryOperator.js';
 import { solveInThread, type Solved } from '../../live/pLloydPPInThread.js';
-import { solverOptions, summarizeNodes } from '../../summarize.js';
-import { readNodes, type InputReport } from '../input.js';
-import { Cadence } from './cadence.js';
+import { keeperSettings, solverOptions } from '../../summarize.js';
+import type { InputReport } from '../inputReport.js';
 import type { WatchSettings } from './settings.js';
 
 /** A node with its number in the stream. Before the first clustering it has no cluster. */
@@ -50,86 +49,108 @@ interface WatchContext {
 
 /** What the solver may take of the time, once a source is faster than it. */
 const SOLVER_SHARE = 0.1;
+const SECOND = 1000;
 
-/** From input to clusterings, and with `--assign` labels, built from the public operators. */
+/** From input to clusterings, and with `--assign` labels. */
 export function watchStages(
   settings: WatchSettings,
   context: WatchContext,
 ): OperatorFunction<ParseInput, Solved | Label> {
-  const { k, pipeline, every } = settings;
-  const { report, checkpoint, signal } = context;
-  const forgetsByTime = typeof (pipeline.halfLife ?? pipeline.window) === 'string';
+  const { k, pipeline } = settings;
+  const { checkpoint, signal } = context;
   return (inputs) =>
     defer(() => {
       const relay = relayStore(checkpoint);
-      const options = solverOptions(pipeline);
+      const options = { ...solverOptions(pipeline), checkpoint: relay };
       const labels = new Subject<Label>();
-      const clusterings = new Subject<Clustering>();
-      const suspended = new Subject<void>();
-      const label = settings.assign ? labeller(relay, clusterings, labels) : undefined;
+      // After a restart, nodes are labeled by the saved clustering until there is a new one.
+      const saved = relay.restore<SolverState>('pLloydPP')?.last;
+      let assigner = settings.assign && saved ? new Assigner(saved) : undefined;
+      const label = (node: UncertainNode, number: number): void =>
+        labels.next({ ...assigner?.assign(node, number), node, number });
       let last: Summary | undefined;
-      const cadence = new Cadence(every, savedCount(relay), context.isResumed);
-
-      const snapshots = inputs.pipe(
-        // A stop is no end of the input: unfinished nodes go on from the checkpoint.
-        tap({ complete: () => signal.aborted && checkpoint && suspended.next() }),
-        readNodes(pipeline, report, { checkpoint }),
-        // Each operator costs every node some time, so those that have nothing to do are left out.
-        checkpoint ? takeUntil(suspended) : identity,
-        forgetsByTime ? filter((node) => hasTime(node, report)) : identity,
-        label ? tap(label) : identity,
-        cadence.counting,
-        summarizeNodes(k, { ...pipeline, checkpoint, emitEvery: cadence.ticks }),
-        map((summary) => withTally(summary, report)),
-        filter((summary) => {
-          if (cadence.hasEnded) context.onLast((last = summary));
-          return !cadence.hasEnded;
-        }),
-      );
-      const warm = { ...options, checkpoint: relay, warmStart: true };
+      const onLast = (summary: Summary): void => context.onLast((last = summary));
+      const warm = { ...options, warmStart: true };
       const solved = concat(
-        snapshots.pipe(
+        inputs.pipe(
+          snapshots(settings, { ...context, onLast }, settings.assign ? label : undefined),
           context.inThread
             ? solveInThread(k, warm)
             : solveInTurn(k, warm, skipStale({ share: SOLVER_SHARE })),
-          catchError((error) => (error instanceof EmptyInputError ? EMPTY : raise(error))),
+          catchError((error) =>
+            error instanceof EmptyInputError ? EMPTY : throwError(() => error),
+          ),
         ),
         // A full search makes the last line depend on the summary alone, as `probi cluster` does.
         defer(() =>
           last && (last.weight > 0 || !signal.aborted)
-            ? of(last).pipe(solveInTurn(k, { ...options, checkpoint: relay }))
+            ? of(last).pipe(solveInTurn(k, options))
             : EMPTY,
         ),
       );
-      return merge(
-        labels,
-        solved.pipe(
-          tap({
-            next: ({ clustering }) => clusterings.next(clustering),
-            finalize: () => (clusterings.complete(), labels.complete()),
-          }),
-        ),
-      );
+      const adopt = ({ clustering }: Solved): void => {
+        assigner?.release();
+        assigner = settings.assign ? new Assigner(clustering) : undefined;
+      };
+      return merge(labels, solved.pipe(tap({ next: adopt, finalize: () => labels.complete() })));
     });
 }
 
-function savedCount(store: StageStore): number {
-  return store.restore<SummarizerState>('mergeReduce')?.progress.count ?? 0;
-}
-
-function raise(error: unknown): never {
-  throw error;
+/** The snapshots that are due along the way. The last one goes to `onLast` instead. */
+function snapshots(
+  { k, pipeline, every }: WatchSettings,
+  { report, checkpoint, signal, isResumed, onLast }: WatchContext,
+  label?: (node: UncertainNode, number: number) => void,
+): OperatorFunction<ParseInput, Summary> {
+  const options = { ...pipeline, checkpoint };
+  let keeper: SummaryKeeper;
+  let shownCount: number | undefined;
+  let hasEnded = false;
+  const timed: Observable<unknown> = !every
+    ? interval(SECOND).pipe(filter(() => keeper.count !== shownCount))
+    : 'milliseconds' in every
+      ? interval(every.milliseconds)
+      : EMPTY;
+  // After a restart, a quiet feed shows what it holds without waiting for its next turn.
+  const resumed = timer(SECOND).pipe(filter(() => isResumed && shownCount === undefined));
+  const summarize = summaryOperator<ParseInput>(
+    {
+      ...keeperSettings(k, options, report.tally),
+      period: every && 'nodes' in every ? every.nodes : undefined,
+      onNode: label && ((node) => label(node, keeper.count + 1)),
+    },
+    merge(timed, resumed),
+    (opened) => {
+      const reader = report.openReader(options, (keeper = opened));
+      return {
+        push: (input) => reader.push(input),
+        finish() {
+          // A stop is no end of the input: unfinished nodes go on from the checkpoint.
+          if (!(signal.aborted && checkpoint)) reader.finish();
+          hasEnded = true;
+        },
+      };
+    },
+  );
+  return (inputs) =>
+    summarize(inputs).pipe(
+      filter((summary) => {
+        shownCount = summary.count;
+        if (hasEnded) onLast(summary);
+        return !hasEnded;
+      }),
+    );
 }
 
 function solveInTurn(
   k: number,
   options: SolverOptions,
-  gate: OperatorFunction<Summary, Summary> = (summaries) => summaries,
+  pace: OperatorFunction<Summary, Summary> = identity,
 ): OperatorFunction<Summary, Solved> {
   return (summaries) => {
     let summary: Summary;
     return summaries.pipe(
-      gate,
+      pace,
       tap((next) => (summary = next)),
       pLloydPP(k, options),
       map((clustering) => ({ summary, clustering })),
@@ -147,33 +168,5 @@ function relayStore(checkpoint: StageStore | undefined): StageStore {
       savers.set(stage, save);
       checkpoint?.track(stage, save);
     },
-  };
-}
-
-/** A whole node in JSON may lack the time that forgetting needs, which must not end the feed. */
-function hasTime(node: UncertainNode, report: InputReport): boolean {
-  if (node.time !== undefined) return true;
-  report.unuse(1);
-  report.skip(skippedFor('malformed', 'a node that has no time', {}));
-  return false;
-}
-
-/** Labels each node against the latest clustering, which after a restart is the saved one. */
-function labeller(
-  store: StageStore,
-  clusterings: Observable<Clustering>,
-  labels: Subject<Label>,
-): (node: UncertainNode) => void {
-  const saved = store.restore<SolverState>('pLloydPP')?.last;
-  let number = savedCount(store);
-  const nodes = new Subject<UncertainNode>();
-  let assignment: Assignment | undefined;
-  nodes
-    .pipe(assign(concat(saved ? [saved] : [], clusterings)))
-    .subscribe({ next: (found) => (assignment = found), error: (error) => labels.error(error) });
-  clusterings.subscribe({ complete: () => nodes.complete() });
-  return (node) => {
-    nodes.next(node);
-    labels.next({ ...assignment, node, number: ++number });
   };
 }

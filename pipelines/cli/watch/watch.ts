@@ -9,7 +9,7 @@ import type { Dashboard } from '../../dashboard/server.js';
 import { CheckpointFile } from '../../live/checkpoint/checkpointFile.js';
 import type { Solved } from '../../live/pLloydPPInThread.js';
 import { FeedRunner } from '../../live/feedRunner.js';
-import { InputReport } from '../input.js';
+import { InputReport } from '../inputReport.js';
 import { checkOutputPath } from '../outputPath.js';
 import { factsOf, resultOf } from '../../result.js';
 import { note, noteFewerCenters } from '../terminal.js';
@@ -62,13 +62,13 @@ async function follow(run: Run): Promise<Summary | undefined> {
   const { source, settings, checkpoint, dashboard, signal } = run;
   const { k, saveEvery, assign } = settings;
   const { seed = DEFAULT_SEED } = settings.pipeline;
-  const report = new InputReport({ checkpoint });
+  const report = new InputReport(true, checkpoint);
   const isResumed = checkpoint?.restore('settings') !== undefined;
   if (isResumed) note(`going on from ${checkpoint?.path}`);
   const isObvious = source.kind === 'file' || (source.kind === 'stdin' && !process.stdin.isTTY);
   const inputs = await source.open(seed, {
     onNote: note,
-    onSkip: (skipped) => report.skip(skipped),
+    onSkip: report.tally.skip,
     onStatus(state, detail) {
       if (state !== 'connected' || !isObvious) note(detail);
       if (state === 'connected') dashboard?.feed('live');
@@ -103,7 +103,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
   });
 
   const showProgress = (): void =>
-    dashboard?.progress({ rows: report.rows, skipped: report.skipped });
+    dashboard?.progress({ rows: report.tally.rows, skipped: report.tally.skipped });
   const progress = dashboard && setInterval(showProgress, PROGRESS_MS);
   try {
     for await (const lines of runner.batches()) await print(`${lines.join('\n')}\n`);

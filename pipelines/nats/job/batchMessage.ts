@@ -15,9 +15,10 @@ import {
   type PackedNumbers as Numbers,
 } from '../../../lib/summary/packedSchema.js';
 import { count, unwrap, wrap } from './envelope.js';
+import type { Batch, Labels } from '../../../lib/model/batch.js';
 
 /** The body of a message from `publish`: consecutive readings of one source in one partition. */
-export interface Batch {
+export interface BatchMessage {
   /** Names the input. With `from`, it gives each reading an identity that outlasts any resend. */
   readonly source: string;
   /** How many readings of the source went to this partition before these. */
@@ -27,6 +28,9 @@ export interface Batch {
   /** In place of readings: rows that the publisher left out, numbered in the same way. */
   readonly skipped?: number;
 }
+
+/** The same, as a worker takes it. */
+export type ReceivedBatch = Omit<BatchMessage, 'readings'> & { readonly batch: Batch };
 
 /** The distinct texts, and for each reading its text's index. */
 const labels = v.object({ texts: v.array(v.string()), indexes: numbers });
@@ -48,9 +52,9 @@ const stored = v.object({
   whole: v.optional(v.object({ indexes: numbers, nodes: packedNodesSchema })),
 });
 
-type Labels = v.InferOutput<typeof labels>;
+type StoredLabels = v.InferOutput<typeof labels>;
 
-export function batchToBytes({ readings, ...head }: Batch): Uint8Array {
+export function batchToBytes({ readings, ...head }: BatchMessage): Uint8Array {
   const dimension = head.columns.length;
   const points = new Float64Array(readings.length * dimension);
   const indexes: number[] = [];
@@ -75,35 +79,33 @@ export function batchToBytes({ readings, ...head }: Batch): Uint8Array {
   });
 }
 
-export function batchFromBytes(data: Uint8Array): Batch {
+export function batchFromBytes(data: Uint8Array): ReceivedBatch {
   const body = unwrap('batch', data, stored);
   const { source, from, skipped, columns, length, whole } = body;
   const dimension = columns.length;
   if (length > 0 && (dimension === 0 || skipped !== undefined)) throw misfit();
   const points = unpack(body.points, length * dimension);
-  const [time, weight, probability] = [body.times, body.weights, body.probabilities].map((field) =>
-    unpackField(field, length),
+  const [times, weights, probabilities] = [body.times, body.weights, body.probabilities].map(
+    (field) => field && unpack(field, length),
   );
-  const [key, nodeId] = [body.keys, body.nodeIds].map((field) => unpackLabels(field, length));
-  const nodes = whole ? unpackNodes(whole.nodes, columns) : [];
-  const indexes = whole ? unpack(whole.indexes, nodes.length) : [];
-  const nodeAt = new Map(nodes.map((node, at) => [indexes[at], node]));
-  const readings: Reading[] = [];
-  for (let index = 0; index < length; index++) {
-    const point = new Array<number>(dimension);
-    for (let axis = 0; axis < dimension; axis++) point[axis] = points[index * dimension + axis];
-    readings.push({
-      point,
-      columns,
-      key: key(index),
-      time: time(index),
-      weight: weight(index),
-      nodeId: nodeId(index),
-      probability: probability(index),
-      node: whole && nodeAt.get(index),
-    });
-  }
-  return { source, from, columns, readings, skipped };
+  const [keys, nodeIds] = [body.keys, body.nodeIds].map(
+    (field) => field && unpackLabels(field, length),
+  );
+  const wholeNodes = whole ? unpackNodes(whole.nodes, columns) : [];
+  const rows = whole ? unpack(whole.indexes, wholeNodes.length) : [];
+  const nodeAt = new Map(wholeNodes.map((node, at) => [rows[at], node]));
+  const batch = {
+    dimension,
+    points,
+    columns,
+    keys,
+    nodeIds,
+    times,
+    weights: weights?.map((weight) => (Number.isNaN(weight) ? 1 : weight)),
+    probabilities,
+    nodes: whole && Array.from({ length }, (_, row) => nodeAt.get(row)),
+  };
+  return { source, from, columns, batch, skipped };
 }
 
 /** An upper bound on what a reading adds to a batch. */
@@ -114,10 +116,10 @@ export function bytesAtMost(reading: Reading): number {
   return 8 * (point.length + 5) + 3 * textLength + ofNode;
 }
 
-function unpack(packed: Numbers, length: number): ArrayLike<number> {
+function unpack(packed: Numbers, length: number): Float64Array {
   const width = NUMBER_TYPES[packed.type].BYTES_PER_ELEMENT;
   if (packed.bytes.length !== length * width) throw misfit();
-  return unpackNumbers(packed);
+  return new Float64Array(unpackNumbers(packed));
 }
 
 function packField(
@@ -128,18 +130,10 @@ function packField(
   return packNumbers(readings.map((reading) => field(reading) ?? NaN));
 }
 
-function unpackField(
-  packed: Numbers | undefined,
-  length: number,
-): (index: number) => number | undefined {
-  const values = packed && unpack(packed, length);
-  return (index) => (values && !Number.isNaN(values[index]) ? values[index] : undefined);
-}
-
 function packLabels(
   readings: readonly Reading[],
   field: (reading: Reading) => string | undefined,
-): Labels | undefined {
+): StoredLabels | undefined {
   const known = new Map<string, number>();
   const indexes = packField(readings, (reading) => {
     const text = field(reading);
@@ -150,17 +144,12 @@ function packLabels(
   return indexes && { texts: [...known.keys()], indexes };
 }
 
-function unpackLabels(
-  packed: Labels | undefined,
-  length: number,
-): (index: number) => string | undefined {
-  const indexOf = unpackField(packed?.indexes, length);
-  return (index) => {
-    const at = indexOf(index);
-    if (at === undefined) return undefined;
-    const text = packed?.texts[at];
-    if (text === undefined) throw misfit();
-    return text;
+function unpackLabels({ texts, indexes }: StoredLabels, length: number): Labels {
+  const found = unpack(indexes, length);
+  if (found.some((index) => !Number.isNaN(index) && texts[index] === undefined)) throw misfit();
+  return {
+    texts,
+    indexes: new Int32Array(found.map((index) => (Number.isNaN(index) ? -1 : index))),
   };
 }
 

@@ -9,13 +9,12 @@ import type { Stage } from '../../settings/row.js';
 import {
   byFlag,
   K,
-  nodeOptions,
   rulesOf,
   storedDefaults,
   type StoredDefaults,
 } from '../../settings/settings.js';
 import { SETTINGS, TIME_RELATIONS } from '../../settings/table.js';
-import { summarizeNodes } from '../../summarize.js';
+import { MERGE_REDUCE_RELATIONS } from '../../../operators/mergeReduce.js';
 
 /** The options of `parse` that a job can store. */
 export type JobParseOptions = Omit<ParseOptions, Hook | 'live' | 'keyFromTopic'>;
@@ -47,9 +46,8 @@ export function fullSettings(check: ArgumentCheck, given: JobSettings): FullSett
   checkJobParseOptions(check, parse);
   const { geo = parse.geo && true } = given;
   const full = { ...given, ...storedDefaults(k, given), parse, remainder, geo };
-  checkNodeOptions(full.nodeSize, nodeOptions(full));
-  // Building the operators checks the rules between their options.
-  summarizeNodes(k, full);
+  checkNodeOptions(full.nodeSize, { lateness: full.lateness });
+  check.relations(MERGE_REDUCE_RELATIONS, full);
   check.relations(TIME_RELATIONS, byFlag(full), (name) => NAMES_IN_CODE[name] ?? name);
   return jsonCopy(pick(full, ['k', 'nodeSize', ...SETTING_NAMES])) as FullSettings;
 }

@@ -1,5 +1,5 @@
 import { IoError } from '../../../lib/model/errors.js';
-import { batchToBytes, type Batch } from '../job/batchMessage.js';
+import { batchToBytes, type BatchMessage } from '../job/batchMessage.js';
 import type { Job } from '../job/job.js';
 
 const PATIENCE_MS = 60_000;
@@ -16,7 +16,7 @@ export class Outbox {
     this.lasts = job.partitions.map(() => Promise.resolve());
   }
 
-  send(partition: number, batch: Batch): void {
+  send(partition: number, batch: BatchMessage): void {
     const { connection, names, name } = this.job;
     const { source, from, skipped, readings } = batch;
     const length = readings.length;

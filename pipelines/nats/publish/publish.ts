@@ -5,7 +5,7 @@ import type { Reading } from '../../../lib/model/reading.js';
 import { pick } from '../../../lib/model/rules.js';
 import type { ParseOptions } from '../../../operators/parse.js';
 import { SETTINGS } from '../../settings/table.js';
-import { bytesAtMost, type Batch } from '../job/batchMessage.js';
+import { bytesAtMost, type BatchMessage } from '../job/batchMessage.js';
 import { columnsFault } from '../job/columns.js';
 import { withJob, type Job } from '../job/job.js';
 import { Outbox } from './outbox.js';
@@ -140,7 +140,7 @@ class Publisher {
 
   private sending({ isFeed, name }: Source, source: string): SourceHandler {
     const { job, outbox } = this;
-    const waiting: [partition: number, batch: Omit<Batch, 'columns'>][] = [];
+    const waiting: [partition: number, batch: Omit<BatchMessage, 'columns'>][] = [];
     const router = new Router(
       {
         source,

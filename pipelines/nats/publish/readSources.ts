@@ -1,8 +1,9 @@
-import { Subject } from 'rxjs';
 import type { Reading } from '../../../lib/model/reading.js';
 import { startOfSource } from '../../../lib/model/sourceStart.js';
-import { parse, type ParseOptions } from '../../../operators/parse.js';
 import type { Source } from './sources.js';
+import type { ParseOptions } from '../../../lib/columns/parseOptions.js';
+import { Parser } from '../../../lib/formats/parser.js';
+import { readingAt, rowCount, type Batch } from '../../../lib/model/batch.js';
 
 /** What becomes of one source. The next chunk is not read until `afterChunk` has settled. */
 export interface SourceHandler {
@@ -19,35 +20,26 @@ export async function readSources(
   handlerFor: (index: number) => SourceHandler,
 ): Promise<void> {
   if (sources.length === 0) return;
-  const chunks = new Subject<Uint8Array>();
   let handler: SourceHandler | undefined;
-  let failure: unknown;
-  const step = (push: () => void): void => {
-    push();
-    if (failure) throw failure;
+  const next = (batch: Batch): void => {
+    for (let row = 0; row < rowCount(batch); row++) handler?.reading(readingAt(batch, row));
   };
-  chunks.pipe(parse({ ...options, onSkip: (skipped) => handler?.skip?.(skipped) })).subscribe({
-    next(reading) {
-      try {
-        if (!failure) handler?.reading(reading);
-      } catch (error) {
-        failure = error;
-      }
-    },
-    error: (error: unknown) => (failure ??= error),
-  });
+  const parser = new Parser(
+    { ...options, onSkip: (skipped) => handler?.skip?.(skipped) },
+    { closed: false, next },
+  );
   // The start of a source makes the parser give up what it holds of the one before.
   const begin = (source: Source | undefined): void =>
-    source ? chunks.next(startOfSource(new Uint8Array(), source.name)) : chunks.complete();
+    source ? parser.push(startOfSource(new Uint8Array(), source.name)) : parser.finish();
 
-  step(() => begin(sources[0]));
+  begin(sources[0]);
   for (const [index, source] of sources.entries()) {
     handler = handlerFor(index);
     for await (const chunk of source.read()) {
-      step(() => chunks.next(chunk));
+      parser.push(chunk);
       await handler.afterChunk(chunk);
     }
-    step(() => begin(sources[index + 1]));
+    begin(sources[index + 1]);
     await handler.end();
   }
 }

@@ -1,7 +1,7 @@
 import { DataError } from '../../../lib/model/errors.js';
 import { milliseconds } from '../../../lib/nodes/nodeOptions.js';
 import type { Reading } from '../../../lib/model/reading.js';
-import { bytesAtMost, type Batch } from '../job/batchMessage.js';
+import { bytesAtMost, type BatchMessage } from '../job/batchMessage.js';
 import { partitionOf } from '../job/jobNames.js';
 
 interface Routing {
@@ -38,7 +38,7 @@ export class Router {
 
   constructor(
     private readonly routing: Routing,
-    private readonly send: (partition: number, batch: Omit<Batch, 'columns'>) => void,
+    private readonly send: (partition: number, batch: Omit<BatchMessage, 'columns'>) => void,
   ) {
     const { partitions, source, nodeSize } = routing;
     this.lanes = Array.from({ length: partitions }, () => ({ readings: [], bytes: 0, sent: 0 }));

@@ -1,18 +1,16 @@
-import { Subject } from 'rxjs';
+import { Parser } from '../../../lib/formats/parser.js';
+import type { Batch } from '../../../lib/model/batch.js';
 import { DataError, ProbiError } from '../../../lib/model/errors.js';
-import type { Message, Reading, Skipped } from '../../../lib/model/reading.js';
+import type { Message, Skipped } from '../../../lib/model/reading.js';
 import type { StageStore } from '../../../lib/model/stageStore.js';
-import { parse } from '../../../operators/parse.js';
 import { columnsFault } from '../job/columns.js';
 import type { JobParseOptions } from '../job/settings.js';
 
-export type Skip = Pick<Skipped, 'count' | 'message'>;
-
 /** What one message held. */
 interface Parsed {
-  readonly readings: Reading[];
-  /** Its other rows. */
-  readonly skips: Skip[];
+  /** One for each reading. Messages are never scanned, so their batches last. */
+  readonly batches: Batch[];
+  readonly skips: Skipped[];
 }
 
 /**
@@ -20,8 +18,8 @@ interface Parsed {
  * message holds, the next is still read.
  */
 export class MessageParser {
-  private messages: Subject<Message> | undefined;
-  private parsed: Parsed = { readings: [], skips: [] };
+  private parser: Parser | undefined;
+  private parsed: Parsed = { batches: [], skips: [] };
   private saved: unknown;
   /** Whether the running parser has found its columns. */
   private isSettled = false;
@@ -37,58 +35,54 @@ export class MessageParser {
 
   /** `columns` are the job's, if it has any yet. */
   read(message: Message, columns: readonly string[] | undefined): Parsed {
-    const { readings, skips } = (this.parsed = { readings: [], skips: [] } as Parsed);
-    const messages = this.messages ?? this.start(columns);
-    messages.next(message);
-    this.isSettled ||= readings.length > 0;
-    if (!this.isSettled) {
+    const { batches, skips } = (this.parsed = { batches: [], skips: [] } as Parsed);
+    const parser = (this.parser ??= this.start(columns));
+    try {
+      parser.push(message);
+      this.isSettled ||= batches.length > 0;
       // It may be waiting for more rows, which on a quiet partition could take for ever.
-      messages.complete();
-      this.messages = undefined;
+      if (!this.isSettled) parser.finish();
+    } catch (error) {
+      this.isSettled = false;
+      const reason = error instanceof ProbiError ? error.message : String(error);
+      skips.push({ cause: 'malformed', count: 1, message: reason });
     }
-    const found = readings[0]?.columns;
+    if (!this.isSettled) this.parser = undefined;
+    const found = batches[0]?.columns;
     const fault = columns && found && columnsFault(columns, found, this.options);
     if (!fault) return this.parsed;
     // The parser has settled on other columns than the job, and would keep to them.
-    this.messages = undefined;
+    this.parser = undefined;
     if (!this.knewColumns) return this.read(message, columns);
     const { message: reason } = new DataError(fault, { source: message.topic });
-    return { readings: [], skips: [...skips, { count: readings.length, message: reason }] };
+    return {
+      batches: [],
+      skips: [...skips, { cause: 'malformed', count: batches.length, message: reason }],
+    };
   }
 
-  private start(columns: readonly string[] | undefined): Subject<Message> {
+  private start(columns: readonly string[] | undefined): Parser {
     const { saved, checkpoint, stage, options } = this;
-    const messages = (this.messages = new Subject<Message>());
     this.saved = undefined;
     this.isSettled = saved !== undefined;
     this.knewColumns = columns !== undefined;
-    const parsing = parse({
-      ...options,
-      // These two describe the top of a file.
-      skipLines: undefined,
-      header: undefined,
-      preferredColumns: columns ?? options.preferredColumns,
-      keyFromTopic: options.key === undefined,
-      live: true,
-      skipBad: true,
-      onSkip: (skipped) => this.parsed.skips.push(skipped),
-      checkpoint: {
-        restore: <State>() => saved as State | undefined,
-        track: (_, save) => checkpoint.track(stage, () => this.messages && save()),
+    return new Parser(
+      {
+        ...options,
+        // These two describe the top of a file.
+        skipLines: undefined,
+        header: undefined,
+        preferredColumns: columns ?? options.preferredColumns,
+        keyFromTopic: options.key === undefined,
+        live: true,
+        skipBad: true,
+        onSkip: (skipped) => this.parsed.skips.push(skipped),
+        checkpoint: {
+          restore: <State>() => saved as State | undefined,
+          track: (_, save) => checkpoint.track(stage, () => this.parser && save()),
+        },
       },
-    });
-    let failure: unknown;
-    messages.pipe(parsing).subscribe({
-      next: (reading) => this.parsed.readings.push(reading),
-      error: (error: unknown) => {
-        failure = error;
-        this.messages = undefined;
-        const message = error instanceof ProbiError ? error.message : String(error);
-        this.parsed.skips.push({ count: 1, message });
-      },
-    });
-    // So early, it is the saved state that is at fault.
-    if (failure) throw failure;
-    return messages;
+      { closed: false, next: (batch) => this.parsed.batches.push(batch) },
+    );
   }
 }

@@ -1,12 +1,12 @@
+import { rowCount, type Batch } from '../../../lib/model/batch.js';
 import { FormatError } from '../../../lib/model/errors.js';
-import type { Reading } from '../../../lib/model/reading.js';
-import { batchFromBytes, type Batch } from '../job/batchMessage.js';
+import { batchFromBytes, type ReceivedBatch } from '../job/batchMessage.js';
 import { columnsFault } from '../job/columns.js';
-import type { PartitionSummary } from './partitionSummary.js';
 import { isNewer, isWrapped } from '../job/envelope.js';
+import type { JobParseOptions } from '../job/settings.js';
 import { Ledger } from './ledger.js';
 import { MessageParser } from './messageParser.js';
-import type { JobParseOptions } from '../job/settings.js';
+import type { PartitionSummary } from './partitionSummary.js';
 
 /** How the partitions come to have the same columns. */
 interface ColumnAgreement {
@@ -15,50 +15,57 @@ interface ColumnAgreement {
   propose(columns: readonly string[]): Promise<readonly string[]>;
 }
 
-/** Takes a partition's messages, from `publish` or from devices, into its digest. */
+/** Takes a partition's messages, from `publish` or from devices, into its summary. */
 export class MessageReader {
+  /** Readings that were published again, and not counted again. */
+  duplicates: number;
   private readonly ledger: Ledger;
   /** Apart, so that the order of one device's JSON fields cannot say how another's rows are read. */
   private readonly records: MessageParser;
   private readonly rows: MessageParser;
 
   constructor(
-    private readonly digest: PartitionSummary,
+    private readonly summary: PartitionSummary,
     private readonly options: JobParseOptions,
     private readonly agreement: ColumnAgreement,
   ) {
-    this.ledger = new Ledger(digest.checkpoint);
-    this.records = new MessageParser(options, digest.checkpoint, 'parse records');
-    this.rows = new MessageParser(options, digest.checkpoint, 'parse rows');
+    const { checkpoint } = summary;
+    this.duplicates = checkpoint.restore<number>('duplicates') ?? 0;
+    checkpoint.track('duplicates', () => this.duplicates);
+    this.ledger = new Ledger(checkpoint);
+    this.records = new MessageParser(options, checkpoint, 'parse records');
+    this.rows = new MessageParser(options, checkpoint, 'parse rows');
   }
 
   async take(payload: Uint8Array, device?: string): Promise<void> {
     if (!isWrapped('batch', payload)) return this.takeText(payload, device);
-    let batch: Batch;
+    let received: ReceivedBatch;
     try {
-      batch = batchFromBytes(payload);
+      received = batchFromBytes(payload);
     } catch (error) {
       // A newer worker can still count this one.
       if (!(error instanceof FormatError) || isNewer(payload)) throw error;
-      return this.digest.skip({ count: 1, message: error.message });
+      return this.summary.tally.skip({ cause: 'malformed', count: 1, message: error.message });
     }
-    return this.takeBatch(batch);
+    return this.takeBatch(received);
   }
 
-  private async takeBatch({ source, from, columns, readings, skipped }: Batch): Promise<void> {
-    const agreed = readings.length > 0 ? await this.agreement.propose(columns) : columns;
-    const fault = columnsFault(agreed, columns, this.options);
-    const { digest } = this;
-    let repeated = readings.length;
-    const length = skipped ?? readings.length;
-    for (const [start, end] of this.ledger.admit(source, [from, from + length])) {
-      const fresh = readings.slice(start - from, end - from);
-      repeated -= fresh.length;
-      if (skipped !== undefined) digest.tally.skipped += end - start;
-      else if (fault) digest.skip({ count: fresh.length, message: fault });
-      else digest.add(named(fresh, agreed));
+  private async takeBatch({ source, from, columns, batch, skipped }: ReceivedBatch): Promise<void> {
+    const rows = columns.length > 0 ? rowCount(batch) : 0;
+    const agreed = rows > 0 ? await this.agreement.propose(columns) : columns;
+    const message = columnsFault(agreed, columns, this.options);
+    const { tally, intake } = this.summary;
+    this.duplicates += rows;
+    for (const [start, end] of this.ledger.admit(source, [from, from + (skipped ?? rows)])) {
+      const count = end - start;
+      if (skipped !== undefined) {
+        tally.countSkipped('malformed', count);
+        continue;
+      }
+      this.duplicates -= count;
+      if (message) tally.skip({ cause: 'malformed', count, message });
+      else intake.pushBatch(named(batch, agreed), false, start - from, end - from);
     }
-    digest.tally.duplicates += repeated;
   }
 
   private async takeText(payload: Uint8Array, topic?: string): Promise<void> {
@@ -66,13 +73,14 @@ export class MessageReader {
     const parser = startsWithRecord(payload) ? this.records : this.rows;
     let columns = this.agreement.known();
     let parsed = parser.read(message, columns);
-    const found = parsed.readings[0]?.columns;
+    const found = parsed.batches[0]?.columns;
     if (!columns && found) {
       columns = await this.agreement.propose(found);
       if (columnsFault(columns, found, this.options)) parsed = parser.read(message, columns);
     }
-    for (const skip of parsed.skips) this.digest.skip(skip);
-    if (columns) this.digest.add(named(parsed.readings, columns));
+    const { tally, intake } = this.summary;
+    for (const skipped of parsed.skips) tally.skip(skipped);
+    if (columns) for (const batch of parsed.batches) intake.pushBatch(named(batch, columns), true);
   }
 }
 
@@ -82,12 +90,7 @@ function startsWithRecord(payload: Uint8Array): boolean {
 }
 
 /** Summaries merge only if their columns have the same names. */
-function named(readings: Reading[], columns: readonly string[]): Reading[] {
-  const own = readings[0]?.columns;
-  if (columns.every((name, index) => name === own?.[index])) return readings;
-  return readings.map(({ node, ...reading }) => ({
-    ...reading,
-    columns,
-    node: node && { ...node, columns },
-  }));
+function named(batch: Batch, columns: readonly string[]): Batch {
+  if (columns.every((name, index) => name === batch.columns?.[index])) return batch;
+  return { ...batch, columns, nodes: batch.nodes?.map((node) => node && { ...node, columns }) };
 }

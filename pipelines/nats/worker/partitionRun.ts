@@ -9,8 +9,8 @@ import { reading } from '../job/envelope.js';
 import { MessageReader } from './messageReader.js';
 import type { Job } from '../job/job.js';
 import { LogReader, type Stretch } from './logReader.js';
-import type { Skip } from './messageParser.js';
 import { StateStore, type Commit } from '../job/stateStore.js';
+import type { Skipped } from '../../../lib/model/reading.js';
 
 const TICK_MS = 100;
 /** A partition whose log has gone quiet waits only this share of the time between commits. */
@@ -49,8 +49,8 @@ export async function runPartition(
 
 /** The work on a partition from one loaded commit on. */
 class PartitionRun {
-  private readonly digest: PartitionSummary;
-  private readonly intake: MessageReader;
+  private readonly summary: PartitionSummary;
+  private readonly messages: MessageReader;
   private readonly subjectLength: number;
   private position: number;
   private lost: number;
@@ -69,17 +69,17 @@ class PartitionRun {
     this.position = base.state?.position ?? 0;
     this.lost = base.state?.lost ?? 0;
     this.subjectLength = job.names.subject(partition).length;
-    const onSkip = (skip: Skip): void =>
+    const onSkip = (skip: Skipped): void =>
       connection.noteRarely(`skipping in ${partition}`, () => {
-        const total = counted(this.digest.tally.skipped, 'row');
+        const total = counted(this.summary.tally.skipped, 'row');
         return `partition ${partition} has skipped ${total}, the last: ${skip.message}`;
       });
-    this.digest = reading(
+    this.summary = reading(
       `the state of partition ${partition}`,
       () => new PartitionSummary(job.record, partition, checkpoint, onSkip),
     );
     const patience = { ms: Infinity, signal: stop };
-    this.intake = new MessageReader(this.digest, job.settings.parse, {
+    this.messages = new MessageReader(this.summary, job.settings.parse, {
       known: () => job.columns,
       propose: async (columns) =>
         job.columns ??
@@ -131,7 +131,7 @@ class PartitionRun {
 
   private async takeMessage({ data, subject, seq }: JsMsg): Promise<void> {
     try {
-      await this.intake.take(data, subject.slice(this.subjectLength + 1) || undefined);
+      await this.messages.take(data, subject.slice(this.subjectLength + 1) || undefined);
       this.position = seq;
     } catch (cause) {
       if (!(cause instanceof FormatError)) throw cause;
@@ -142,10 +142,11 @@ class PartitionRun {
 
   /** False if the stored state has moved on without this run. */
   private async commit(): Promise<boolean> {
-    const { position, lost, base, digest } = this;
+    const { position, lost, base, summary } = this;
     if (position === (base.state?.position ?? 0)) return true;
-    const bytes = timed(() => digest.checkpoint.toBytes());
-    const progress = { position, lost, ...digest.tally };
+    const bytes = timed(() => summary.checkpoint.toBytes());
+    const { rows, skipped } = summary.tally;
+    const progress = { position, lost, rows, skipped, duplicates: this.messages.duplicates };
     let attemptMs = 0;
     const attempt = async (): Promise<Commit | undefined> => {
       const start = performance.now();

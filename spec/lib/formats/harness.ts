@@ -4,6 +4,7 @@ import { Parser } from '../../../lib/formats/parser.js';
 import type { ParseInput, Reading, Skipped } from '../../../lib/model/reading.js';
 import { startOfSource } from '../../../lib/model/sourceStart.js';
 import type { StageStore } from '../../../lib/model/stageStore.js';
+import { readingAt, rowCount, type Batch } from '../../../lib/model/batch.js';
 
 export const FEED = { live: true, skipBad: true };
 
@@ -13,6 +14,9 @@ export const bytesOf = (content: string | Uint8Array) =>
 export const file = (content: string | Uint8Array, name = 'a.csv') =>
   startOfSource(bytesOf(content), name);
 
+export const readingsOf = (batch: Batch) =>
+  Array.from({ length: rowCount(batch) }, (_, row) => readingAt(batch, row));
+
 /** A parser, with all that it has put out. */
 export function started(options: ParseOptions = {}) {
   const readings: Reading[] = [];
@@ -20,7 +24,7 @@ export function started(options: ParseOptions = {}) {
   const notes: string[] = [];
   const parser = new Parser(
     { ...options, onSkip: (row) => skipped.push({ ...row }), onNote: (note) => notes.push(note) },
-    { closed: false, next: (reading) => readings.push(reading) },
+    { closed: false, next: (batch) => readings.push(...readingsOf(batch)) },
   );
   return { parser, readings, skipped, notes };
 }

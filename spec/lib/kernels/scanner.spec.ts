@@ -1,33 +1,29 @@
 import { fc, test } from '@fast-check/vitest';
 import { describe, expect, it } from 'vitest';
-import { webAssemblyScanner } from '../../../lib/kernels/scanner.js';
-import type { Scanner, ScanPlan } from '../../../lib/kernels/scanPlan.js';
-import { ScalarScanner } from '../../../lib/kernels/scannerScalar.js';
+import { COORDINATE, ISO_TIME, TEXT } from '../../../lib/kernels/scanMemory.js';
+import { withScan } from '../../../lib/kernels/scanner.js';
+import { delimitedPlan, IGNORED_FIELD } from '../../../lib/kernels/scanPlan.js';
 
-const planOf = (numbers: number[], width: number, more: Partial<ScanPlan> = {}): ScanPlan => ({
-  width,
-  numbers,
-  texts: [],
-  delimiter: 44,
-  quote: 34,
-  decimal: 46,
-  ...more,
-});
+const MARKS = { delimiter: ',', quote: '"', decimal: '.', comment: '', startsWithNumber: false };
+const axis = (slot: number) => ({ kind: COORDINATE, slot });
 
-/** For each line its numbers and texts, or undefined if it is unusual. */
-function scanned(scanner: Scanner, lines: string[], plan: ScanPlan) {
+/** For each line its coordinates and its one detail, or undefined if it is unusual. */
+function scanned(lines: string[], fields = [axis(0)], marks = {}) {
   const text = `${lines.join('\n')}\n`;
-  const { numbers, texts } = plan;
-  expect(scanner.load(new TextEncoder().encode(text), plan)).toBe(true);
-  expect(scanner.scan(0)).toBe(lines.length);
-  return lines.map((_, row) => {
-    if (scanner.ends[row] < 0) return undefined;
-    const spans = scanner.spans.subarray(2 * row * texts.length);
-    return [
-      ...scanner.values.subarray(row * numbers.length, (row + 1) * numbers.length),
-      ...texts.map((_, index) => text.slice(spans[2 * index], spans[2 * index + 1])),
-    ];
-  });
+  const has = (kind: number) => fields.filter((field) => field.kind === kind).length;
+  const plan = delimitedPlan(fields, { ...MARKS, ...marks })!;
+  return withScan(new TextEncoder().encode(text), plan, (scan) => {
+    expect(scan.ends).toHaveLength(lines.length);
+    return lines.map((_, row) => {
+      if (scan.ends[row] < 0) return undefined;
+      const span = 2 * scan.texts(0)[row];
+      return [
+        ...scan.points.subarray(row * has(COORDINATE), (row + 1) * has(COORDINATE)),
+        ...(has(TEXT) ? [text.slice(scan.spans[span], scan.spans[span + 1])] : []),
+        ...(has(ISO_TIME) ? [scan.numbers(0)[row]] : []),
+      ];
+    });
+  })!;
 }
 
 const digits = (maxLength: number) =>
@@ -37,22 +33,18 @@ const numeral = fc.oneof(
   fc.tuple(fc.nat(), fc.integer({ min: 1 })).map(([a, b]) => String(a / b)),
   fc.tuple(digits(10), digits(14)).map((parts) => parts.join('.')),
   fc.tuple(digits(21), fc.integer({ min: -30, max: 30 })).map((parts) => `-${parts.join('e')}`),
+  fc.tuple(digits(8), digits(8)).map((parts) => `-${parts.join('.')}`),
   // Halfway between two doubles, and one digit to either side.
   fc
     .tuple(fc.bigInt(2n ** 52n, 2n ** 53n), fc.constantFrom('5', '49', '51', '500'))
     .map((parts) => parts.join('.')),
 );
-const vector = webAssemblyScanner()!;
-const scalar = new ScalarScanner();
 
-describe.each([
-  ['WebAssembly', vector],
-  ['scalar', scalar],
-])('the %s scanner', (_, scanner) => {
+describe('the scanner', () => {
   test.prop([fc.array(numeral, { minLength: 200, maxLength: 200 })])(
     'gives the very double that Number gives, or declines',
     (lines) => {
-      const rows = scanned(scanner, lines, planOf([0], 1));
+      const rows = scanned(lines);
       expect(rows).toEqual(rows.map((row, index) => row && [Number(lines[index])]));
     },
   );
@@ -70,36 +62,38 @@ describe.each([
       '1.234567890123456789e+02',
       '633790226051280329',
     ];
-    expect(scanned(scanner, lines, planOf([0], 1))).toEqual(lines.map((line) => [Number(line)]));
+    expect(scanned(lines)).toEqual(lines.map((line) => [Number(line)]));
   });
 
   it('declines what is no number', () => {
     const lines = ['', '-', '.', '1e', '1e+', '1.2.3', '0x1', '1 2', 'NaN', '1e999', '"1', '1,2'];
-    expect(scanned(scanner, lines, planOf([0], 1)).filter(Boolean)).toEqual([]);
+    expect(scanned(lines).filter(Boolean)).toEqual([]);
   });
 
   it('picks fields in any order', () => {
-    const plan = planOf([3, 1], 4, { texts: [0], delimiter: 59, decimal: 44 });
-    expect(scanned(scanner, ['"a;b"; 1,5 ;x;"2";;'], plan)).toEqual([[2, 1.5, 'a;b']]);
+    const fields = [{ kind: TEXT, slot: 0 }, axis(1), IGNORED_FIELD, axis(0)];
+    const marks = { delimiter: ';', decimal: ',' };
+    expect(scanned(['"a;b"; 1,5 ;x;"2";;'], fields, marks)).toEqual([[2, 1.5, 'a;b']]);
   });
-});
 
-const cell = fc.oneof(
-  { weight: 30, arbitrary: digits(1) },
-  { weight: 5, arbitrary: digits(12) },
-  { weight: 1, arbitrary: fc.constantFrom('', ' 1', '-2.5', '"3"', 'a', '"', '4;', '/', ':') },
-);
+  test.prop([fc.array(fc.stringMatching(/^[ab]{1,20}$/), { minLength: 1, size: 'large' })])(
+    'gives each text back, however often it comes',
+    (keys) => {
+      const lines = keys.map((key) => `1,${key}`);
+      expect(scanned(lines, [axis(0), { kind: TEXT, slot: 0 }])).toEqual(
+        keys.map((key) => [1, key]),
+      );
+    },
+  );
 
-test.prop([
-  fc.array(fc.array(cell, { minLength: 14, maxLength: 15 }), { minLength: 1, maxLength: 40 }),
-  fc.oneof(
-    fc.constant([...Array(14).keys()]),
-    fc.subarray([...Array(14).keys()], { minLength: 1 }),
-  ),
-  fc.subarray([0, 13]),
-  fc.constantFrom(',', ' ', '\t'),
-])('both scanners agree', (rows, numbers, texts, delimiter) => {
-  const lines = rows.map((cells) => cells.join(delimiter));
-  const plan = planOf(numbers, 14, { texts, delimiter: delimiter.charCodeAt(0) });
-  expect(scanned(vector, lines, plan)).toEqual(scanned(scalar, lines, plan));
+  const date = fc.date({
+    min: new Date('1000-01-02'),
+    max: new Date('9999-12-30'),
+    noInvalidDate: true,
+  });
+  test.prop([date, fc.constantFrom('Z', '+05:30', '-11:00')])('reads ISO times', (time, zone) => {
+    const text = time.toISOString().replace('Z', zone);
+    const fields = [axis(0), { kind: ISO_TIME, slot: 0 }];
+    expect(scanned([`1,${text}`], fields)).toEqual([[1, Date.parse(text)]]);
+  });
 });

@@ -1,8 +1,7 @@
 import { Command } from 'commander';
-import { from } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { ArgumentError } from '../../../lib/model/errors.js';
-import { InputReport, readNodes } from '../../../pipelines/cli/input.js';
+import { InputReport } from '../../../pipelines/cli/inputReport.js';
 import { addSettingFlags, settingsFrom } from '../../../pipelines/cli/settingFlags.js';
 import { spellOptionsWith } from '../../../lib/model/optionNames.js';
 import { asFlag } from '../../../pipelines/settings/flagSpelling.js';
@@ -15,14 +14,21 @@ const settingsOf = (flags: string) =>
       .opts(),
   );
 
-async function reported(lines: string[], flags = '', extra = {}, report = new InputReport()) {
+function reported(
+  lines: string[],
+  flags = '',
+  extra: any = {},
+  report = new InputReport(extra.live),
+) {
   let printed = '';
   vi.spyOn(process.stderr, 'write').mockImplementation((text) => Boolean((printed += text)));
-  await from(lines)
-    .pipe(readNodes(settingsOf(flags), report, extra))
-    .forEach(() => {});
+  const settings = settingsOf(flags);
+  const parse = { ...settings.parse, ...extra };
+  const reader = report.openReader({ ...settings, parse }, { closed: false, next() {} });
+  for (const line of lines) reader.push(line);
+  reader.finish();
   report.finish();
-  return { printed, rows: report.rows, skipped: report.skipped };
+  return { printed, rows: report.tally.rows, skipped: report.tally.skipped };
 }
 
 spellOptionsWith(asFlag);
@@ -70,9 +76,9 @@ describe('settingsFrom', () => {
 });
 
 describe('InputReport', () => {
-  it('accounts for every row, and names the first few that it skipped', async () => {
+  it('accounts for every row, and names the first few that it skipped', () => {
     const lines = ['x,y', '1,2', ...Array(5).fill('3,'), '4,?!', '5,6', '7,8'];
-    const { printed, rows, skipped } = await reported(lines, '--node-size 2 --skip-bad');
+    const { printed, rows, skipped } = reported(lines, '--node-size 2 --skip-bad');
     expect({ rows, skipped }).toEqual({ rows: 2, skipped: 7 });
     expect(printed).toContain('using columns x, y');
     expect(printed).toMatch(
@@ -81,31 +87,31 @@ describe('InputReport', () => {
     expect(printed).toContain('1 row left over');
   });
 
-  it('warns of counters, times and columns that swamp, unless they were asked for', async () => {
+  it('warns of counters, times and columns that swamp, unless they were asked for', () => {
     const row = (index: number) => `${index},${1.7e9 + index ** 2},${(index * 7) % 5}`;
     const lines = ['a,b,c', ...Array.from({ length: 40 }, (_, index) => row(index))];
-    const { printed } = await reported(lines);
+    const { printed } = reported(lines);
     expect(printed).toMatch(
       /"a" looks like a counter.*\n.*"b" looks like a time.*\n.*"b" .* swamp/,
     );
-    expect((await reported(lines, '--columns a,b,c')).printed).toBe('');
+    expect(reported(lines, '--columns a,b,c').printed).toBe('');
   });
 
-  it('keeps control characters off the terminal', async () => {
-    expect((await reported(['x,\x1b[2Jy', '1,2'])).printed).toContain('\\u001b[2Jy');
+  it('keeps control characters off the terminal', () => {
+    expect(reported(['x,\x1b[2Jy', '1,2']).printed).toContain('\\u001b[2Jy');
   });
 
-  it('prints few lines for a flood of bad messages', async () => {
-    const { printed, skipped } = await reported(['1,2', ...Array(2000).fill('noise')], '', FEED);
+  it('prints few lines for a flood of bad messages', () => {
+    const { printed, skipped } = reported(['1,2', ...Array(2000).fill('noise')], '', FEED);
     expect(skipped).toBe(2000);
     expect(printed).toContain('skipped line 2');
     expect(printed.split('\n').length).toBeLessThan(50);
   });
 
-  it('goes on counting from a checkpoint, quietly if asked', async () => {
+  it('goes on counting from a checkpoint', () => {
     const checkpoint = storeFrom();
-    await reported(['1,2', '3,'], '', {}, new InputReport({ checkpoint }));
-    const resumed = new InputReport({ checkpoint: storeFrom(checkpoint.save()), quiet: true });
-    expect(await reported(['1,2'], '', {}, resumed)).toEqual({ printed: '', rows: 2, skipped: 1 });
+    reported(['1,2', '3,'], '', {}, new InputReport(false, checkpoint));
+    const resumed = new InputReport(false, storeFrom(checkpoint.save()));
+    expect(reported(['1,2'], '', {}, resumed)).toMatchObject({ rows: 2, skipped: 1 });
   });
 });

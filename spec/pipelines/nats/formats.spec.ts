@@ -11,6 +11,7 @@ import { PartitionSummary } from '../../../pipelines/nats/worker/partitionSummar
 import { MessageReader } from '../../../pipelines/nats/worker/messageReader.js';
 import { jobRecordFrom } from '../../../pipelines/nats/job/jobRecord.js';
 import { stateFromBytes } from '../../../pipelines/nats/job/partitionState.js';
+import { readingsOf } from '../../lib/formats/harness.js';
 
 const frozen = (name: string) =>
   readFileSync(new URL(`../../../fixtures/nats/${name}`, import.meta.url));
@@ -26,7 +27,8 @@ describe('the frozen bytes of version 1', () => {
   });
 
   test('give the readings of a batch', () => {
-    const { source, from, columns, readings } = batchFromBytes(frozen('batch-v1.bin'));
+    const { source, from, columns, batch } = batchFromBytes(frozen('batch-v1.bin'));
+    const readings = readingsOf(batch);
     expect([source, from, columns, readings.length]).toEqual(['frozen', 0, ['x', 'y'], 22]);
     expect(readings[1]).toMatchObject({ point: [1, 0.1], key: 'b', time: 1000, weight: 1 });
     expect(realizations(readings[21].node!).join(' ')).toBe('0,0 1,1');
@@ -35,15 +37,17 @@ describe('the frozen bytes of version 1', () => {
   test('give a partition that goes on where it was', async () => {
     const state = stateFromBytes(frozen('state-v1.bin'));
     expect(state).toMatchObject({ job: record.id, position: 3, lost: 0, rows: 24 });
-    const digest = new PartitionSummary(record, 0, state.checkpoint as Uint8Array);
+    const partition = new PartitionSummary(record, 0, state.checkpoint as Uint8Array);
     const agreement = { known: () => ['x', 'y'], propose: async () => ['x', 'y'] };
-    const intake = new MessageReader(digest, record.settings.parse, agreement);
-    await intake.take(frozen('batch-v1.bin'));
-    await intake.take(Buffer.from('{"device":"a","x":1,"y":1}'));
+    const messages = new MessageReader(partition, record.settings.parse, agreement);
+    await messages.take(frozen('batch-v1.bin'));
+    await messages.take(Buffer.from('{"device":"a","x":1,"y":1}'));
     // Only the saved header says which field is which.
-    await intake.take(Buffer.from('2,c,2'));
-    expect(digest.tally).toEqual({ rows: 26, skipped: 0, duplicates: 22 });
-    const { summary, unfinished } = digest.conclude();
+    await messages.take(Buffer.from('2,c,2'));
+    expect([partition.tally.rows, partition.tally.skipped, messages.duplicates]).toEqual([
+      26, 0, 22,
+    ]);
+    const { summary, unfinished } = partition.conclude();
     expect([summary.count, unfinished]).toEqual([13, 1]);
     expect(summary.weight).toBeCloseTo(12.75, 9);
   });
@@ -60,7 +64,7 @@ describe('the frozen bytes of version 1', () => {
     expect(() => batchFromBytes(bytes.subarray(0, at % bytes.length))).toThrow(FormatError);
     bytes[at % bytes.length] = byte;
     try {
-      expect(batchFromBytes(bytes).readings).toHaveLength(22);
+      expect(readingsOf(batchFromBytes(bytes).batch)).toHaveLength(22);
     } catch (error) {
       expect(error).toBeInstanceOf(FormatError);
     }
@@ -76,7 +80,10 @@ const reading = fc.record(
 
 test.prop([fc.array(reading)])('a batch keeps its readings, within its bound', (readings) => {
   const columns = ['x', 'y'];
+  const weight = readings.some((one) => 'weight' in one) ? 1 : undefined;
   const bytes = batchToBytes({ source: 's', from: 7, columns, readings });
-  expect(batchFromBytes(bytes).readings).toEqual(readings.map((one) => ({ ...one, columns })));
+  expect(readingsOf(batchFromBytes(bytes).batch)).toEqual(
+    readings.map((one) => ({ weight, ...one, columns })),
+  );
   expect(bytes.length).toBeLessThan(readings.reduce((sum, one) => sum + bytesAtMost(one), 512));
 });

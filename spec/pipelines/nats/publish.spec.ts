@@ -6,7 +6,7 @@ import { lastValueFrom, of } from 'rxjs';
 import { expect, test } from 'vitest';
 import { DataError, parse, realizations, toNodes } from '../../../pipelines/index.js';
 import { jobStatus, publish } from '../../../pipelines/nats.js';
-import { summarizeNodes } from '../../../pipelines/summarize.js';
+import { summarizeNodes } from '../../support/summarizeNodes.js';
 import { scratchFolder } from '../../support/cli.js';
 import { simulatedFleet } from '../../support/natsFleet.js';
 import { serverForSuite } from '../../support/natsJobs.js';

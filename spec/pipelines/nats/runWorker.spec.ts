@@ -6,7 +6,7 @@ import { parse, realizations, toNodes } from '../../../pipelines/index.js';
 import { createJob, deleteJob, jobStatus, publish, runWorker } from '../../../pipelines/nats.js';
 import { withJob } from '../../../pipelines/nats/job/job.js';
 import { StateStore } from '../../../pipelines/nats/job/stateStore.js';
-import { summarizeNodes } from '../../../pipelines/summarize.js';
+import { summarizeNodes } from '../../support/summarizeNodes.js';
 import { simulatedFleet } from '../../support/natsFleet.js';
 import { serverForSuite } from '../../support/natsJobs.js';
 import { until } from '../../support/launch.js';

@@ -1,0 +1,26 @@
+// What the router of lines needs from the reader of one format.
+
+import type { Line, RowForm } from '../columns/recordReader.js';
+import type { ScanField, ScanPlan } from '../kernels/scanPlan.js';
+
+/** A format reads any line by `push`, and may say how the scanner can read its ordinary ones. */
+export interface Format<Stored> {
+  push(line: Line): void;
+  /** Undefined while lines are held or a record is open. The same object for as long as it holds. */
+  readonly scanning: Scanning | undefined;
+  finish(): void;
+  save(): Stored;
+  restore(saved: Stored): void;
+}
+
+/** How to scan the lines of one shape, and what the findings mean. */
+export interface Scanning {
+  readonly plan: ScanPlan;
+  readonly form: RowForm;
+  /** One for each column of the form. */
+  readonly fields: readonly ScanField[];
+  /** The value that `push` would have found for a scanned text; undefined if that is in doubt. */
+  valueOf(text: string): unknown;
+  /** Told how many lines the scanner has read by this plan. */
+  onScanned?(lines: number): void;
+}

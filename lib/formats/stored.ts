@@ -1,0 +1,94 @@
+// What checkpoints hold of the parser. These shapes are stored for good: a change needs a
+// migration. They name no other type, so that a rename elsewhere fails to compile.
+
+/** The stage `parse`. */
+export interface StoredParser {
+  version: 1;
+  items: number;
+  choice?: { names: ByRole<string>; named: boolean; width: number; binding: ByRole<number> };
+  columns: readonly string[];
+  times: {
+    orders: ('dmy' | 'mdy' | 'ymd')[];
+    unit: 's' | 'ms' | 'us' | 'ns' | 'ticks' | 'epoch' | 'digits' | null;
+  };
+  stream: StoredRouter;
+  messages?: StoredRouter;
+  splitter: StoredSplitter;
+}
+
+export interface StoredSplitter {
+  /** Bytes that are not yet known to be, or not yet turned into, UTF-8. */
+  raw: Uint8Array;
+  cutLine: Uint8Array;
+  wide: 'utf-16le' | 'utf-16be' | 'no' | 'unknown';
+  afterReturn: boolean;
+  overflowing: boolean;
+}
+
+export interface StoredRouter {
+  kind: { source?: string; patience: 'file' | 'stream' | 'feed'; isMixed: boolean };
+  line: number;
+  hasJson: boolean;
+  overflowsJson: boolean;
+  tables: StoredDelimited;
+  json: StoredJson;
+}
+
+export interface StoredDelimited {
+  table?: Table;
+  held: Line[];
+  heldCharacters: number;
+  quoted: Line[];
+  quotedCharacters: number;
+  topics: [string, Table][];
+}
+
+export interface StoredJson {
+  splitter: {
+    open: Line | null;
+    brackets: string;
+    last: string;
+    inString: boolean;
+    escaped: boolean;
+    list: Line | null;
+    skipping: boolean;
+  };
+  records: {
+    style: NumberStyle;
+    arrays?: { names: readonly string[]; binding: ByRole<number> };
+    arrayHeader?: string[];
+    hasRead?: boolean;
+    unmatched?: { names: string[]; at: Line };
+  };
+  held: Line[];
+  isSettled: boolean;
+}
+
+interface Table {
+  dialect: { delimiter: string; quote: string; joinsTimes?: boolean };
+  names: readonly string[];
+  named: boolean;
+  binding: ByRole<number>;
+  style: NumberStyle;
+  firstKind: 'number' | 'time' | 'text' | 'missing';
+  preamble: readonly string[];
+  hasTotalLabels: boolean;
+}
+
+interface Line {
+  text: string;
+  line: number;
+  source?: string;
+  topic?: string;
+}
+
+interface NumberStyle {
+  mark: '.' | ',' | null;
+  basis: 'assumed' | 'seen' | 'declared';
+  grouped: boolean;
+}
+
+type ByRole<Value> = Record<
+  'coordinates' | 'key' | 'time' | 'weight' | 'nodeId' | 'probability',
+  readonly Value[]
+>;

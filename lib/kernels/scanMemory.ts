@@ -1,0 +1,57 @@
+// Where the scanner keeps what, in bytes. TypeScript and AssemblyScript both compile this file.
+
+export const MAX_SCAN_BYTES = 512 * 1024;
+export const MAX_SCAN_ROWS = 32 * 1024;
+export const MAX_SCAN_NUMBERS = 256 * 1024;
+/** Fields that are no coordinate: a key, a node id, a weight, a probability, six parts of a time. */
+export const MAX_SCAN_DETAILS = 10;
+export const MAX_SCAN_TEXTS = 32 * 1024;
+
+// What a field holds.
+export const IGNORED = 0;
+export const COORDINATE = 1;
+export const NUMBER = 2;
+/** A time as a number. Unlike other numbers, it may not begin with its decimal mark. */
+export const EPOCH = 3;
+export const ISO_TIME = 4;
+export const TEXT = 5;
+
+// A plan is a list of 32-bit integers: this head, then the fields, then JSON's fixed text.
+export const IS_JSON = 0;
+export const FIELD_COUNT = 4;
+export const DIMENSION = 8;
+export const DETAIL_COUNT = 12;
+export const DELIMITER = 16;
+export const QUOTE_MARK = 20;
+export const DECIMAL_MARK = 24;
+export const COMMENT_MARK = 28;
+export const STARTS_WITH_NUMBER = 32;
+export const FIELDS = 36;
+
+// One field of a plan.
+export const KIND = 0;
+/** A coordinate's axis, or a detail's column. */
+export const SLOT = 4;
+/** Delimited text: how many fields from this one on are adjacent coordinates, short of the last. */
+export const RUN = 8;
+/** JSON: where the fixed text before the field ends, and whether the field is a string. */
+export const LITERAL_END = 8;
+export const IS_STRING = 12;
+export const FIELD_BYTES = 16;
+
+export const MAX_PLAN_BYTES = 256 * 1024;
+
+// The results. They come first, so that another thread can copy them to a memory of its own.
+export const ROW_COUNT = 1024;
+export const TEXT_COUNT = ROW_COUNT + 4;
+export const ENDS = TEXT_COUNT + 12;
+export const SPANS = ENDS + 4 * MAX_SCAN_ROWS;
+export const POINTS = SPANS + 8 * MAX_SCAN_TEXTS;
+export const DETAILS = POINTS + 8 * MAX_SCAN_NUMBERS;
+export const DETAIL_BYTES = 8 * MAX_SCAN_ROWS;
+export const PLAN = DETAILS + MAX_SCAN_DETAILS * DETAIL_BYTES;
+export const INPUT = PLAN + MAX_PLAN_BYTES;
+/** The scanner reads up to 32 bytes past a line. */
+export const POWERS = INPUT + MAX_SCAN_BYTES + 64;
+export const HASHES = POWERS + 256;
+export const SCAN_MEMORY_BYTES = HASHES + 4 * MAX_SCAN_TEXTS;

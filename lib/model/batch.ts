@@ -1,0 +1,141 @@
+// Readings by column: the form in which they travel from every format to the nodes.
+
+import { show } from './errors.js';
+import type { UncertainNode } from './node.js';
+import type { Reading } from './reading.js';
+import { isList } from './uncertainNode.js';
+import { blankNumbers } from './coordinates.js';
+
+/** A column of texts that repeat: row i has `texts[indexes[i]]`, or none if its index is -1. */
+export interface Labels {
+  readonly texts: readonly string[];
+  readonly indexes: ArrayLike<number>;
+}
+
+/**
+ * Many readings at once. Each optional column has one entry for each row, and means what the field
+ * of a `Reading` does.
+ *
+ * @example
+ * const batch = { dimension: 2, points: Float64Array.of(0, 0, 0, 1, 9, 9) };
+ */
+export interface Batch {
+  readonly dimension: number;
+  /** The rows, one after another. A `Float64Array` is fastest. */
+  readonly points: ArrayLike<number>;
+  /** The names of the coordinates. */
+  readonly columns?: readonly string[];
+  readonly keys?: Labels;
+  readonly nodeIds?: Labels;
+  /** NaN for a row without a time. */
+  readonly times?: ArrayLike<number>;
+  readonly weights?: ArrayLike<number>;
+  /** NaN for a row without a probability. */
+  readonly probabilities?: ArrayLike<number>;
+  /** For the rows that are whole nodes. */
+  readonly nodes?: readonly (UncertainNode | undefined)[];
+  readonly lines?: ArrayLike<number>;
+  readonly source?: string;
+}
+
+const NUMBER_COLUMNS = ['times', 'weights', 'probabilities', 'lines'] as const;
+const LABEL_COLUMNS = ['keys', 'nodeIds'] as const;
+const FIRST_TEXT = [0];
+
+export function isBatch(input: unknown): input is Batch {
+  const { points, point } = (input ?? {}) as Partial<Batch & Reading>;
+  return point === undefined && points !== undefined;
+}
+
+export function rowCount({ points, dimension }: Batch): number {
+  return points.length / dimension;
+}
+
+/** What is wrong with the shape of a user's batch, if anything. Its values are checked by row. */
+export function batchFault(batch: Batch): string | undefined {
+  const { dimension, points, columns } = batch;
+  if (!Number.isInteger(dimension) || dimension < 1) {
+    return `a batch needs a dimension of at least 1, got ${show(dimension)}`;
+  }
+  if (!isList(points) || points.length % dimension !== 0) {
+    return `the points of a batch must be one array of ${dimension} numbers for each row`;
+  }
+  if (columns && columns.length !== dimension) {
+    return `a batch of dimension ${dimension} has ${columns.length} names of columns`;
+  }
+  const rows = rowCount(batch);
+  const fits = (column: unknown): boolean => isList(column) && column.length === rows;
+  for (const name of [...NUMBER_COLUMNS, 'nodes'] as const) {
+    if (batch[name] === undefined || fits(batch[name])) continue;
+    return `a batch of ${rows} rows needs ${rows} ${name}, got ${show(batch[name])}`;
+  }
+  const name = LABEL_COLUMNS.find((one) => {
+    const labels = batch[one];
+    return labels !== undefined && !(fits(labels?.indexes) && areLabels(labels));
+  });
+  return name && `the ${name} of a batch must be texts, and one index into them for each row`;
+}
+
+function areLabels({ texts, indexes }: Labels): boolean {
+  if (!Array.isArray(texts)) return false;
+  for (let row = 0; row < indexes.length; row++) {
+    if (indexes[row] !== -1 && typeof texts[indexes[row]] !== 'string') return false;
+  }
+  return true;
+}
+
+export function labelAt(labels: Labels | undefined, row: number): string | undefined {
+  return labels && labels.indexes[row] >= 0 ? labels.texts[labels.indexes[row]] : undefined;
+}
+
+export function numberAt(column: ArrayLike<number> | undefined, row: number): number | undefined {
+  return column === undefined || Number.isNaN(column[row]) ? undefined : column[row];
+}
+
+/** One row as a reading, which shares no numbers with the batch. */
+export function readingAt(batch: Batch, row: number): Reading {
+  const { dimension, points } = batch;
+  const point = blankNumbers(dimension);
+  for (let axis = 0, at = row * dimension; axis < dimension; axis++) point[axis] = points[at++];
+  return {
+    point,
+    line: batch.lines?.[row],
+    source: batch.source,
+    columns: batch.columns,
+    key: labelAt(batch.keys, row),
+    time: numberAt(batch.times, row),
+    weight: batch.weights?.[row],
+    nodeId: labelAt(batch.nodeIds, row),
+    probability: numberAt(batch.probabilities, row),
+    node: batch.nodes?.[row],
+  };
+}
+
+/** One reading as a batch. */
+export function batchOf(reading: Omit<Reading, 'point'> & { point: ArrayLike<number> }): Batch {
+  const { point, key, nodeId, time, weight, probability, node, line } = reading;
+  return {
+    dimension: point.length,
+    points: point,
+    columns: reading.columns,
+    keys: key === undefined ? undefined : { texts: [key], indexes: FIRST_TEXT },
+    nodeIds: nodeId === undefined ? undefined : { texts: [nodeId], indexes: FIRST_TEXT },
+    times: time === undefined ? undefined : [time],
+    weights: weight === undefined ? undefined : [weight],
+    probabilities: probability === undefined ? undefined : [probability],
+    nodes: node && [node],
+    lines: line === undefined ? undefined : [line],
+    source: reading.source,
+  };
+}
+
+/** A copy of the parser's batch, which is a view of memory that will be used again. */
+export function copyOfBatch(batch: Batch): Batch {
+  const copy = { ...batch, points: new Float64Array(batch.points) };
+  for (const name of NUMBER_COLUMNS) copy[name] &&= new Float64Array(copy[name]);
+  for (const name of LABEL_COLUMNS) {
+    const labels = batch[name];
+    copy[name] = labels && { texts: [...labels.texts], indexes: new Int32Array(labels.indexes) };
+  }
+  return copy;
+}

@@ -1,0 +1,75 @@
+import { MedianFinder, medianMethod } from '../median/nodeMedians.js';
+import type { UncertainNode } from '../model/node.js';
+import type { NodeRun, NodeSink } from '../model/nodeRun.js';
+import { createRandom } from '../model/random.js';
+import type { Sink } from '../model/reading.js';
+import type { Summary } from '../model/summary.js';
+import type { Tally } from '../nodes/tally.js';
+import { Summarizer, type SummarizerSettings } from './summarizer.js';
+
+export interface KeeperSettings extends SummarizerSettings {
+  /** Emits a snapshot after every so many nodes. */
+  readonly period?: number;
+  /** Gives each node its 1-median as the paper does, before it is summarized. */
+  readonly findsMedians?: boolean;
+  /** Counts the rows for the snapshots. Without it, each realization counts as one. */
+  readonly tally?: Tally;
+  /** Sees each node just before it is summarized. */
+  readonly onNode?: (node: UncertainNode) => void;
+}
+
+/** Takes the nodes of a stream into its summary, and emits the snapshots that are due. */
+export class SummaryKeeper implements NodeSink {
+  private readonly summarizer: Summarizer;
+  private readonly medians: MedianFinder | undefined;
+  private readonly period: number;
+
+  constructor(
+    private readonly settings: KeeperSettings,
+    private readonly snapshots: Sink<Summary>,
+  ) {
+    const { checkpoint, seed, period = Infinity } = settings;
+    this.summarizer = new Summarizer(settings);
+    this.period = period;
+    if (!settings.findsMedians) return;
+    const random = createRandom(checkpoint?.restore<number[]>('weiszfeld') ?? seed);
+    checkpoint?.track('weiszfeld', random.save);
+    this.medians = new MedianFinder(medianMethod('paper'), {}, random);
+  }
+
+  /** The nodes seen. */
+  get count(): number {
+    return this.summarizer.count;
+  }
+
+  get closed(): boolean {
+    return this.snapshots.closed;
+  }
+
+  /** A run ends where a snapshot is due, so that the tally then has the rows up to there. */
+  get room(): number {
+    if (this.medians || this.settings.onNode) return 1;
+    return this.period - (this.count % this.period);
+  }
+
+  next(node: UncertainNode): void {
+    this.settings.onNode?.(node);
+    this.summarizer.add(this.medians?.locate(node) ?? node);
+    this.emitIfDue();
+  }
+
+  nextRun(run: NodeRun): void {
+    if (run.count === 1) return this.next(run.nodeAt(0));
+    this.summarizer.addRun(run);
+    this.emitIfDue();
+  }
+
+  snapshot(): Summary {
+    return this.summarizer.snapshot(this.settings.tally);
+  }
+
+  private emitIfDue(): void {
+    if (this.period < Infinity && this.count % this.period === 0)
+      this.snapshots.next(this.snapshot());
+  }
+}

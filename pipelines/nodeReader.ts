@@ -1,0 +1,63 @@
+// The way from input to nodes, as every ready pipeline, command and worker assembles it.
+
+import type { ParseOptions } from '../lib/columns/parseOptions.js';
+import { Parser, type ScannedLines } from '../lib/formats/parser.js';
+import type { ScanPlan } from '../lib/kernels/scanPlan.js';
+import type { Batch } from '../lib/model/batch.js';
+import type { NodeSink } from '../lib/model/nodeRun.js';
+import { sinkBefore, type ParseInput, type Stage } from '../lib/model/reading.js';
+import { Intake } from '../lib/nodes/intake.js';
+import type { RowNeeds } from '../lib/nodes/rowChecks.js';
+import type { Tally } from '../lib/nodes/tally.js';
+import type { ClusterTextOptions } from './settings/options.js';
+
+export type TextInput = ParseInput | ScannedLines;
+
+/** `needs` adds to what the options demand of each row. */
+export function openIntake(
+  options: ClusterTextOptions,
+  tally: Tally,
+  sink: NodeSink,
+  needs?: RowNeeds,
+): Intake {
+  const { nodeSize = 1, geo, halfLife, window, parse = {} } = options;
+  const { live, skipBad, onNote } = parse;
+  const time = typeof (halfLife ?? window) === 'string';
+  const settings = { ...options, nodeSize, live, skipBad, onNote, needs: { geo, time, ...needs } };
+  return new Intake(settings, tally, sink);
+}
+
+/** Parses text into an intake. */
+export class NodeReader implements Stage<TextInput> {
+  private readonly parser: Parser;
+  private readonly intake: Intake;
+
+  constructor(
+    options: ClusterTextOptions,
+    tally: Tally,
+    sink: NodeSink,
+    onBatch?: (batch: Batch) => void,
+  ) {
+    const intake = (this.intake = openIntake(options, tally, sink));
+    const { checkpoint = options.checkpoint, onSkip = tally.skip } = options.parse ?? {};
+    const parsing: ParseOptions = { ...options.parse, checkpoint, onSkip };
+    const take = (batch: Batch): void => {
+      onBatch?.(batch);
+      intake.pushBatch(batch, true);
+    };
+    this.parser = new Parser(parsing, sinkBefore(sink, take));
+  }
+
+  get plan(): ScanPlan | undefined {
+    return this.parser.plan;
+  }
+
+  push(input: TextInput): void {
+    this.parser.push(input);
+  }
+
+  finish(): void {
+    this.parser.finish();
+    this.intake.finish();
+  }
+}

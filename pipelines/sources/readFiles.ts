@@ -1,0 +1,75 @@
+// Reads several files as one stream, with more threads where the reader allows it and it pays.
+
+import { availableParallelism } from 'node:os';
+import { Observable, type Subscriber } from 'rxjs';
+import type { ScannedLines } from '../../lib/formats/parser.js';
+import type { ScanPlan } from '../../lib/kernels/scanPlan.js';
+import { startOfSource } from '../../lib/model/sourceStart.js';
+import { inputFile, readChunks } from './inputFile.js';
+import { ScanPool } from './scanPool.js';
+
+export interface ReadFilesOptions {
+  readonly onProgress?: (bytesRead: number, totalBytes: number | undefined) => void;
+  /** Default: one for each core. */
+  readonly threads?: number;
+  /** The plan of the parser that takes each value as it is emitted. Without it, only bytes are. */
+  readonly plan?: () => ScanPlan | undefined;
+}
+
+/** A thread takes about as long to start as this much text takes to scan. */
+const BYTES_FOR_THREADS = 16 * 2 ** 20;
+
+type FileInput = Uint8Array | ScannedLines;
+
+export function readFiles(
+  paths: readonly string[],
+  options: ReadFilesOptions,
+): Observable<FileInput> {
+  return new Observable<FileInput>((subscriber) => {
+    emitFiles(paths, options, subscriber).then(
+      () => subscriber.complete(),
+      (error: unknown) => subscriber.error(error),
+    );
+  });
+}
+
+async function emitFiles(
+  paths: readonly string[],
+  { onProgress, plan, threads = availableParallelism() }: ReadFilesOptions,
+  subscriber: Subscriber<FileInput>,
+): Promise<void> {
+  // Looking at all of them first reports a mistyped name before the long work.
+  const files = paths.map(inputFile);
+  const total = files.reduce((sum, { size = NaN }) => sum + size, 0);
+  const closed = new AbortController();
+  let pool: ScanPool | undefined;
+  subscriber.add(() => (closed.abort(), pool?.close()));
+  let [stored, unpacked] = [0, 0];
+  const onRead = (bytes: number): void => void (stored += bytes);
+  for (const file of files) {
+    // The rows of a pipe must not wait for more to come.
+    const mayShare = plan && threads > 1 && file.size !== undefined;
+    let isFirst = true;
+    try {
+      for await (const chunk of readChunks(file, { signal: closed.signal, onRead })) {
+        unpacked += chunk.length;
+        if (mayShare && (unpacked / stored) * (total || stored) >= BYTES_FOR_THREADS) {
+          pool ??= new ScanPool(threads, (input) => subscriber.next(input));
+        }
+        if (isFirst) subscriber.next(startOfSource(chunk, file.name, file.size !== undefined));
+        else if (pool && mayShare) pool.push(chunk, plan());
+        else subscriber.next(chunk);
+        if (subscriber.closed) return;
+        isFirst = false;
+        onProgress?.(stored, Number.isNaN(total) ? undefined : total);
+      }
+    } finally {
+      // The rows before a failure come before it.
+      pool?.flush();
+    }
+    // An empty file also has a start.
+    if (isFirst) subscriber.next(startOfSource(new Uint8Array(), file.name, true));
+    if (subscriber.closed) return;
+    if (isFirst) onProgress?.(stored, Number.isNaN(total) ? undefined : total);
+  }
+}
