@@ -21,7 +21,9 @@ export interface Plan {
 
 export function planFor(effort: Effort, k: number, warm: boolean): Plan {
   const scale = { fast: 1 / 8, default: 1, high: 20 }[effort];
-  const sample = Math.max(1500, 100 * k) * { fast: 0.5, default: 1, high: 4 }[effort];
+  // A search fits the noise of a small sample. With many centers, that averages out.
+  const sketches = Math.max(1500, Math.min(150 * k, 100 * k + 1500));
+  const sample = sketches * { fast: 0.5, default: 1, high: 4 }[effort];
   if (warm) {
     const swaps = Math.ceil(6 * Math.sqrt(scale));
     return {
