@@ -79,6 +79,8 @@ export default defineConfig(
     rules: forbid({ regex: '/cli/', message: 'None imports the command.' }),
   },
   { files: ['operators/**'], rules: forbid(nodeOnly, layersAbove('pipelines')) },
+  // AssemblyScript's literals of 64 bits are exact.
+  { files: ['lib/kernels/assembly/**'], rules: { 'no-loss-of-precision': 'off' } },
   {
     files: ['spec/**'],
     rules: {

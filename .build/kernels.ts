@@ -1,20 +1,28 @@
 import asc from 'assemblyscript/asc';
-import { readdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
+import { SCAN_MEMORY_PAGES } from '../lib/kernels/scanMemory.js';
 
 const SOURCES = 'lib/kernels/assembly';
 const FLAGS = '-O3 --noAssert --runtime stub --enable simd --importMemory --use abort=';
+const SHARED = ` --enable threads --sharedMemory --maximumMemory ${SCAN_MEMORY_PAGES}`;
+/** A module takes either memory that threads share or memory that they do not. */
+const MODULES = [
+  { name: 'simd', file: 'simd.ts', flags: FLAGS },
+  { name: 'scanner', file: 'scanner.ts', flags: FLAGS },
+  { name: 'sharedScanner', file: 'scanner.ts', flags: FLAGS + SHARED },
+];
 
 /** Compiles each AssemblyScript file into a TypeScript module that holds its bytes. */
 export async function embedKernels(): Promise<void> {
-  for (const file of readdirSync(SOURCES).filter((name) => name.endsWith('.ts'))) {
+  for (const { name, file, flags } of MODULES) {
     let binary: Uint8Array = new Uint8Array();
     const { error, stderr } = await asc.main(
-      [`${SOURCES}/${file}`, '--outFile', 'module.wasm', ...FLAGS.split(' ')],
+      [`${SOURCES}/${file}`, '--outFile', 'module.wasm', ...flags.split(' ')],
       { writeFile: (_name, contents) => void (binary = contents as Uint8Array) },
     );
     if (error) throw new Error(`${file}: ${stderr.toString()}`);
     writeFileSync(
-      `lib/kernels/${file.replace(/\.ts$/, '.generated.ts')}`,
+      `lib/kernels/${name}.generated.ts`,
       `export const moduleBase64: string = '${Buffer.from(binary).toString('base64')}';\n`,
     );
   }

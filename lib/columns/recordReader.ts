@@ -13,7 +13,7 @@ import type { Reading, Sink, Skipped } from '../model/reading.js';
 import { isAboutCall, Selection, type Binding } from './selection.js';
 import { skippedFor } from '../model/skipping.js';
 import { TimeReader } from '../values/times.js';
-import { batchOf, type Batch } from '../model/batch.js';
+import { OneRow, type Batch } from '../model/batch.js';
 
 /** A line, with where it came from, as it is held while the dialect is found. */
 export interface Line {
@@ -46,6 +46,7 @@ export class RecordReader {
   readonly selection: Selection;
   readonly times: TimeReader;
   readonly missing: MissingValues;
+  private readonly oneRow = new OneRow();
 
   constructor(
     readonly options: ParseOptions,
@@ -74,7 +75,7 @@ export class RecordReader {
   }
 
   put(reading: Reading): void {
-    this.sink.next(batchOf(reading));
+    this.sink.next(this.oneRow.of(reading));
   }
 
   read(values: readonly unknown[], form: RowForm, at: Line): Reading | Fault {

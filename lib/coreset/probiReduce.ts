@@ -10,7 +10,6 @@ import { frameFor, type Frame } from '../geometry/frame.js';
 import { Narrowing } from '../geometry/narrowing.js';
 import { NodeTable } from '../geometry/nodeTable.js';
 import { sketchNodes } from '../geometry/sketch.js';
-import { forgetSketches, rememberSketches } from '../geometry/sketchMemory.js';
 import type { Space } from '../model/space.js';
 import { VARIANTS, type Variant } from '../model/variant.js';
 import { balancedSample } from '../sampling/balancedSample.js';
@@ -61,11 +60,8 @@ export function sampleStrata(
   const picks = balancedSample(sketches, size, random);
   const masses = new Float64Array(nodes.length);
   for (let index = 0; index < nodes.length; index++) masses[picks[index]] += massOf(nodes[index]);
-  const coreset = withMasses(nodes, masses);
-  forgetSketches(nodes);
-  if (frame.plain && !isWide) rememberSketches(coreset, sketches, masses);
   sketches.release();
-  return coreset;
+  return withMasses(nodes, masses);
 }
 
 function projected(nodes: readonly UncertainNode[], frame: Frame, random: Random): NodeTable {

@@ -3,7 +3,6 @@ import type { UncertainNode } from '../model/node.js';
 import type { Frame } from './frame.js';
 import { NodeSlot } from './nodeSlot.js';
 import { NodeTable } from './nodeTable.js';
-import { recallSketches } from './sketchMemory.js';
 
 /**
  * One point for each node: its mean μ, and as a last column its deviation s, the expected
@@ -19,7 +18,7 @@ export function sketchNodes(nodes: readonly UncertainNode[], frame: Frame, cente
     : new NodeTable({ count, rowCount: count, dimension: frame.dimension, centers });
   const slot = new NodeSlot(flat);
   sketches.setMasses(nodes);
-  for (let index = frame.plain ? recallSketches(nodes, sketches) : 0; index < count; index++) {
+  for (let index = 0; index < count; index++) {
     if (deviations) writeSketch(slot.load(nodes[index]), 0, sketches, index);
     else sketches.write(index, nodes[index], flat);
   }

@@ -20,13 +20,12 @@ export const TEXT = 5;
 export const IS_JSON = 0;
 export const FIELD_COUNT = 4;
 export const DIMENSION = 8;
-export const DETAIL_COUNT = 12;
-export const DELIMITER = 16;
-export const QUOTE_MARK = 20;
-export const DECIMAL_MARK = 24;
-export const COMMENT_MARK = 28;
-export const STARTS_WITH_NUMBER = 32;
-export const FIELDS = 36;
+export const DELIMITER = 12;
+export const QUOTE_MARK = 16;
+export const DECIMAL_MARK = 20;
+export const COMMENT_MARK = 24;
+export const STARTS_WITH_NUMBER = 28;
+export const FIELDS = 32;
 
 // One field of a plan.
 export const KIND = 0;
@@ -41,7 +40,7 @@ export const FIELD_BYTES = 16;
 
 export const MAX_PLAN_BYTES = 256 * 1024;
 
-// The results. They come first, so that another thread can copy them to a memory of its own.
+// The results, then the plan and the input. Offsets in the results count from the first line.
 export const ROW_COUNT = 1024;
 export const TEXT_COUNT = ROW_COUNT + 4;
 export const ENDS = TEXT_COUNT + 12;
@@ -54,4 +53,4 @@ export const INPUT = PLAN + MAX_PLAN_BYTES;
 /** The scanner reads up to 32 bytes past a line. */
 export const POWERS = INPUT + MAX_SCAN_BYTES + 64;
 export const HASHES = POWERS + 256;
-export const SCAN_MEMORY_BYTES = HASHES + 4 * MAX_SCAN_TEXTS;
+export const SCAN_MEMORY_PAGES = ((HASHES + 4 * MAX_SCAN_TEXTS) >> 16) + 1;

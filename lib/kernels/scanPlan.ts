@@ -78,7 +78,6 @@ function planOf(fields: readonly ScanField[], decimal: string, more: number): Sc
   });
   plan[memory.FIELD_COUNT / 4] = fields.length;
   plan[memory.DIMENSION / 4] = dimension;
-  plan[memory.DETAIL_COUNT / 4] = details;
   plan[memory.DECIMAL_MARK / 4] = firstByte(decimal);
   const fits = plan.byteLength <= memory.MAX_PLAN_BYTES && details <= memory.MAX_SCAN_DETAILS;
   return fits ? plan : undefined;

@@ -33,33 +33,19 @@ export class Scan {
   texts(column: number): Int32Array {
     return new Int32Array(this.buffer, detailsAt(column), this.ends.length);
   }
-
-  /** Copies the findings to a memory of the same layout. */
-  copyTo(buffer: ArrayBufferLike): void {
-    const counts = new Int32Array(this.buffer, memory.ROW_COUNT, 2);
-    const details = Array.from({ length: this.plan[memory.DETAIL_COUNT / 4] }, (_, column) =>
-      this.numbers(column),
-    );
-    for (const { byteOffset, byteLength } of [
-      counts,
-      this.ends,
-      this.points,
-      this.spans,
-      ...details,
-    ]) {
-      new Uint8Array(buffer).set(new Uint8Array(this.buffer, byteOffset, byteLength), byteOffset);
-    }
-  }
 }
 
 function detailsAt(column: number): number {
   return memory.DETAILS + column * memory.DETAIL_BYTES;
 }
 
-type Scanner = Instance<{ scan(inputBytes: number): void }>;
+export type ScannerExports = {
+  /** Scans the whole lines between these offsets of the input. */
+  scan(start: number, end: number): void;
+};
 
-const instantiate = embeddedModule<Scanner['exports']>(moduleBase64);
-const idle: Scanner[] = [];
+const instantiate = embeddedModule<ScannerExports>(moduleBase64);
+const idle: Instance<ScannerExports>[] = [];
 let isMissing = false;
 
 /**
@@ -72,12 +58,12 @@ export function withScan<Result>(
   use: (scan: Scan) => Result,
 ): Result | undefined {
   if (isMissing || lines.length > memory.MAX_SCAN_BYTES) return undefined;
-  const scanner = idle.pop() ?? instantiate(memory.SCAN_MEMORY_BYTES);
+  const scanner = idle.pop() ?? instantiate(memory.SCAN_MEMORY_PAGES << 16);
   if (!scanner) return void (isMissing = true);
   try {
     new Int32Array(scanner.buffer, memory.PLAN).set(plan);
     new Uint8Array(scanner.buffer, memory.INPUT).set(lines);
-    scanner.exports.scan(lines.length);
+    scanner.exports.scan(0, lines.length);
     return use(new Scan(plan, scanner.buffer));
   } finally {
     idle.push(scanner);

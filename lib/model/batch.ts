@@ -40,7 +40,7 @@ export interface Batch {
 
 const NUMBER_COLUMNS = ['times', 'weights', 'probabilities', 'lines'] as const;
 const LABEL_COLUMNS = ['keys', 'nodeIds'] as const;
-const FIRST_TEXT = [0];
+const FIRST_TEXT = new Int32Array(1);
 
 export function isBatch(input: unknown): input is Batch {
   const { points, point } = (input ?? {}) as Partial<Batch & Reading>;
@@ -111,22 +111,42 @@ export function readingAt(batch: Batch, row: number): Reading {
   };
 }
 
-/** One reading as a batch. */
-export function batchOf(reading: Omit<Reading, 'point'> & { point: ArrayLike<number> }): Batch {
-  const { point, key, nodeId, time, weight, probability, node, line } = reading;
-  return {
-    dimension: point.length,
-    points: point,
-    columns: reading.columns,
-    keys: key === undefined ? undefined : { texts: [key], indexes: FIRST_TEXT },
-    nodeIds: nodeId === undefined ? undefined : { texts: [nodeId], indexes: FIRST_TEXT },
-    times: time === undefined ? undefined : [time],
-    weights: weight === undefined ? undefined : [weight],
-    probabilities: probability === undefined ? undefined : [probability],
-    nodes: node && [node],
-    lines: line === undefined ? undefined : [line],
-    source: reading.source,
-  };
+/** A reading whose point may be any list of numbers. */
+export type AnyReading = Omit<Reading, 'point'> & { readonly point: ArrayLike<number> };
+
+/**
+ * Makes a batch of one reading, which lasts until the next is made. It has the same kinds of array
+ * as a scanned one, since a loop that has met several kinds runs much slower.
+ */
+export class OneRow {
+  private points = new Float64Array();
+  private readonly numbers = NUMBER_COLUMNS.map(() => new Float64Array(1));
+
+  of(reading: AnyReading): Batch {
+    const { point, key, nodeId, node } = reading;
+    if (this.points.length !== point.length) this.points = new Float64Array(point.length);
+    const { points } = this;
+    for (let axis = 0; axis < points.length; axis++) points[axis] = point[axis];
+    return {
+      dimension: points.length,
+      points,
+      columns: reading.columns,
+      keys: key === undefined ? undefined : { texts: [key], indexes: FIRST_TEXT },
+      nodeIds: nodeId === undefined ? undefined : { texts: [nodeId], indexes: FIRST_TEXT },
+      times: this.column(0, reading.time),
+      weights: this.column(1, reading.weight),
+      probabilities: this.column(2, reading.probability),
+      nodes: node && [node],
+      lines: this.column(3, reading.line),
+      source: reading.source,
+    };
+  }
+
+  private column(index: number, value: number | undefined): Float64Array | undefined {
+    if (value === undefined) return undefined;
+    this.numbers[index][0] = value;
+    return this.numbers[index];
+  }
 }
 
 /** A copy of the parser's batch, which is a view of memory that will be used again. */

@@ -32,17 +32,47 @@ export function storeCoordinates(
   return plain;
 }
 
-export function narrowestCopy(
-  values: ArrayLike<number>,
-  start: number,
-  length: number,
-): Int16Array<ArrayBuffer> | Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer> {
+type Numbers = Int16Array<ArrayBuffer> | Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
+type NumberType = Int16ArrayConstructor | Float32ArrayConstructor | Float64ArrayConstructor;
+
+/** A buffer of its own costs a node more than filling it does, so neighbors in time share one. */
+const POOL_BYTES = 32 * 1024;
+
+let pool = new ArrayBuffer(0);
+let pooled = 0;
+
+function allot(Type: NumberType, length: number): Numbers {
+  const bytes = 8 * Math.ceil((length * Type.BYTES_PER_ELEMENT) / 8);
+  if (bytes > POOL_BYTES / 4) return new Type(length);
+  if (pooled + bytes > pool.byteLength) [pool, pooled] = [new ArrayBuffer(POOL_BYTES), 0];
+  return new Type(pool, (pooled += bytes) - bytes, length);
+}
+
+/** The same numbers in fresh memory, so that they keep no dropped neighbors alive. */
+export function movedCoordinates(coordinates: ArrayLike<number>): ArrayLike<number> {
+  if (!ArrayBuffer.isView(coordinates) || coordinates.byteLength > POOL_BYTES / 4)
+    return coordinates;
+  const moved = allot(coordinates.constructor as NumberType, coordinates.length);
+  moved.set(coordinates);
+  return moved;
+}
+
+/** A view of memory that it may share. */
+export function narrowestCopy(values: ArrayLike<number>, start: number, length: number): Numbers {
   const end = start + length;
   let at = start;
-  while (at < end && (values[at] << 16) >> 16 === values[at]) at++;
-  const areShort = at === end;
+  // Values that are no short integers mostly show it at once, so that copy is made on trust.
+  if (length === 0 || isShort(values[at])) {
+    const shorts = allot(Int16Array, length) as Int16Array<ArrayBuffer>;
+    for (; at < end && isShort(values[at]); at++) shorts[at - start] = values[at];
+    if (at === end) return shorts;
+  }
   while (at < end && Math.fround(values[at]) === values[at]) at++;
-  const copy = new (areShort ? Int16Array : at === end ? Float32Array : Float64Array)(length);
+  const copy = allot(at === end ? Float32Array : Float64Array, length);
   for (let index = 0; index < length; index++) copy[index] = values[start + index] + 0;
   return copy;
+}
+
+function isShort(value: number): boolean {
+  return (value << 16) >> 16 === value;
 }

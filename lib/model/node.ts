@@ -1,6 +1,6 @@
 // The node, and the ways to make and reweigh one.
 
-import { storeCoordinates } from './coordinates.js';
+import { movedCoordinates, storeCoordinates } from './coordinates.js';
 
 /**
  * A weighted distribution over realizations. It is plain data: `{ ...node, weight }` is the same
@@ -109,12 +109,23 @@ export function withWeight(node: UncertainNode, weight: number): UncertainNode {
   };
 }
 
+// V8 fits the layout of all nodes to the first. Were that one's weight an integer, the first
+// fraction would make it convert every node. Fields that begin undefined can hold anything.
+withWeight({} as UncertainNode, undefined as never);
+
 export function withMedian(
   node: UncertainNode,
   median: readonly number[],
   spread: number,
 ): UncertainNode {
   return Object.assign(withWeight(node, node.weight), { median, spread });
+}
+
+/** For a node that outlives most of its neighbors in the stream. */
+export function withFreshMemory(node: UncertainNode): UncertainNode {
+  const coordinates = movedCoordinates(node.coordinates);
+  if (coordinates === node.coordinates) return node;
+  return Object.assign(withWeight(node, node.weight), { coordinates });
 }
 
 export function withMass(node: UncertainNode, mass: number): UncertainNode {

@@ -1,6 +1,14 @@
 // The one way from readings to nodes, for the operators, the command and the workers alike.
 
-import { batchFault, batchOf, isBatch, readingAt, rowCount, type Batch } from '../model/batch.js';
+import {
+  batchFault,
+  isBatch,
+  OneRow,
+  readingAt,
+  rowCount,
+  type AnyReading,
+  type Batch,
+} from '../model/batch.js';
 import { DataError, FormatError, show } from '../model/errors.js';
 import { MAX_OPEN_VALUES } from '../model/inputLimits.js';
 import { NodeRun, type NodeSink } from '../model/nodeRun.js';
@@ -12,7 +20,7 @@ import type { Grouping, GroupingHost } from './grouping.js';
 import { IdGrouping } from './idGrouping.js';
 import { milliseconds, type ToNodesOptions } from './nodeOptions.js';
 import { OpenNode } from './openNode.js';
-import { firstDoubtfulRow, readingFault, type AnyReading, type RowNeeds } from './rowChecks.js';
+import { firstDoubtfulRow, readingFault, type RowNeeds } from './rowChecks.js';
 import type { StoredIntake } from './stored.js';
 import type { Tally } from './tally.js';
 import { WindowGrouping } from './windowGrouping.js';
@@ -39,6 +47,7 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
   private items = 0;
   private readonly groups: Grouping<StoredIntake['groups']>;
   private readonly ids: IdGrouping;
+  private readonly oneRow = new OneRow();
   /** The last node that was closed. Filling it again spares growing a new array. */
   private spare: OpenNode | undefined;
 
@@ -154,7 +163,7 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
       return this.leaveOut(`${expected}, got ${show(point ?? reading)}`, {});
     }
     const fault = readingFault(reading, this.dimension, this.settings.needs ?? NO_NEEDS);
-    if (!fault) return this.group(batchOf(reading), 0, 1);
+    if (!fault) return this.group(this.oneRow.of(reading), 0, 1);
     this.items++;
     this.leaveOut(fault.reason, {
       source: reading.source,

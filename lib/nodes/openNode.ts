@@ -7,6 +7,8 @@ import type { StoredOpenNode } from './stored.js';
 
 export class OpenNode {
   count = 0;
+  /** The number of its time window, where nodes are made by time. */
+  window = NaN;
   /** The first reading's weight, and how far the others' lie above it in all. */
   weight = 1;
   private excessWeight = 0;

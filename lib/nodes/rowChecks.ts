@@ -1,9 +1,8 @@
 // Finds the rows that cannot become part of a node, and says why.
 
-import type { Batch } from '../model/batch.js';
+import type { AnyReading, Batch } from '../model/batch.js';
 import { show } from '../model/errors.js';
 import { MAX_COORDINATE, MAX_WEIGHT } from '../model/limits.js';
-import type { Reading } from '../model/reading.js';
 import { spaceFault, type Space } from '../model/space.js';
 import { coordinateFault, streamedNodeFault, weightFault } from '../model/uncertainNode.js';
 
@@ -11,8 +10,6 @@ import { coordinateFault, streamedNodeFault, weightFault } from '../model/uncert
 export interface RowNeeds extends Space {
   readonly time?: boolean;
 }
-
-export type AnyReading = Omit<Reading, 'point'> & { readonly point: ArrayLike<number> };
 
 export interface RowFault {
   readonly reason: string;

@@ -11,7 +11,7 @@ interface Device {
   /** Windows before this one are closed. Window n starts at n times the span. */
   firstOpen: number;
   /** In order of time. */
-  open: { window: number; node: OpenNode }[];
+  open: OpenNode[];
   /** The stream's clock when the device was last heard. */
   heardAt: number;
   /** A time far ahead of the device's clock, which only the next reading can confirm; or -∞. */
@@ -28,6 +28,8 @@ const LEAP_WINDOWS = 100;
  */
 export class WindowGrouping implements Grouping<StoredWindows> {
   private readonly devices = new Map<string | undefined, Device>();
+  /** The device that last had each index in a batch's keys, which is quicker than the map. */
+  private recent: (Device | undefined)[] = [];
   /** The latest time of any device. */
   private clock = LONG_AGO;
   private sweptAt = LONG_AGO;
@@ -45,15 +47,8 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     if (Number.isNaN(time)) {
       return this.host.refuse('a time window needs readings that have a time', batch, row);
     }
-    const key = labelAt(batch.keys, row);
-    let device = this.devices.get(key);
-    if (!device) {
-      if (this.devices.size >= MAX_OPEN_KEYS) {
-        return this.host.refuse(`there are more than ${MAX_OPEN_KEYS} keys`, batch, row);
-      }
-      device = { key, firstOpen: LONG_AGO, open: [], heardAt: LONG_AGO, leap: -Infinity };
-      this.devices.set(key, device);
-    }
+    const device = this.deviceOf(batch, row);
+    if (!device) return this.host.refuse(`there are more than ${MAX_OPEN_KEYS} keys`, batch, row);
     const window = Math.floor(time / this.span);
     if (window < device.firstOpen) {
       return this.host.refuse('it came after its time window had closed', batch, row, 'late');
@@ -62,17 +57,21 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     let at = open.length;
     while (at > 0 && open[at - 1].window > window) at--;
     const isNew = at === 0 || open[at - 1].window < window;
-    const node = isNew ? this.host.open(key) : open[at - 1].node;
+    const node = isNew ? this.host.open(device.key) : open[at - 1];
     if (!this.host.add(node, batch, row)) return;
-    if (isNew && at === open.length) open.push({ window, node });
-    else if (isNew) open.splice(at, 0, { window, node });
+    if (isNew) {
+      node.window = window;
+      for (let later = open.length; later > at; later--) open[later] = open[later - 1];
+      open[at] = node;
+    }
     this.advance(device, time);
   }
 
   finish(): void {
     const open = [...this.devices.values()].flatMap((device) => device.open);
     this.devices.clear();
-    for (const { node } of open.sort((a, b) => a.window - b.window)) this.host.close(node);
+    this.recent = [];
+    for (const node of open.sort((a, b) => a.window - b.window)) this.host.close(node);
   }
 
   save(): StoredWindows {
@@ -82,7 +81,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
         key: key ?? null,
         firstOpen,
         heardAt,
-        open: open.map(({ window, node }) => ({ window, draft: node.save(this.host.dimension) })),
+        open: open.map((node) => ({ window: node.window, draft: node.save(this.host.dimension) })),
         ...(leap > -Infinity && { leap }),
       }),
     );
@@ -98,15 +97,28 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     for (const device of saved.devices) {
       const { firstOpen, heardAt, leap = -Infinity } = device;
       const key = device.key ?? undefined;
-      const open = device.open.map(({ window, draft }) => ({
-        window,
-        node: OpenNode.restore(draft),
-      }));
+      const open = device.open.map(({ window, draft }) =>
+        Object.assign(OpenNode.restore(draft), { window }),
+      );
       this.devices.set(key, { key, firstOpen, open, heardAt, leap });
     }
     this.clock = saved.clock;
     this.sweptAt = saved.sweptAt;
     this.readingsSinceSweep = saved.readingsSinceSweep;
+  }
+
+  /** Undefined if there is no room for another. */
+  private deviceOf(batch: Batch, row: number): Device | undefined {
+    const index = batch.keys ? batch.keys.indexes[row] + 1 : 0;
+    const key = labelAt(batch.keys, row);
+    const recent = index < this.recent.length ? this.recent[index] : undefined;
+    if (recent && recent.key === key) return recent;
+    let device = this.devices.get(key);
+    if (!device && this.devices.size < MAX_OPEN_KEYS) {
+      device = { key, firstOpen: LONG_AGO, open: [], heardAt: LONG_AGO, leap: -Infinity };
+      this.devices.set(key, device);
+    }
+    return (this.recent[index] = device);
   }
 
   private advance(device: Device, time: number): void {
@@ -126,9 +138,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     if (window <= device.firstOpen) return;
     device.firstOpen = window;
     while (device.open.length > 0 && device.open[0].window < window) {
-      const [{ node }] = device.open;
-      device.open.shift();
-      this.host.close(node);
+      this.host.close(device.open.shift() as OpenNode);
     }
   }
 
@@ -143,9 +153,10 @@ export class WindowGrouping implements Grouping<StoredWindows> {
       if (silence < this.span + this.lateness) continue;
       if (device.open.length > 0) {
         // Its watermark stays, so that no row is late on a feed that would not be in a file.
-        for (const { node } of device.open.splice(0)) this.host.close(node);
+        for (const node of device.open.splice(0)) this.host.close(node);
       } else if (silence > LEAP_WINDOWS * (this.span + this.lateness)) {
         this.devices.delete(device.key);
+        this.recent = [];
       }
     }
   }

@@ -25,17 +25,21 @@ export const FAR = -1;
 /** A cell reaches this many times the mean squared radius of itself and its sibling together. */
 const REACH = 12;
 
+const BLOCK_NODES = 256;
+const BLOCK_NUMBERS = 16_384;
+
 export class CellTree {
   private readonly frame: Frame;
   private readonly width: number;
-  private readonly sketch: Float64Array;
-  /** One node's coordinates in the frame. */
+  private readonly sketches: Float64Array;
+  private readonly branches = new Int32Array(BLOCK_NODES);
+  /** Coordinates in the frame. */
   private rows = new Float64Array(0);
 
   constructor(readonly parts: CellTreeParts) {
     this.frame = frameFor(parts.space, parts.dimension, []);
     this.width = this.frame.dimension + Number(parts.hasDeviations);
-    this.sketch = new Float64Array(this.frame.dimension + 1);
+    this.sketches = new Float64Array(BLOCK_NUMBERS + BLOCK_NODES + this.frame.dimension);
   }
 
   /** A k-d tree of 2^depth cells. Undefined for coordinates so tiny that their squares vanish. */
@@ -62,7 +66,7 @@ export class CellTree {
     nodes.forEach((node, index) => {
       tree.sketchNode(node);
       for (let axis = 0, at = sketches.meanOf(index); axis < width; axis++) {
-        sketches.numbers[at + axis] = tree.sketch[axis];
+        sketches.numbers[at + axis] = tree.sketches[axis];
       }
     });
     tree.divide(sketches);
@@ -73,23 +77,31 @@ export class CellTree {
   /** The cell of a node, or `FAR`. */
   cellOf(node: UncertainNode): number {
     this.sketchNode(node);
-    return this.cellOfSketch();
+    return this.route(this.sketches, 0, this.frame.dimension + 1, 1)[0];
   }
 
-  /** The same for a node of a run, which is read where it lies. */
-  cellInRun(run: NodeRun, index: number): number {
+  /** The cells of some nodes of a run from `from` on. They last until the next call. */
+  cellsInRun(run: NodeRun, from: number): Int32Array {
     const { size } = run;
-    const { points, dimension } = run.batch;
-    const start = run.startOf(index);
-    if (!this.frame.plain || !(points instanceof Float64Array)) {
-      const rows = this.roomFor(2 * size);
-      const coordinates = rows.subarray(rows.length - size * dimension);
-      for (let at = 0; at < coordinates.length; at++) coordinates[at] = points[start + at];
-      this.frame.write(coordinates, rows, 0);
-      this.sketchRows(rows, 0, size);
-    } else if (size > 1 || this.parts.hasDeviations) this.sketchRows(points, start, size);
-    else return this.cellOfPoint(points, start, 0);
-    return this.cellOfSketch();
+    const { dimension } = this.frame;
+    const count = Math.min(
+      run.count - from,
+      BLOCK_NODES,
+      Math.ceil(BLOCK_NUMBERS / (size * dimension)),
+    );
+    let rows = run.batch.points as Float64Array;
+    let start = run.startOf(from);
+    if (!this.frame.plain || !(rows instanceof Float64Array)) {
+      const coordinates = rows.slice(start, run.startOf(from + count));
+      this.frame.write(coordinates, (rows = this.roomFor(count * size)), (start = 0));
+    }
+    if (size === 1 && !this.parts.hasDeviations) {
+      return this.route(rows, start, dimension, count).subarray(0, count);
+    }
+    for (let node = 0; node < count; node++) {
+      this.sketchRows(rows, start + node * size * dimension, size, node * (dimension + 1));
+    }
+    return this.route(this.sketches, 0, dimension + 1, count).subarray(0, count);
   }
 
   private roomFor(rows: number): Float64Array {
@@ -101,16 +113,17 @@ export class CellTree {
     const { coordinates, probabilities } = node;
     const rows = this.roomFor(probabilities.length);
     this.frame.write(coordinates, rows, 0);
-    this.sketchRows(rows, 0, probabilities.length, isUniform(node) ? undefined : node);
+    this.sketchRows(rows, 0, probabilities.length, 0, isUniform(node) ? undefined : node);
   }
 
   private sketchRows(
     rows: Float64Array,
     start: number,
     count: number,
+    out: number,
     uneven?: UncertainNode,
   ): void {
-    const { sketch } = this;
+    const { sketches } = this;
     const { dimension } = this.frame;
     const end = start + count * dimension;
     let variance = 0;
@@ -126,31 +139,47 @@ export class CellTree {
         squares += moment * offset;
       }
       const share = 1 / (uneven ? uneven.totalProbability : count);
-      sketch[axis] = origin + share * sum;
+      sketches[out + axis] = origin + share * sum;
       variance += share * (squares - share * sum * sum);
     }
-    sketch[dimension] = Math.sqrt(Math.max(0, variance));
+    sketches[out + dimension] = Math.sqrt(Math.max(0, variance));
   }
 
-  private cellOfSketch(): number {
-    const { sketch, width } = this;
-    return this.cellOfPoint(sketch, 0, width < sketch.length ? sketch[width] ** 2 : 0);
-  }
-
-  private cellOfPoint(values: Float64Array, start: number, squaredDeviation: number): number {
+  /** Four points go down the tree together, so that the processor can overlap their steps. */
+  private route(points: Float64Array, start: number, stride: number, count: number): Int32Array {
     const { axes, cuts, means, reaches } = this.parts;
-    const { width } = this;
-    const cells = axes.length;
-    let branch = 1;
-    while (branch < cells)
-      branch = 2 * branch + Number(values[start + axes[branch]] > cuts[branch]);
-    const cell = branch - cells;
-    let squares = squaredDeviation;
-    for (let axis = 0, mean = cell * width; axis < width; axis++) {
-      const offset = values[start + axis] - means[mean + axis];
-      squares += offset * offset;
+    const { width, branches } = this;
+    const last = start + (count - 1) * stride;
+    for (let point = 0, atA = start; point < count; point += 4, atA += 4 * stride) {
+      const atB = Math.min(atA + stride, last);
+      const atC = Math.min(atB + stride, last);
+      const atD = Math.min(atC + stride, last);
+      let a = 1;
+      let b = 1;
+      let c = 1;
+      let d = 1;
+      while (a < axes.length) {
+        a = (a << 1) | +(points[atA + axes[a]] > cuts[a]);
+        b = (b << 1) | +(points[atB + axes[b]] > cuts[b]);
+        c = (c << 1) | +(points[atC + axes[c]] > cuts[c]);
+        d = (d << 1) | +(points[atD + axes[d]] > cuts[d]);
+      }
+      branches[point] = a;
+      branches[point + 1] = b;
+      branches[point + 2] = c;
+      branches[point + 3] = d;
     }
-    return squares <= reaches[cell] ? cell : FAR;
+    for (let point = 0, at = start; point < count; point++, at += stride) {
+      const cell = branches[point] - axes.length;
+      // A deviation that the tree does not know of still makes a node far.
+      let squares = stride > width ? points[at + width] ** 2 : 0;
+      for (let axis = 0, mean = cell * width; axis < width; axis++) {
+        const offset = points[at + axis] - means[mean + axis];
+        squares += offset * offset;
+      }
+      branches[point] = squares <= reaches[cell] ? cell : FAR;
+    }
+    return branches;
   }
 
   /** Cuts each branch at its mean, across the axis along which it scatters most. */

@@ -1,4 +1,4 @@
-import { massOf, type UncertainNode } from '../model/node.js';
+import { massOf, withFreshMemory, type UncertainNode } from '../model/node.js';
 import type { Forgetting } from '../model/summary.js';
 import { carriedMass, massAt, nodesAt, type Bucket } from './bucket.js';
 import { WINDOW_SLACK } from './forgetting.js';
@@ -7,6 +7,9 @@ import type { StoredBucket, StoredSummarizer } from './stored.js';
 
 /** A bucket lighter than this share of the summary no longer changes a sum. */
 const NEGLIGIBLE = Number.EPSILON / 2;
+
+/** From this level on, so few of a node's neighbors are left that it stops sharing their memory. */
+const LASTING_LEVEL = 2;
 
 type Saved = Pick<StoredSummarizer, 'buckets' | 'open'>;
 
@@ -77,9 +80,10 @@ export class Buckets {
 
   private merge(older: Bucket, newer: Bucket, now: number): Bucket {
     const { forgetting } = this;
-    const nodes = this.reduce(
+    const coreset = this.reduce(
       nodesAt(older, forgetting, now).concat(nodesAt(newer, forgetting, now)),
     );
+    const nodes = newer.level + 1 < LASTING_LEVEL ? coreset : coreset.map(withFreshMemory);
     const mass = carriedMass(
       nodes,
       massAt(older, forgetting, now) + massAt(newer, forgetting, now),

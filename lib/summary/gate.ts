@@ -10,18 +10,18 @@ import type { Random } from '../model/random.js';
 import { CellTree, FAR } from '../sampling/cellTree.js';
 import { packNodes, packNumbers, unpackNodes, unpackNumbers } from './packedNodes.js';
 import type { StoredGate } from './stored.js';
+import type { Space } from '../model/space.js';
 
 /** A group has at most this share of its cell's mass, so that a light cell is sampled well too. */
 const SHARE_OF_CELL = 1 / 8;
 
 /** In few dimensions the costs within a cell differ more, and a node is cheaper to let through. */
 export function gateFineness(size: number, dimension: number): number {
-  return (dimension <= 16 ? 12 : 4) * Math.max(size, 2000);
+  return (dimension <= 16 ? 8 : 3) * Math.max(size, 2000);
 }
 
 export class Gate {
-  /** The nodes let through. */
-  passed = 0;
+  private passed = 0;
   /** For each cell: the node drawn so far, the group's mass, and the mass that draws another. */
   private drawn: (UncertainNode | undefined)[];
   private readonly masses: Float64Array;
@@ -41,6 +41,15 @@ export class Gate {
     this.redraws = new Float64Array(length);
   }
 
+  get space(): Space {
+    return this.tree.parts.space;
+  }
+
+  /** Whether so many nodes have passed that a new tree should follow the stream's changes. */
+  get isWorn(): boolean {
+    return this.passed >= this.fineness;
+  }
+
   /** The node has a positive mass. */
   offer(node: UncertainNode): void {
     const cell = this.tree.cellOf(node);
@@ -48,11 +57,18 @@ export class Gate {
     else this.passIfFull(cell);
   }
 
-  /** Only a node that is drawn becomes an object. */
-  offerInRun(run: NodeRun, index: number, mass: number): void {
-    const cell = this.tree.cellInRun(run, index);
-    if (this.wants(cell, mass)) this.take(cell, run.nodeAt(index));
-    else this.passIfFull(cell);
+  /** Takes some nodes from `from` on, and gives the next. Only a node that is drawn becomes an object. */
+  offerRun(run: NodeRun, from: number): number {
+    const cells = this.tree.cellsInRun(run, from);
+    let index = from;
+    for (; index < from + cells.length && !this.isWorn; index++) {
+      const cell = cells[index - from];
+      const mass = run.massAt(index);
+      if (mass === 0) continue;
+      if (this.wants(cell, mass)) this.take(cell, run.nodeAt(index));
+      else this.passIfFull(cell);
+    }
+    return index;
   }
 
   /** The unfinished groups, each as its node. */

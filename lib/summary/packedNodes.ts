@@ -11,7 +11,10 @@ export function packNumbers(values: ArrayLike<number>): PackedNumbers {
   const packed = narrowestCopy(values, 0, values.length);
   const type =
     packed instanceof Int16Array ? 'int16' : packed instanceof Float32Array ? 'float32' : 'float64';
-  return { type, bytes: new Uint8Array(packed.buffer) };
+  return {
+    type,
+    bytes: new Uint8Array(packed.buffer, packed.byteOffset, packed.byteLength).slice(),
+  };
 }
 
 export function unpackNumbers({

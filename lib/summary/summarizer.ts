@@ -77,28 +77,23 @@ export class Summarizer {
 
   /** The same as adding each of its nodes, which the intake has checked. */
   addRun(run: NodeRun): void {
-    const { size, count } = run;
+    const { size } = run;
     const { points, dimension } = run.batch;
-    for (let index = 0; index < count; index++) {
+    for (let from = 0; from < run.count;) {
       const { gate, moments } = this;
-      const mass = run.massAt(index);
-      if (!gate || mass === 0 || dimension !== this.dimension) {
-        this.add(run.nodeAt(index));
+      if (!gate || dimension !== this.dimension) {
+        this.add(run.nodeAt(from++));
         continue;
       }
-      this.now = ++this.count;
-      this.rows += size;
-      for (let row = 0; moments && row < size; row++) {
-        includePoint(
-          moments,
-          mass * (1 / size),
-          dimension,
-          points,
-          run.startOf(index) + row * dimension,
-        );
+      const to = gate.offerRun(run, from);
+      this.now = this.count += to - from;
+      this.rows += (to - from) * size;
+      for (let row = from * size; moments && row < to * size; row++) {
+        const mass = run.massAt(Math.floor(row / size)) * (1 / size);
+        includePoint(moments, mass, dimension, points, run.startOf(0) + row * dimension);
       }
-      gate.offerInRun(run, index, mass);
-      if (gate.passed >= this.fineness) this.renewGateIfDue();
+      from = to;
+      this.renewGateIfDue();
     }
   }
 
@@ -142,16 +137,18 @@ export class Summarizer {
     }
   }
 
+  /** A gate's scale holds while it does, so that no reduction depends on where a run ends. */
   private get space(): Space {
-    return spaceOfFacts({ ...spaceOf(this.settings), moments: this.moments });
+    return this.gate?.space ?? spaceOfFacts({ ...spaceOf(this.settings), moments: this.moments });
   }
 
-  /** The first gate comes once groups would have two nodes. Later ones follow the stream's changes. */
+  /** The first gate comes once its groups would have two nodes. */
   private renewGateIfDue(): void {
-    const { gate, fineness, buckets, now } = this;
-    if (gate ? gate.passed < fineness : this.count % (2 * fineness) !== 0) return;
-    for (const node of gate?.waiting() ?? []) buckets.add(node, now, now);
-    const nodes = buckets.at(now).flatMap((bucket) => bucket.nodes);
+    const { gate, fineness } = this;
+    if (gate ? !gate.isWorn : this.count % (2 * fineness) !== 0) return;
+    this.gate = undefined;
+    for (const node of gate?.waiting() ?? []) this.pass(node);
+    const nodes = this.buckets.at(this.now).flatMap((bucket) => bucket.nodes);
     // A cell needs several of the summary's nodes to know its extent.
     const depth = Math.max(1, Math.round(Math.log2(this.settings.size / 4)));
     const tree = nodes.length > 0 ? CellTree.of(nodes, this.space, depth) : undefined;
@@ -159,8 +156,12 @@ export class Summarizer {
   }
 
   private gateWith(tree: CellTree, streamMass: number): Gate {
-    const pass = (node: UncertainNode): void => this.buckets.add(node, this.now, this.now);
-    return new Gate(tree, this.fineness, streamMass, this.random, pass);
+    return new Gate(tree, this.fineness, streamMass, this.random, (node) => this.pass(node));
+  }
+
+  /** A summary with a gate does not forget, so the node's own clock does not matter. */
+  private pass(node: UncertainNode): void {
+    this.buckets.add(node, this.now, this.now);
   }
 
   private save(): StoredSummarizer {
@@ -192,7 +193,7 @@ export class Summarizer {
       saved.gate &&
       Gate.restore(saved.gate, this.columns, (tree, mass) => this.gateWith(tree, mass));
     if (this.fineness < Infinity) this.gate = gate;
-    else for (const node of gate?.waiting() ?? []) this.buckets.add(node, this.now, this.now);
+    else for (const node of gate?.waiting() ?? []) this.pass(node);
   }
 
   private shape(): string {

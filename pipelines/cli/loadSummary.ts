@@ -44,7 +44,7 @@ export async function loadSummary(
         const name = sourceStartedBy(chunk);
         if (name !== undefined && (isSaved = startsWithMagic(chunk)))
           saved.push({ name, chunks: [] });
-        if (isSaved) saved[saved.length - 1].chunks.push(chunk);
+        if (isSaved) saved[saved.length - 1].chunks.push(new Uint8Array(chunk));
         return isSaved;
       }),
       mergeMap((group) => (group.key ? [] : summarizeData(group))),

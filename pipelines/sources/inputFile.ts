@@ -1,7 +1,8 @@
 // Reads the content of a file, a pipe or standard input as it is asked for, unpacked if it is gzip.
 
-import { closeSync, createReadStream, openSync, read, statSync } from 'node:fs';
-import { unpacked, type Chunks } from './chunks.js';
+import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isGzip, unpacked, type Chunks } from './chunks.js';
 import { fileError } from './files.js';
 
 export interface InputFile {
@@ -16,13 +17,18 @@ export interface InputFile {
 export interface ReadOptions {
   /** Reads no more than so many stored bytes of a regular file. Default: up to its end. */
   readonly limit?: number;
+  /** Gives the memory for the next chunk of a regular file. Default: new memory, which is slower. */
+  readonly memory?: () => Uint8Array;
   /** Closes a pipe, even while a read waits on it. That read then fails. */
   readonly signal?: AbortSignal;
   /** Called with the stored length of each piece that is read. */
   readonly onRead?: (bytes: number) => void;
 }
 
-const CHUNK_BYTES = 256 * 1024;
+const CHUNK_BYTES = 384 * 1024;
+const TURN_MS = 10;
+
+export const newChunk = (): Uint8Array => Buffer.allocUnsafeSlow(CHUNK_BYTES);
 
 /** Looks the path up, and opens nothing. Throws an `IoError` if it is missing or a folder. */
 export function inputFile(path: string): InputFile {
@@ -36,10 +42,10 @@ export function inputFile(path: string): InputFile {
   }
 }
 
-/** The file's content, in chunks that the caller may keep. An empty file gives none. */
+/** The file's content in chunks. An empty file gives none. */
 export function readChunks({ path, name, size }: InputFile, options: ReadOptions = {}): Chunks {
-  const { limit = Infinity, signal, onRead } = options;
-  const stored = size === undefined ? pipeChunks(path, signal) : fileChunks(path, limit);
+  const { limit = Infinity, memory = newChunk, signal, onRead } = options;
+  const stored = size === undefined ? pipeChunks(path, signal) : fileChunks(path, limit, memory);
   return contentOf(name, stored, onRead);
 }
 
@@ -63,29 +69,25 @@ export async function* contentOf(
   }
 }
 
-/** Keeps one read ahead, so that the disk and the caller work at the same time. */
-async function* fileChunks(path: string, limit: number): Chunks {
+/** The system reads ahead by itself, and a read through Node's threads costs more than it hides. */
+async function* fileChunks(path: string, limit: number, memory: () => Uint8Array): Chunks {
   const file = openSync(path, 'r');
-  let left = limit;
-  const nextChunk = (): Promise<Uint8Array | Error> =>
-    new Promise((resolve) => {
-      const chunk = Buffer.allocUnsafeSlow(Math.min(CHUNK_BYTES, left));
-      read(file, chunk, 0, chunk.length, null, (error, length) =>
-        resolve(error ?? chunk.subarray(0, length)),
-      );
-    });
-  let ahead = nextChunk();
   try {
-    for (;;) {
-      const chunk = await ahead;
-      if (!(chunk instanceof Uint8Array)) throw chunk;
-      if (chunk.length === 0) return;
-      left -= chunk.length;
-      ahead = nextChunk();
-      yield chunk;
+    for (let position = 0, turnAt = 0; ;) {
+      if (performance.now() - turnAt > TURN_MS) {
+        await nextTurn();
+        turnAt = performance.now();
+      }
+      const chunk = memory();
+      const length = readSync(file, chunk, 0, Math.min(CHUNK_BYTES, limit - position), null);
+      if (length === 0) return;
+      // The unpacker holds on to its input.
+      const isPacked = position === 0 && isGzip(chunk);
+      if (isPacked) memory = newChunk;
+      position += length;
+      yield isPacked ? Buffer.from(chunk.subarray(0, length)) : chunk.subarray(0, length);
     }
   } finally {
-    await ahead;
     closeSync(file);
   }
 }

@@ -5,14 +5,17 @@ import { Observable, type Subscriber } from 'rxjs';
 import type { ScannedLines } from '../../lib/formats/parser.js';
 import type { ScanPlan } from '../../lib/kernels/scanPlan.js';
 import { startOfSource } from '../../lib/model/sourceStart.js';
-import { inputFile, readChunks } from './inputFile.js';
+import { inputFile, newChunk, readChunks } from './inputFile.js';
 import { ScanPool } from './scanPool.js';
 
 export interface ReadFilesOptions {
   readonly onProgress?: (bytesRead: number, totalBytes: number | undefined) => void;
   /** Default: one for each core. */
   readonly threads?: number;
-  /** The plan of the parser that takes each value as it is emitted. Without it, only bytes are. */
+  /**
+   * The plan of the parser that takes each value as it is emitted. With it, a value lasts only for
+   * that call. Without it, only bytes are emitted, which the subscriber may keep.
+   */
   readonly plan?: () => ScanPlan | undefined;
 }
 
@@ -46,15 +49,19 @@ async function emitFiles(
   subscriber.add(() => (closed.abort(), pool?.close()));
   let [stored, unpacked] = [0, 0];
   const onRead = (bytes: number): void => void (stored += bytes);
+  const reused = plan && newChunk();
+  const memory = reused && ((): Uint8Array => pool?.nextInput ?? reused);
+  let wantsPool = threads > 1;
   for (const file of files) {
     // The rows of a pipe must not wait for more to come.
-    const mayShare = plan && threads > 1 && file.size !== undefined;
+    const mayShare = plan && file.size !== undefined;
     let isFirst = true;
     try {
-      for await (const chunk of readChunks(file, { signal: closed.signal, onRead })) {
+      for await (const chunk of readChunks(file, { signal: closed.signal, onRead, memory })) {
         unpacked += chunk.length;
-        if (mayShare && (unpacked / stored) * (total || stored) >= BYTES_FOR_THREADS) {
-          pool ??= new ScanPool(threads, (input) => subscriber.next(input));
+        if (wantsPool && mayShare && (unpacked / stored) * (total || stored) >= BYTES_FOR_THREADS) {
+          wantsPool = false;
+          pool = ScanPool.open(threads, (input) => subscriber.next(input));
         }
         if (isFirst) subscriber.next(startOfSource(chunk, file.name, file.size !== undefined));
         else if (pool && mayShare) pool.push(chunk, plan());

@@ -1,63 +1,74 @@
-// Memory that threads share, for one block of lines: its bytes, its plan, and what was found.
+// Memory that threads share, in which one chunk of a file is read, scanned and parsed in place.
 
-import { INPUT, MAX_SCAN_BYTES, PLAN } from '../../lib/kernels/scanMemory.js';
-import { Scan, withScan } from '../../lib/kernels/scanner.js';
+import { LF } from '../../lib/formats/lineSplitter.js';
+import { INPUT, MAX_SCAN_BYTES, PLAN, SCAN_MEMORY_PAGES } from '../../lib/kernels/scanMemory.js';
+import { Scan, type ScannerExports } from '../../lib/kernels/scanner.js';
 import type { ScanPlan } from '../../lib/kernels/scanPlan.js';
 
-// The slot's own integers, which lie before the scanner's results.
-const [STATE, TURN, INPUT_BYTES, PLAN_LENGTH] = [0, 1, 2, 3];
-const [EMPTY, FILLED, SCANNING, SCANNED] = [0, 1, 2, 3];
-/** A thread that takes longer than this over a block has died. */
-const PATIENCE_MS = 10_000;
+// The slot's own integers, which lie where the scanner keeps nothing.
+const HEAD_AT = 64;
+const [STATE, TURN, LINES_START, LINES_END] = [0, 1, 2, 3];
+const [TAKEN, WAITING, SCANNING, SCANNED] = [0, 1, 2, 3];
 
 export class ScanSlot {
+  /** Where the chunk goes. */
+  readonly input: Uint8Array;
   private readonly head: Int32Array;
+  private scanner: ScannerExports | undefined;
 
-  constructor(readonly buffer = new SharedArrayBuffer(INPUT + MAX_SCAN_BYTES)) {
-    this.head = new Int32Array(buffer, 0, 4);
+  constructor(
+    private readonly module: WebAssembly.Module,
+    readonly memory = new WebAssembly.Memory({
+      initial: SCAN_MEMORY_PAGES,
+      maximum: SCAN_MEMORY_PAGES,
+      shared: true,
+    }),
+  ) {
+    this.input = new Uint8Array(memory.buffer, INPUT, MAX_SCAN_BYTES);
+    this.head = new Int32Array(memory.buffer, HEAD_AT, 4);
   }
 
-  get lines(): Uint8Array {
-    return new Uint8Array(this.buffer, INPUT, this.head[INPUT_BYTES]);
-  }
-
-  /** The block's place in the stream if it waits to be scanned, and otherwise -1. */
+  /** The chunk's place in the stream if it waits to be scanned, and otherwise -1. */
   get waitingTurn(): number {
-    return Atomics.load(this.head, STATE) === FILLED ? this.head[TURN] : -1;
+    return Atomics.load(this.head, STATE) === WAITING ? this.head[TURN] : -1;
   }
 
-  /** The pieces make whole lines, of at most `MAX_SCAN_BYTES`. */
-  fill(pieces: readonly Uint8Array[], plan: ScanPlan, turn: number): void {
-    const { buffer, head } = this;
-    head[INPUT_BYTES] = 0;
-    for (const piece of pieces) {
-      new Uint8Array(buffer, INPUT + head[INPUT_BYTES]).set(piece);
-      head[INPUT_BYTES] += piece.length;
-    }
-    new Int32Array(buffer, PLAN).set(plan);
-    head[PLAN_LENGTH] = plan.length;
+  /** Where the chunk's whole lines begin and end. */
+  get lines(): [start: number, end: number] {
+    return [this.head[LINES_START], this.head[LINES_END]];
+  }
+
+  /** Leaves the first `length` bytes of the input to any thread. */
+  offer(length: number, plan: ScanPlan, turn: number): void {
+    const { head } = this;
+    const chunk = this.input.subarray(0, length);
+    head[LINES_START] = chunk.indexOf(LF) + 1;
+    head[LINES_END] = chunk.lastIndexOf(LF) + 1;
     head[TURN] = turn;
-    Atomics.store(head, STATE, FILLED);
+    new Int32Array(this.memory.buffer, PLAN).set(plan);
+    Atomics.store(head, STATE, WAITING);
   }
 
-  /** In a scanning thread. Does nothing if another thread has taken the block. */
-  scan(): void {
-    const { head } = this;
-    if (Atomics.compareExchange(head, STATE, FILLED, SCANNING) !== FILLED) return;
-    const isScanned = withScan(this.lines, this.plan, (scan) => (scan.copyTo(this.buffer), true));
-    Atomics.store(head, STATE, isScanned ? SCANNED : EMPTY);
-    Atomics.notify(head, STATE);
+  /** Gives false if another thread has begun. */
+  scan(): boolean {
+    const { head, module, memory } = this;
+    this.scanner ??= new WebAssembly.Instance(module, { env: { memory } })
+      .exports as ScannerExports;
+    if (Atomics.compareExchange(head, STATE, WAITING, SCANNING) !== WAITING) return false;
+    try {
+      this.scanner.scan(...this.lines);
+      Atomics.store(head, STATE, SCANNED);
+    } finally {
+      Atomics.compareExchange(head, STATE, SCANNING, TAKEN);
+      Atomics.notify(head, STATE);
+    }
+    return true;
   }
 
-  /** Takes the block back, with its scan if a thread has begun one. A `'stuck'` slot is lost. */
-  take(): Scan | undefined | 'stuck' {
-    const { head } = this;
-    if (Atomics.compareExchange(head, STATE, FILLED, EMPTY) === FILLED) return undefined;
-    if (Atomics.wait(head, STATE, SCANNING, PATIENCE_MS) === 'timed-out') return 'stuck';
-    return Atomics.load(head, STATE) === SCANNED ? new Scan(this.plan, this.buffer) : undefined;
-  }
-
-  private get plan(): ScanPlan {
-    return new Int32Array(this.buffer, PLAN, this.head[PLAN_LENGTH]);
+  /** Waits for the thread that has begun the scan. Undefined if that thread failed. */
+  result(plan: ScanPlan): Scan | undefined {
+    Atomics.wait(this.head, STATE, SCANNING);
+    const isScanned = Atomics.exchange(this.head, STATE, TAKEN) === SCANNED;
+    return isScanned ? new Scan(plan, this.memory.buffer) : undefined;
   }
 }

@@ -22,21 +22,22 @@ import { writePowers } from './scanner/numbers';
 
 writePowers();
 
-export function scan(inputBytes: i32): void {
+export function scan(start: i32, inputEnd: i32): void {
   const dimension = load<i32>(PLAN + DIMENSION);
   const isJson = load<i32>(PLAN + IS_JSON) != 0;
   const maxRows = min(MAX_SCAN_ROWS, MAX_SCAN_NUMBERS / dimension);
-  const limit = <usize>(INPUT + inputBytes);
-  let next = <usize>INPUT;
+  const first = <usize>(INPUT + start);
+  const limit = <usize>(INPUT + inputEnd);
+  let next = first;
   let row = 0;
-  forgetTexts(inputBytes);
+  forgetTexts(first, inputEnd - start);
   for (; next < limit && row < maxRows; row++) {
     if (load<i32>(TEXT_COUNT) + MAX_SCAN_DETAILS > MAX_SCAN_TEXTS) break;
     const point = POINTS + ((row * dimension) << 3);
     const found = isJson ? jsonLine(next, point, row) : delimitedLine(next, point, row);
     const end = found ? found : find(next, LF, LF);
     next = end + (byteAt(end) == CR && end + 1 < limit && byteAt(end + 1) == LF ? 2 : 1);
-    store<i32>(row << 2, found ? <i32>next - INPUT : INPUT - <i32>next, ENDS);
+    store<i32>(row << 2, found ? <i32>(next - first) : <i32>(first - next), ENDS);
   }
   store<i32>(ROW_COUNT, row);
 }

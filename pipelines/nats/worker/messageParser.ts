@@ -1,15 +1,14 @@
 import { Parser } from '../../../lib/formats/parser.js';
-import type { Batch } from '../../../lib/model/batch.js';
+import { readingAt } from '../../../lib/model/batch.js';
 import { DataError, ProbiError } from '../../../lib/model/errors.js';
-import type { Message, Skipped } from '../../../lib/model/reading.js';
+import type { Message, Reading, Skipped } from '../../../lib/model/reading.js';
 import type { StageStore } from '../../../lib/model/stageStore.js';
 import { columnsFault } from '../job/columns.js';
 import type { JobParseOptions } from '../job/settings.js';
 
 /** What one message held. */
 interface Parsed {
-  /** One for each reading. Messages are never scanned, so their batches last. */
-  readonly batches: Batch[];
+  readonly readings: Reading[];
   readonly skips: Skipped[];
 }
 
@@ -19,7 +18,7 @@ interface Parsed {
  */
 export class MessageParser {
   private parser: Parser | undefined;
-  private parsed: Parsed = { batches: [], skips: [] };
+  private parsed: Parsed = { readings: [], skips: [] };
   private saved: unknown;
   /** Whether the running parser has found its columns. */
   private isSettled = false;
@@ -35,11 +34,11 @@ export class MessageParser {
 
   /** `columns` are the job's, if it has any yet. */
   read(message: Message, columns: readonly string[] | undefined): Parsed {
-    const { batches, skips } = (this.parsed = { batches: [], skips: [] } as Parsed);
+    const { readings, skips } = (this.parsed = { readings: [], skips: [] } as Parsed);
     const parser = (this.parser ??= this.start(columns));
     try {
       parser.push(message);
-      this.isSettled ||= batches.length > 0;
+      this.isSettled ||= readings.length > 0;
       // It may be waiting for more rows, which on a quiet partition could take for ever.
       if (!this.isSettled) parser.finish();
     } catch (error) {
@@ -48,7 +47,7 @@ export class MessageParser {
       skips.push({ cause: 'malformed', count: 1, message: reason });
     }
     if (!this.isSettled) this.parser = undefined;
-    const found = batches[0]?.columns;
+    const found = readings[0]?.columns;
     const fault = columns && found && columnsFault(columns, found, this.options);
     if (!fault) return this.parsed;
     // The parser has settled on other columns than the job, and would keep to them.
@@ -56,8 +55,8 @@ export class MessageParser {
     if (!this.knewColumns) return this.read(message, columns);
     const { message: reason } = new DataError(fault, { source: message.topic });
     return {
-      batches: [],
-      skips: [...skips, { cause: 'malformed', count: batches.length, message: reason }],
+      readings: [],
+      skips: [...skips, { cause: 'malformed', count: readings.length, message: reason }],
     };
   }
 
@@ -82,7 +81,8 @@ export class MessageParser {
           track: (_, save) => checkpoint.track(stage, () => this.parser && save()),
         },
       },
-      { closed: false, next: (batch) => this.parsed.batches.push(batch) },
+      // Messages are never scanned, so each batch has one row.
+      { closed: false, next: (batch) => this.parsed.readings.push(readingAt(batch, 0)) },
     );
   }
 }

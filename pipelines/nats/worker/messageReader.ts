@@ -73,14 +73,16 @@ export class MessageReader {
     const parser = startsWithRecord(payload) ? this.records : this.rows;
     let columns = this.agreement.known();
     let parsed = parser.read(message, columns);
-    const found = parsed.batches[0]?.columns;
+    const found = parsed.readings[0]?.columns;
     if (!columns && found) {
       columns = await this.agreement.propose(found);
       if (columnsFault(columns, found, this.options)) parsed = parser.read(message, columns);
     }
     const { tally, intake } = this.summary;
     for (const skipped of parsed.skips) tally.skip(skipped);
-    if (columns) for (const batch of parsed.batches) intake.pushBatch(named(batch, columns), true);
+    for (const { node, ...reading } of columns ? parsed.readings : []) {
+      intake.push({ ...reading, columns, node: node && { ...node, columns } });
+    }
   }
 }
 

@@ -5,7 +5,6 @@ import {
   DETAILS,
   EPOCH,
   HASHES,
-  INPUT,
   ISO_TIME,
   MAX_SCAN_TEXTS,
   SPANS,
@@ -17,8 +16,10 @@ import { number } from './numbers';
 
 /** The hash table holds a text's number plus 1, in 16 bits, and is never more than half full. */
 let hashMask: u32 = 0;
+let firstLine: usize = 0;
 
-export function forgetTexts(inputBytes: i32): void {
+export function forgetTexts(input: usize, inputBytes: i32): void {
+  firstLine = input;
   hashMask = min(2 * MAX_SCAN_TEXTS, 1 << (34 - clz(inputBytes))) - 1;
   memory.fill(HASHES, 0, (hashMask + 1) << 1);
   store<i32>(TEXT_COUNT, 0);
@@ -37,7 +38,7 @@ export function storeText(start: usize, end: usize, column: i32, row: i32): void
   while (index >= 0) {
     const known = load<i32>(index << 3, SPANS);
     const isAsLong = load<i32>(index << 3, SPANS + 4) - known == length;
-    if (isAsLong && inline.always(sameBytes(INPUT + known, start, length))) break;
+    if (isAsLong && inline.always(sameBytes(firstLine + known, start, length))) break;
     slot = (slot + 1) & hashMask;
     index = <i32>load<u16>(slot << 1, HASHES) - 1;
   }
@@ -45,8 +46,8 @@ export function storeText(start: usize, end: usize, column: i32, row: i32): void
     index = load<i32>(TEXT_COUNT);
     store<i32>(TEXT_COUNT, index + 1);
     store<u16>(slot << 1, <u16>(index + 1), HASHES);
-    store<i32>(index << 3, <i32>start - INPUT, SPANS);
-    store<i32>(index << 3, <i32>end - INPUT, SPANS + 4);
+    store<i32>(index << 3, <i32>(start - firstLine), SPANS);
+    store<i32>(index << 3, <i32>(end - firstLine), SPANS + 4);
   }
   store<i32>(column * DETAIL_BYTES + (row << 2), index, DETAILS);
 }
