@@ -5,6 +5,8 @@ export interface StoredTally {
   readonly rows: number;
   /** By cause. */
   readonly skipped: Readonly<Record<string, number>>;
+  /** Left out while a feed has told of none. */
+  readonly gaps?: Readonly<Record<'lost' | 'lostBytes' | 'duplicates' | 'doubts', number>>;
 }
 
 /** The stage `toNodes`. */

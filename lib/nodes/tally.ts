@@ -1,5 +1,6 @@
 // Counts the rows of a stream. Each row that holds a value is either used or skipped.
 
+import { NO_GAPS, type Gap, type GapCounts } from '../model/gap.js';
 import type { Skipped } from '../model/reading.js';
 import type { StageStore } from '../model/stageStore.js';
 import type { StoredTally } from './stored.js';
@@ -8,6 +9,8 @@ export class Tally {
   /** The rows that are in a node, finished or not. A whole node in JSON is one row. */
   rows: number;
   readonly byCause: Partial<Record<Skipped['cause'], number>>;
+  /** What a live source could not hand over exactly once. None of it is a row. */
+  gaps: GapCounts;
 
   constructor(
     private readonly onSkip?: (skipped: Skipped) => void,
@@ -16,9 +19,11 @@ export class Tally {
     const saved = checkpoint?.restore<StoredTally>('report');
     this.rows = saved?.rows ?? 0;
     this.byCause = { ...saved?.skipped };
+    this.gaps = saved?.gaps ?? NO_GAPS;
     checkpoint?.track('report', (): StoredTally => ({
       rows: this.rows,
       skipped: { ...this.byCause },
+      ...(Object.values(this.gaps).some(Boolean) && { gaps: this.gaps }),
     }));
   }
 
@@ -30,6 +35,18 @@ export class Tally {
   readonly skip = (skipped: Skipped): void => {
     this.countSkipped(skipped.cause, skipped.count);
     this.onSkip?.(skipped);
+  };
+
+  readonly countGap = ({ lost, bytes = 0 }: Gap): void => {
+    const { gaps } = this;
+    this.gaps =
+      lost === 0
+        ? { ...gaps, doubts: gaps.doubts + 1 }
+        : { ...gaps, lost: gaps.lost + lost, lostBytes: gaps.lostBytes + bytes };
+  };
+
+  readonly countDuplicates = (count: number): void => {
+    this.gaps = { ...this.gaps, duplicates: this.gaps.duplicates + count };
   };
 
   /** For rows that another process has left out, and has told of. */

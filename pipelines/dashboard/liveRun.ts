@@ -21,6 +21,7 @@ export class LiveRun {
   private feedState: Pick<LiveState, 'feed' | 'detail'> = { feed: 'connecting' };
   private rows = 0;
   private skipped = 0;
+  private gaps: RowCounts['gaps'];
   /** The first count of rows, which holds all those of an earlier run if this one resumed it. */
   private firstRows = 0;
   private standing?: Standing;
@@ -54,10 +55,11 @@ export class LiveRun {
     return this.feedState.feed === 'ended';
   }
 
-  progress({ rows, skipped }: RowCounts): void {
+  progress({ rows, skipped, gaps = this.gaps }: RowCounts): void {
     this.firstRows ||= rows;
     this.rows = rows;
     this.skipped = skipped;
+    this.gaps = gaps;
   }
 
   /** Adds the present to the history. */
@@ -77,6 +79,7 @@ export class LiveRun {
       ...this.feedState,
       rows: this.rows,
       skipped: this.skipped,
+      gaps: this.gaps,
       rate: this.ended ? 0 : this.history.rate(),
       timeline: this.history.timeline(),
       tag: `${this.id}.${this.made.number}`,

@@ -1,5 +1,6 @@
 // What a page is given. All of it is plain JSON.
 
+import type { GapCounts } from '../../lib/model/gap.js';
 import type { Result } from '../result.js';
 
 /** Numbers as base64 of 32-bit floats: each stands for `origin + unit * float`. */
@@ -58,6 +59,7 @@ export type FeedState = 'connecting' | 'live' | 'reconnecting' | 'ended';
 export interface RowCounts {
   readonly rows: number;
   readonly skipped: number;
+  readonly gaps?: GapCounts;
 }
 
 /** The run so far. Each list has a value for each time; null is before the first clustering. */

@@ -2,6 +2,7 @@
 
 import type { Observable } from 'rxjs';
 import type { ArgumentCheck } from '../../lib/model/arguments.js';
+import type { Gap } from '../../lib/model/gap.js';
 import type { Skipped } from '../../lib/model/reading.js';
 import type { StageStore } from '../../lib/model/stageStore.js';
 
@@ -13,11 +14,21 @@ export interface FeedOptions {
   readonly onNote?: (note: string) => void;
   /** Called for a line that never reaches `parse`, being cut or too long. Default: none. */
   readonly onSkip?: (skipped: Skipped) => void;
+  /** Called where readings are missing, or may be. `onNote` gets its message too. Default: none. */
+  readonly onGap?: (gap: Gap) => void;
+  /** Called with a number of messages or lines that came again, and were left out. Default: none. */
+  readonly onDuplicates?: (count: number) => void;
+}
+
+/** The one way for a source to tell of a gap or a doubt. */
+export function reportGap({ onGap, onNote }: FeedOptions, gap: Gap): void {
+  onGap?.(gap);
+  onNote?.(gap.message);
 }
 
 export type FeedState = 'connected' | 'reconnecting';
 
-const CALLBACKS = ['onStatus', 'onNote', 'onSkip'] as const;
+const CALLBACKS = ['onStatus', 'onNote', 'onSkip', 'onGap', 'onDuplicates'] as const;
 
 export function checkFeedOptions(check: ArgumentCheck, options: FeedOptions, more: string[]): void {
   check.options(options, [...more, ...CALLBACKS]);

@@ -69,6 +69,8 @@ async function follow(run: Run): Promise<Summary | undefined> {
   const inputs = await source.open(seed, {
     onNote: note,
     onSkip: report.tally.skip,
+    onGap: report.tally.countGap,
+    onDuplicates: report.tally.countDuplicates,
     onStatus(state, detail) {
       if (state !== 'connected' || !isObvious) note(detail);
       if (state === 'connected') dashboard?.feed('live');
@@ -83,7 +85,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
     if (summary === last) noteFewerCenters(clustering.centers.length, k);
     const result = resultOf(k, clustering, factsOf(summary), seed);
     dashboard?.show(summary, result);
-    return JSON.stringify(result);
+    return JSON.stringify({ ...result, ...report.tally.gaps });
   };
   const stages = watchStages(settings, {
     report,
@@ -102,8 +104,10 @@ async function follow(run: Run): Promise<Summary | undefined> {
     onNote: note,
   });
 
-  const showProgress = (): void =>
-    dashboard?.progress({ rows: report.tally.rows, skipped: report.tally.skipped });
+  const showProgress = (): void => {
+    const { rows, skipped, gaps } = report.tally;
+    dashboard?.progress({ rows, skipped, gaps });
+  };
   const progress = dashboard && setInterval(showProgress, PROGRESS_MS);
   try {
     for await (const lines of runner.batches()) await print(`${lines.join('\n')}\n`);

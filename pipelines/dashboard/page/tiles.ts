@@ -14,7 +14,9 @@ export class Tiles {
       ...(result ? resultTiles(result) : WAITING),
       ['Rows', figure(rows), live ? rateNote(live) : 'used'],
       ['Skipped', figure(skipped), skipped === 1 ? 'row left out' : 'rows left out'],
+      ...gapTiles(live?.gaps),
     ];
+    while (this.root.children.length > tiles.length) this.root.lastElementChild?.remove();
     tiles.forEach((texts, at) => {
       const tile = this.root.children[at] ?? this.root.appendChild(emptyTile(texts[0]));
       texts.forEach((text, part) => setText(tile.children[part] as HTMLElement, text));
@@ -32,6 +34,17 @@ function resultTiles(result: ShownResult): Tile[] {
     ['Clusters', figure(centers.length), centers.length < k ? `of ${k} asked for` : choice],
     ['Cost', geo ? meters(cost) : brief(cost), scale ? 'estimated, in scaled units' : 'estimated'],
     ['Nodes', figure(nodes), `${figure(summarySize)} in summary`],
+  ];
+}
+
+/** They appear with a feed's first gap, doubt or double. */
+function gapTiles(gaps: LiveState['gaps']): Tile[] {
+  if (!gaps || !Object.values(gaps).some(Boolean)) return [];
+  const { lost, doubts, duplicates } = gaps;
+  const doubted = `at least; ${figure(doubts)} ${doubts === 1 ? 'doubt' : 'doubts'}`;
+  return [
+    ['Lost', figure(lost), doubts > 0 ? doubted : 'at least'],
+    ['Duplicates', figure(duplicates), 'not counted again'],
   ];
 }
 

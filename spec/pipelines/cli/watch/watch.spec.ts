@@ -19,7 +19,8 @@ describe('probi watch', () => {
       [100, 100],
       [130, 130],
     ]);
-    expect(lines.at(-1)).toEqual(probiJson(['cluster', '-k', 2], input));
+    const gaps = { lost: 0, lostBytes: 0, duplicates: 0, doubts: 0 };
+    expect(lines.at(-1)).toEqual({ ...probiJson(['cluster', '-k', 2], input), ...gaps });
   });
 
   it('skips stale snapshots, and no node, where the solver cannot keep up', () => {
