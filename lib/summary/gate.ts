@@ -15,9 +15,12 @@ import type { Space } from '../model/space.js';
 /** A group has at most this share of its cell's mass, so that a light cell is sampled well too. */
 const SHARE_OF_CELL = 1 / 8;
 
-/** In few dimensions the costs within a cell differ more, and a node is cheaper to let through. */
-export function gateFineness(size: number, dimension: number): number {
-  return (dimension <= 16 ? 8 : 3) * Math.max(size, 2000);
+/**
+ * A group has at most one part in this many of the mass. Wide points get larger groups: their costs
+ * differ less within a cell, and reducing them takes far longer than finding their cells.
+ */
+export function gateFineness(size: number, dimension: number, arePoints: boolean): number {
+  return (arePoints && dimension > 16 ? 3 : 8) * Math.max(size, 2000);
 }
 
 export class Gate {

@@ -17,6 +17,7 @@ export interface StoredSummarizer {
   readonly random: number[];
   readonly buckets: StoredBucket[];
   readonly open: StoredBucket;
+  readonly arePoints?: boolean;
   readonly gate?: StoredGate;
 }
 

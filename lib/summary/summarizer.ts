@@ -40,6 +40,8 @@ export class Summarizer {
   private readonly buckets: Buckets;
   /** The gate's groups have at most one part in this many of the mass. Infinite without a gate. */
   private fineness = Infinity;
+  /** Whether the first node had one realization. */
+  private arePoints = false;
   private gate: Gate | undefined;
 
   constructor(private readonly settings: SummarizerSettings) {
@@ -64,7 +66,7 @@ export class Summarizer {
     }
     this.count++;
     this.rows += node.probabilities.length;
-    if (this.dimension === undefined) this.begin(node.dimension);
+    if (this.dimension === undefined) this.begin(node.dimension, node.probabilities.length === 1);
     this.columns ??= node.columns;
     if (clock > this.now) this.now = clock;
     if (massOf(node) > 0) {
@@ -128,8 +130,10 @@ export class Summarizer {
     );
   }
 
-  private begin(dimension: number): void {
-    const { size, reduceFn, forgetting, fineness = gateFineness(size, dimension) } = this.settings;
+  private begin(dimension: number, arePoints: boolean): void {
+    const { size, reduceFn, forgetting } = this.settings;
+    const { fineness = gateFineness(size, dimension, arePoints) } = this.settings;
+    this.arePoints = arePoints;
     this.dimension = dimension;
     // Another reducer is owed every node, and a summary that forgets needs each node's own clock.
     if (isOwnReducer(reduceFn) && reduceFn.recipe.variant === 'default' && !forgetting) {
@@ -171,6 +175,7 @@ export class Summarizer {
       progress: { count, rows, now, dimension, columns, moments: structuredClone(moments) },
       random: this.random.save(),
       ...this.buckets.save(now),
+      arePoints: this.arePoints,
       gate: this.gate?.save(),
     };
   }
@@ -185,7 +190,7 @@ export class Summarizer {
     this.count = progress.count;
     this.rows = progress.rows;
     this.now = progress.now;
-    if (progress.dimension !== undefined) this.begin(progress.dimension);
+    if (progress.dimension !== undefined) this.begin(progress.dimension, saved.arePoints ?? false);
     this.columns = progress.columns;
     this.moments = structuredClone(progress.moments);
     this.buckets.restore(saved, this.columns);

@@ -7,6 +7,7 @@ import type { ScanPlan } from '../../lib/kernels/scanPlan.js';
 import { moduleBase64 } from '../../lib/kernels/sharedScanner.generated.js';
 import { ScanSlot } from './scanSlot.js';
 import { startThread } from './threads.js';
+import { MAX_SCAN_BYTES } from '../../lib/kernels/scanMemory.js';
 
 export interface ScanThreadData {
   readonly module: WebAssembly.Module;
@@ -61,7 +62,7 @@ export class ScanPool {
 
   /** Takes the next chunk, and the plan that the parser has now, if any. */
   push(chunk: Uint8Array, plan: ScanPlan | undefined): void {
-    if (!plan) {
+    if (!plan || chunk.length > MAX_SCAN_BYTES) {
       this.flush();
       return this.emit(chunk);
     }
