@@ -5,6 +5,7 @@ import { createRandom, DEFAULT_SEED } from '../model/random.js';
 import { checkSpace, SPACE_OPTIONS, type Space } from '../model/space.js';
 import { VARIANTS, type Variant } from '../model/variant.js';
 import type { Clustering } from '../model/clustering.js';
+import { hasChanged } from './change.js';
 import { EFFORTS, type Effort } from './effort.js';
 import { inheritedIds } from './identity.js';
 import { problemFrom, type Clusterable } from './problem.js';
@@ -37,9 +38,14 @@ export interface SolverSettings extends SolveOptions {
 
 export interface SolverState {
   readonly last?: Clustering;
+  /** With warm starts: the clustering as of the last full search. */
+  readonly searched?: Clustering;
   readonly nextId: number;
   readonly solved: number;
 }
+
+/** A full search replaces the running centers only if it saves this share, so that they stay put. */
+const LEAST_SAVING = 0.005;
 
 /** Clusters one input after another, and lets each cluster keep its id. */
 export class Solver {
@@ -67,12 +73,20 @@ export class Solver {
     const subjects = onMedians
       ? medianPoints(withMedians(nodes, medianMethod(variant), space, random))
       : nodes;
-    const found = solve(subjects, k, { space, variant, effort, random, start });
+    const settings = { space, variant, effort, random };
+    let found = solve(subjects, k, { ...settings, start });
+    let searched = start ? this.state.searched : found;
+    if (start && variant === 'default' && (!searched || hasChanged(searched, found))) {
+      const cold = solve(subjects, k, { ...settings, random: createRandom(seed) });
+      if (cold.cost < (1 - LEAST_SAVING) * found.cost) found = cold;
+      searched = found;
+    }
     let { nextId } = this.state;
     const inherited = last ? inheritedIds(last, found) : [];
     const ids = found.centers.map((_, index) => inherited[index] ?? nextId++);
     const clustering = { ...found, ids, ...(columns && { columns: [...columns] }) };
-    this.state = { last: structuredClone(clustering), nextId, solved: solved + 1 };
+    const kept = structuredClone({ last: clustering, ...(warmStart && { searched }) });
+    this.state = { ...kept, nextId, solved: solved + 1 };
     return clustering;
   }
 

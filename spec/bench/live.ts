@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { from, Subject } from 'rxjs';
 import { createRandom } from '../../lib/model/random.js';
 import type * as Probi from '../../pipelines/index.js';
+import { changingFeeds, warmAgainstCold } from '../support/changingFeeds.js';
 import { FEW_ROUNDS, median, printTable, runChosen, usageIn } from './contest.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -127,6 +128,17 @@ async function updates() {
   );
 }
 
+async function changes() {
+  printTable(
+    'Updates against cold solves on simulated clusters that change: k = 30, 2 columns, 30 lines',
+    ['Clusters', 'Ratio of CPU time', 'Worst ratio of costs'],
+    Object.entries(changingFeeds(30, 2, 1000, 30)).map(([name, feed]) => {
+      const { time, worstCost } = warmAgainstCold(feed(), 30);
+      return [name, time.toFixed(2), worstCost.toFixed(4)];
+    }),
+  );
+}
+
 async function memory() {
   const lines = simulated(BLOCK_ROWS, 3, 10).map(({ key, point }) => `${key},${point}\n`);
   const block = Buffer.from(lines.join(''));
@@ -148,4 +160,4 @@ async function memory() {
   );
 }
 
-await runChosen({ rate, updates, memory });
+await runChosen({ rate, updates, changes, memory });
