@@ -2,7 +2,7 @@ import type { OperatorFunction } from 'rxjs';
 import { checkParseOptions, type ParseOptions } from '../lib/columns/parseOptions.js';
 import { Parser } from '../lib/formats/parser.js';
 import { copyOfBatch, type Batch } from '../lib/model/batch.js';
-import { sinkBefore, type ParseInput } from '../lib/model/reading.js';
+import { sinkBefore, type ParseInput, type RecordInput } from '../lib/model/reading.js';
 import { throughStage } from './support/throughStage.js';
 
 /**
@@ -14,7 +14,9 @@ import { throughStage } from './support/throughStage.js';
  *
  * @see toNodes and clusterReadings, which take batches
  */
-export function parseBatches(options: ParseOptions = {}): OperatorFunction<ParseInput, Batch> {
+export function parseBatches(
+  options: ParseOptions = {},
+): OperatorFunction<ParseInput | RecordInput, Batch> {
   checkParseOptions(options);
   return throughStage(
     (sink) =>

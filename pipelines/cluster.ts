@@ -4,7 +4,7 @@ import type { Observable, ObservableInput, OperatorFunction } from 'rxjs';
 import { ArgumentCheck } from '../lib/model/arguments.js';
 import type { Clustering } from '../lib/model/clustering.js';
 import type { NodeSink } from '../lib/model/nodeRun.js';
-import type { ParseInput, Stage } from '../lib/model/reading.js';
+import type { ParseInput, RecordInput, Stage } from '../lib/model/reading.js';
 import { startsFinishedFile } from '../lib/model/sourceStart.js';
 import type { ReadingInput } from '../lib/nodes/intake.js';
 import { Tally } from '../lib/nodes/tally.js';
@@ -34,13 +34,14 @@ export function clusterReadings(
 }
 
 /**
- * Like {@link clusterReadings}, for delimited text or JSON as bytes, lines or messages.
+ * Like {@link clusterReadings}, for delimited text or JSON as bytes, lines or messages, and for
+ * plain objects such as the rows of a database.
  *
  * @example
  * clusterText(['x,y', '0,0', '0,1', '9,9'], 2, { parse: { columns: ['x', 'y'] } });
  */
 export function clusterText(
-  source: ObservableInput<ParseInput>,
+  source: ObservableInput<ParseInput | RecordInput>,
   k: number,
   options: ClusterTextOptions = {},
 ): Observable<Clustering> {
@@ -53,7 +54,7 @@ export function clusterText(
       from(source),
       defer(() => ((isAtHand = false), EMPTY)),
     );
-    const open = (tally: Tally, sink: NodeSink): Stage<ParseInput> => {
+    const open = (tally: Tally, sink: NodeSink): Stage<ParseInput | RecordInput> => {
       const readerFor = (live: boolean): NodeReader =>
         new NodeReader({ ...settings, parse: { ...options.parse, live } }, tally, sink);
       let reader = readerFor(options.parse?.live ?? false);

@@ -5,13 +5,13 @@ import { Parser, type ScannedLines } from '../lib/formats/parser.js';
 import type { ScanPlan } from '../lib/kernels/scanPlan.js';
 import type { Batch } from '../lib/model/batch.js';
 import type { NodeSink } from '../lib/model/nodeRun.js';
-import { sinkBefore, type ParseInput, type Stage } from '../lib/model/reading.js';
+import { sinkBefore, type ParseInput, type RecordInput, type Stage } from '../lib/model/reading.js';
 import { Intake } from '../lib/nodes/intake.js';
 import type { RowNeeds } from '../lib/nodes/rowChecks.js';
 import type { Tally } from '../lib/nodes/tally.js';
 import type { ClusterTextOptions } from './settings/options.js';
 
-export type TextInput = ParseInput | ScannedLines;
+export type TextInput = ParseInput | RecordInput | ScannedLines;
 
 /** `needs` adds to what the options demand of each row. */
 export function openIntake(

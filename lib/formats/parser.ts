@@ -1,13 +1,14 @@
-// The way from bytes, lines and messages to batches, for every format.
+// The way from bytes, lines, messages and records to batches, for every format.
 
 import { DataError, FormatError, show } from '../model/errors.js';
 import { option } from '../model/optionNames.js';
 import { LineRouter, type RouterKind } from './lineRouter.js';
 import { Encoding, narrowed, wideEncodingOf } from './encoding.js';
+import { ObjectReader } from './json/objectReader.js';
 import { LineSplitter, type LineHandler } from './lineSplitter.js';
 import type { ParseOptions } from '../columns/parseOptions.js';
 import { jsonCopy } from '../model/jsonCopy.js';
-import type { Message, ParseInput, Sink, Stage } from '../model/reading.js';
+import type { Message, ParseInput, RecordInput, Sink, Stage } from '../model/reading.js';
 import { RecordReader } from '../columns/recordReader.js';
 import { sourceStartedBy } from '../model/sourceStart.js';
 import type { Scan } from '../kernels/scanner.js';
@@ -23,14 +24,16 @@ export class ScannedLines {
   ) {}
 }
 
-/** Turns bytes, lines and messages into batches, each of which lasts only while the sink has it. */
-export class Parser implements Stage<ParseInput | ScannedLines>, LineHandler {
+/** Turns its input into batches, each of which lasts only while the sink has it. */
+export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, LineHandler {
   private readonly rows: RecordReader;
   private readonly encoding: Encoding;
   private readonly splitter: LineSplitter;
   /** For the bytes and lines of the current source. */
   private stream: LineRouter;
   private messages: LineRouter | undefined;
+  /** For the records of the current source. */
+  private objects: ObjectReader | undefined;
   private items = 0;
 
   constructor(
@@ -59,7 +62,7 @@ export class Parser implements Stage<ParseInput | ScannedLines>, LineHandler {
     return this.stream.scanning?.plan;
   }
 
-  push(input: ParseInput | ScannedLines): void {
+  push(input: ParseInput | RecordInput | ScannedLines): void {
     this.items++;
     if (input instanceof ScannedLines) {
       if (this.splitter.isBetweenLines) this.stream.block(input.bytes, input.scan);
@@ -67,7 +70,7 @@ export class Parser implements Stage<ParseInput | ScannedLines>, LineHandler {
       return;
     }
     if (typeof input === 'string') return this.stream.text(input);
-    if (!isBytes(input)) return this.pushMessage(input);
+    if (!isBytes(input)) return isMessage(input) ? this.pushMessage(input) : this.pushRecord(input);
     const source = sourceStartedBy(input);
     if (source !== undefined) {
       this.endStream();
@@ -95,21 +98,35 @@ export class Parser implements Stage<ParseInput | ScannedLines>, LineHandler {
 
   private streamRouter(source: string | undefined): LineRouter {
     const { live = false, skipBad = false } = this.options;
-    const patience = live ? 'feed' : source === undefined ? 'stream' : 'file';
-    return this.router({ source, patience, isMixed: live && skipBad });
+    return this.router({ source, patience: this.patienceFor(source), isMixed: live && skipBad });
+  }
+
+  private patienceFor(source: string | undefined): RouterKind['patience'] {
+    return this.options.live ? 'feed' : source === undefined ? 'stream' : 'file';
   }
 
   private endStream(): void {
     this.splitter.end();
     this.stream.finish();
+    this.objects?.finish();
+    this.objects = undefined;
+  }
+
+  private pushRecord(record: unknown): void {
+    if (typeof record !== 'object' || record === null) throw this.unexpected(record);
+    const { source } = this.stream;
+    this.objects ??= new ObjectReader(this.rows, { source, patience: this.patienceFor(source) });
+    this.objects.push(record);
+  }
+
+  private unexpected(input: unknown): DataError {
+    const expected = 'expected bytes, a string or a message with a payload, or a record';
+    return new DataError(`${expected}, got ${show(input)}`, { item: this.items });
   }
 
   private pushMessage(message: Message): void {
-    const { payload, topic } = (message ?? {}) as Partial<Message>;
-    if ((typeof payload !== 'string' && !isBytes(payload)) || typeof (topic ?? '') !== 'string') {
-      const expected = 'expected bytes, a string or a message with a payload';
-      throw new DataError(`${expected}, got ${show(message)}`, { item: this.items });
-    }
+    const { payload, topic } = message;
+    if (typeof (topic ?? '') !== 'string') throw this.unexpected(message);
     this.messages ??= this.router({ patience: 'feed', isMixed: true });
     const text = typeof payload === 'string' ? payload : this.textOf(payload);
     this.messages.message(text, topic ?? `message ${this.items}`, topic);
@@ -129,21 +146,28 @@ export class Parser implements Stage<ParseInput | ScannedLines>, LineHandler {
       times: times.style,
       stream: this.stream.save(),
       messages: this.messages?.save(),
+      objects: this.objects?.save(),
     });
     return { version: 1, ...plain, splitter: this.splitter.save() };
   }
 
   private restore({ version, splitter, ...plain }: StoredParser): void {
     if (version !== 1) throw new FormatError('the saved state of parse is from a newer version');
-    const { items, choice, columns, times, stream, messages } = jsonCopy(plain);
+    const { items, choice, columns, times, stream, messages, objects } = jsonCopy(plain);
     this.items = items;
     this.rows.selection.choice = choice;
     this.rows.selection.columns = Object.freeze(columns);
     this.rows.times.style = times;
     this.stream = this.streamRouter(stream.kind.source).restore(stream);
     this.messages = messages && this.router(messages.kind).restore(messages);
+    this.objects = objects && new ObjectReader(this.rows, objects.kind).restore(objects);
     this.splitter.restore(splitter);
   }
+}
+
+function isMessage(input: unknown): input is Message {
+  const payload = (input as Partial<Message> | null | undefined)?.payload;
+  return typeof payload === 'string' || isBytes(payload);
 }
 
 /** Also true of bytes from another realm, such as a test runner's sandbox. */

@@ -13,7 +13,14 @@ export interface StoredParser {
   };
   stream: StoredRouter;
   messages?: StoredRouter;
+  objects?: StoredObjects;
   splitter: StoredSplitter;
+}
+
+export interface StoredObjects {
+  kind: { source?: string; patience: 'file' | 'stream' | 'feed' };
+  count: number;
+  json: StoredJson;
 }
 
 export interface StoredSplitter {

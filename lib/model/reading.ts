@@ -35,6 +35,12 @@ export interface Message {
 /** Bytes cut anywhere, a string of one or more whole lines, or a message. */
 export type ParseInput = Uint8Array | string | Message;
 
+/**
+ * A row as a database driver or a client gives it: an object, or an array of values. One with a
+ * `payload` of text or bytes is a `Message`.
+ */
+export type RecordInput = object;
+
 /** Rows that were left out, and why. */
 export interface Skipped extends Place {
   readonly cause: 'missing' | 'malformed' | 'totals' | 'late' | 'remainder';

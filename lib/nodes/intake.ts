@@ -36,6 +36,8 @@ export interface IntakeSettings extends Omit<ToNodesOptions, 'onSkip'> {
 
 /** A long batch is checked and used in pieces of about this many numbers, which stay in the cache. */
 const PIECE_NUMBERS = 32_768;
+const FOR_RECORDS =
+  ' without `point`; to read its fields, call clusterText(rows, k, { parse: { columns } }), or pipe through parse({ columns })';
 const NO_NEEDS: RowNeeds = {};
 
 /** Groups rows into nodes by count, time window or node id. Refuses the unfit, and counts all. */
@@ -160,7 +162,9 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
     if (!reading || !isList(point) || point.length === 0) {
       this.items++;
       const expected = 'expected a reading or an array of numbers';
-      return this.leaveOut(`${expected}, got ${show(point ?? reading)}`, {});
+      const isRecord = typeof reading === 'object' && reading !== null && point === undefined;
+      const hint = isRecord ? FOR_RECORDS : '';
+      return this.leaveOut(`${expected}, got ${show(point ?? reading)}${hint}`, {});
     }
     const fault = readingFault(reading, this.dimension, this.settings.needs ?? NO_NEEDS);
     if (!fault) return this.group(this.oneRow.of(reading), 0, 1);

@@ -35,7 +35,8 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
   private readonly templates: TemplateLearner;
   private held: Held[] = [];
   private heldCharacters = 0;
-  private isSettled = false;
+  /** Whether records are read as they come, and no longer held. */
+  isSettled = false;
 
   constructor(
     private readonly rows: RecordReader,

@@ -29,7 +29,7 @@ export function started(options: ParseOptions = {}) {
   return { parser, readings, skipped, notes };
 }
 
-export function run(inputs: ParseInput[], options: ParseOptions = {}) {
+export function run(inputs: (ParseInput | object)[], options: ParseOptions = {}) {
   const { parser, readings, skipped, notes } = started(options);
   for (const input of inputs) parser.push(input);
   parser.finish();
