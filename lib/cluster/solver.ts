@@ -7,7 +7,7 @@ import { VARIANTS, type Variant } from '../model/variant.js';
 import type { Clustering } from '../model/clustering.js';
 import { hasChanged } from './change.js';
 import { EFFORTS, type Effort } from './effort.js';
-import { inheritedIds } from './identity.js';
+import { inheritedIdentities } from './identity.js';
 import { problemFrom, type Clusterable } from './problem.js';
 import { solve } from './solve.js';
 
@@ -38,6 +38,8 @@ export interface SolverSettings extends SolveOptions {
 
 export interface SolverState {
   readonly last?: Clustering;
+  /** Where each cluster of `last` is known to be. Default: at its center. */
+  readonly homes?: readonly (readonly number[])[];
   /** With warm starts: the clustering as of the last full search. */
   readonly searched?: Clustering;
   readonly nextId: number;
@@ -82,10 +84,13 @@ export class Solver {
       searched = found;
     }
     let { nextId } = this.state;
-    const inherited = last ? inheritedIds(last, found) : [];
-    const ids = found.centers.map((_, index) => inherited[index] ?? nextId++);
+    const inherited = last
+      ? inheritedIdentities(last, this.state.homes ?? last.centers, found, subjects)
+      : [];
+    const homes = found.centers.map((center, index) => inherited[index]?.home ?? center);
+    const ids = found.centers.map((_, index) => inherited[index]?.id ?? nextId++);
     const clustering = { ...found, ids, ...(columns && { columns: [...columns] }) };
-    const kept = structuredClone({ last: clustering, ...(warmStart && { searched }) });
+    const kept = structuredClone({ last: clustering, homes, ...(warmStart && { searched }) });
     this.state = { ...kept, nextId, solved: solved + 1 };
     return clustering;
   }

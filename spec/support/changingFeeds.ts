@@ -26,7 +26,7 @@ export function changingFeeds(k: number, dimension: number, every: number, lines
     steady: feed(() => places[any(k)]),
     'steady, in a window': feed(() => places[any(k)], 2 * defaultSize(k)),
     arriving: feed((progress) => places[Math.floor(progress * k)]),
-    vanishing: feed((progress) => places[any(2 * k * (1 - 0.8 * progress))], 2 * every),
+    vanishing: feed((progress) => places[any(2 * k * (1 - 0.8 * progress))], every),
     drifting: feed(drifting, 2 * every),
   };
 }
