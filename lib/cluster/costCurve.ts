@@ -9,10 +9,14 @@ export interface CostCurve {
   readonly clusterings: (Clustering & { readonly k: number })[];
   /** The k after which more centers help least, compared with how much it helped itself. */
   readonly suggested: number;
+  /** Whether that k stands out. If not, the data has no clear clusters, or more than the range. */
+  readonly distinct: boolean;
 }
 
 /** Keeps two flat stretches from making a bend out of noise. */
 const SLOPE_FLOOR = 0.1;
+/** Between the bends of data without clusters, and those at a true number of clusters. */
+const DISTINCT_BEND = 1.85;
 
 export function traceCostCurve(
   input: Clusterable,
@@ -34,18 +38,23 @@ export function traceCostCurve(
   const clusterings = [...solved]
     .filter(([k]) => k >= from && k <= to)
     .map(([k, clustering]) => ({ k, ...clustering }));
-  return { clusterings, suggested: sharpestBend(from, to, (k) => solved.get(k)?.cost ?? NaN) };
+  const { k, bend } = sharpestBend(from, to, (k) => solved.get(k)?.cost ?? NaN);
+  return { clusterings, suggested: k, distinct: bend >= DISTINCT_BEND };
 }
 
 /** Without clusters, cost falls as a power of k. So the slopes are taken on logarithmic axes. */
-function sharpestBend(from: number, to: number, cost: (k: number) => number): number {
+function sharpestBend(
+  from: number,
+  to: number,
+  cost: (k: number) => number,
+): { k: number; bend: number } {
   const slopeInto = (k: number): number =>
     Math.max(0, Math.log(cost(k - 1) / cost(k)) / Math.log(k / (k - 1))) + SLOPE_FLOOR;
   let best = { k: from, bend: 0 };
   for (let k = from; k <= to; k++) {
-    if (cost(k) === 0) return k;
+    if (cost(k) === 0) return { k, bend: Infinity };
     const bend = k === 1 ? 1 : slopeInto(k) / slopeInto(k + 1);
     if (bend > best.bend) best = { k, bend };
   }
-  return best.k;
+  return best;
 }

@@ -1,3 +1,5 @@
+// A result as tables for the terminal.
+
 import type { Result } from '../result.js';
 import { counted, grouped } from '../../lib/values/counts.js';
 import { printable } from './terminal.js';
@@ -70,16 +72,22 @@ export function resultTable(result: Result, costKind: 'estimated' | 'exact'): st
   ].join('\n');
 }
 
+/** The cost for each k, and what follows from it. */
 export function curveTable(
   curve: readonly { k: number; cost: number }[],
   suggested: number,
+  distinct: boolean,
 ): string {
   const highest = Math.max(...curve.map(({ cost }) => cost)) || 1;
   const rows = curve.map(({ k, cost }) => {
     const bar =
       '█'.repeat(Math.round((BAR_WIDTH * cost) / highest)) +
-      (k === suggested ? ' ← suggested' : '');
+      (k === suggested ? (distinct ? ' ← suggested' : ' ← shown') : '');
     return [String(k), grouped(cost), bar.padEnd(BAR_WIDTH + 12)];
   });
-  return alignedColumns([['k', 'cost', ''], ...rows], Infinity);
+  const verdict = distinct
+    ? `Suggested k: ${suggested}`
+    : `No k stands out: the data may have no clear clusters, or the range may be too short.\n` +
+      `Suggested k: ${suggested}, only as the best of a weak choice`;
+  return `${alignedColumns([['k', 'cost', ''], ...rows], Infinity)}\n\n${verdict}`;
 }

@@ -33,6 +33,8 @@ export interface Outlier {
 
 export interface ShownResult extends Result {
   readonly curve?: readonly { k: number; cost: number }[];
+  /** With a curve: whether its suggested k stands out. */
+  readonly distinct?: boolean;
 }
 
 /** One clustering, with the summary that it was made from. */

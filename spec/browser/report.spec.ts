@@ -104,6 +104,12 @@ describeWithProgram('chromium')('the report in a browser', () => {
     expect(page.requested).toEqual([url]);
   });
 
+  it('says when no k stands out', async () => {
+    const page = await open(report(three, '-k', '5..7').url);
+    expect(await page.innerText('#curve')).toContain('No k stands out');
+    expect(await page.innerText('#tile-clusters')).toContain('no k stands out from 5 to 7');
+  });
+
   it('starts on the principal components, and draws the columns chosen', async () => {
     const page = await open(report(three, '-k', 3).url);
     expect(await page.getAttribute('#nodes canvas', 'aria-label')).toContain('component 1 and');

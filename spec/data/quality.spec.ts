@@ -63,8 +63,9 @@ describeWithData('quality on public data', () => {
   });
 
   test('a range of k finds the 15 clusters of s1', () => {
-    expect(probiJson(['cluster', dataPath('benchmarks/s1.data.gz'), '-k', '2..20']).suggested).toBe(
-      15,
-    );
+    const over = (ks: string) =>
+      probiJson(['cluster', dataPath('benchmarks/s1.data.gz'), '-k', ks]);
+    expect(over('2..20')).toMatchObject({ suggested: 15, distinct: true });
+    expect(over('2..10').distinct).toBe(false);
   });
 });

@@ -27,6 +27,7 @@ interface ClusterFlags extends SettingFlags {
 /** For a range of k: the suggested clustering, and the cost of each. */
 export interface ClusterResult extends Result {
   readonly suggested?: number;
+  readonly distinct?: boolean;
   readonly curve?: { k: number; cost: number }[];
 }
 
@@ -72,8 +73,8 @@ async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
 }
 
 function tables(result: ClusterResult): string {
-  const { k, curve } = result;
-  const choice = curve ? `${curveTable(curve, k)}\n\nSuggested k: ${k}\n\n` : '';
+  const { k, curve, distinct = false } = result;
+  const choice = curve ? `${curveTable(curve, k, distinct)}\n\n` : '';
   return choice + resultTable(result, 'estimated');
 }
 
@@ -111,13 +112,14 @@ async function solve(
     const clustering = await lastValueFrom(of(summary).pipe(pLloydPP(from, options)));
     return resultOf(from, clustering, factsOf(summary), seed);
   }
-  const { clusterings, suggested } = await lastValueFrom(
+  const { clusterings, suggested, distinct } = await lastValueFrom(
     of(summary).pipe(costCurve(from, to, options)),
   );
   const curve = clusterings.map(({ k, cost }) => ({ k, cost }));
   return {
     ...resultOf(suggested, clusterings[suggested - from], factsOf(summary), seed),
     suggested,
+    distinct,
     curve,
   };
 }

@@ -42,7 +42,7 @@ export class Board {
 
   show(view: View): void {
     const scene = (this.scene = new Scene(view));
-    const { curve, k, columns, ids } = view.result;
+    const { curve, distinct = false, k, columns, ids } = view.result;
     const characters = columns.reduce(
       (sum, _, at) => sum + Math.max(LEAST_CHARACTERS, scene.names[at].length),
       0,
@@ -55,7 +55,7 @@ export class Board {
     hold(this.bottom, below);
     this.top.hidden = this.bottom.hidden = false;
 
-    if (curve) this.curve.showCurve(curve, k);
+    if (curve) this.curve.showCurve(curve, k, distinct);
     const [name, share, cost, distance] = clusterColumns(scene);
     const coordinates = centerColumns(scene, wide);
     if (wide) {

@@ -13,7 +13,14 @@ export class CurveCard extends ChartCard {
     });
   }
 
-  showCurve(curve: readonly { k: number; cost: number }[], suggested: number): void {
+  showCurve(
+    curve: readonly { k: number; cost: number }[],
+    suggested: number,
+    distinct: boolean,
+  ): void {
+    const verdict = distinct
+      ? `Suggested k: ${suggested}`
+      : 'No k stands out; the range may be too short';
     this.show({
       data: [
         curve.map(({ k }) => k),
@@ -25,9 +32,7 @@ export class CurveCard extends ChartCard {
         { stroke: ink, points: { show: true, size: 12, width: 2.5, fill: surface } },
       ],
       readout: (at) =>
-        at === undefined
-          ? `Suggested k: ${suggested}`
-          : `k = ${curve[at].k}: ${brief(curve[at].cost)}`,
+        at === undefined ? verdict : `k = ${curve[at].k}: ${brief(curve[at].cost)}`,
     });
   }
 }

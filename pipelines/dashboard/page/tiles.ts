@@ -27,9 +27,12 @@ export class Tiles {
 const WAITING = ['Clusters', 'Cost', 'Nodes'].map((name): Tile => [name, '–', '']);
 
 function resultTiles(result: ShownResult): Tile[] {
-  const { k, centers, curve, cost, geo, scale, nodes, summarySize, columns } = result;
+  const { k, centers, curve, distinct, cost, geo, scale, nodes, summarySize, columns } = result;
   const inColumns = `in ${figure(columns.length)} ${columns.length === 1 ? 'column' : 'columns'}`;
-  const choice = curve ? `suggested from ${curve[0].k} to ${curve[curve.length - 1].k}` : inColumns;
+  const verdict = distinct ? 'suggested' : 'no k stands out';
+  const choice = curve
+    ? `${verdict} from ${curve[0].k} to ${curve[curve.length - 1].k}`
+    : inColumns;
   return [
     ['Clusters', figure(centers.length), centers.length < k ? `of ${k} asked for` : choice],
     ['Cost', geo ? meters(cost) : brief(cost), scale ? 'estimated, in scaled units' : 'estimated'],

@@ -39,10 +39,18 @@ describe('probi cluster', () => {
 
   test('suggests a k from a range', () => {
     const result = probiJson(['cluster', fleet, '-k', '2..8', ...byDevice]);
-    expect(result).toMatchObject({ k: 4, suggested: 4 });
+    expect(result).toMatchObject({ k: 4, suggested: 4, distinct: true });
     expect(result.curve.map(({ k }) => k)).toEqual([2, 3, 4, 5, 6, 7, 8]);
     expect(probi(['cluster', fleet, '-k', '2..8', ...byDevice]).stdout).toMatch(
       /\n4 .*← suggested\n/,
+    );
+  });
+
+  test('says when no k stands out', () => {
+    const evenlySpaced = [...Array(200).keys()].join('\n');
+    expect(probiJson(['cluster', '-k', '1..6'], evenlySpaced).distinct).toBe(false);
+    expect(probi(['cluster', '-k', '1..6'], evenlySpaced).stdout).toMatch(
+      /No k stands out.*range may be too short/,
     );
   });
 
