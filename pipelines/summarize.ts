@@ -17,6 +17,8 @@ export type PipelineVariant = (typeof PIPELINE_VARIANTS)[number];
 export interface SummarizeOptions extends MergeReduceOptions {
   /** N, the nodes in a bucket. Default: 200 for each center, and for our variant at least 2000. */
   readonly size?: number;
+  /** Thins larger nodes as `compressNodes` does. Default: our variant thins very large ones. */
+  readonly maxRealizations?: number;
   /** The algorithm. Default: `'default'`. */
   readonly variant?: PipelineVariant;
 }
@@ -47,6 +49,8 @@ export function keeperSettings(
     ...spaceOf(options),
     size,
     reduceFn: variant === 'lammersen' ? lammersenReduce(k) : probiReduce(k, { variant }),
+    maxRealizations:
+      options.maxRealizations ?? (solverVariant(variant) === 'default' ? 'dense' : undefined),
     forgetting: forgettingFrom(options),
     seed,
     standardize,

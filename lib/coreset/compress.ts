@@ -2,9 +2,9 @@
 import { ClusterState } from '../cluster/clusterState.js';
 import { kumarMedian } from '../median/kumar.js';
 import { placeAtMean, Weiszfeld } from '../median/weiszfeld.js';
-import { buildNode, realizations, withMedian, type UncertainNode } from '../model/node.js';
+import { buildNode, withMedian, withWeight, type UncertainNode } from '../model/node.js';
 import type { Random } from '../model/random.js';
-import { frameFor } from '../geometry/frame.js';
+import { frameFor, type Frame } from '../geometry/frame.js';
 import { NodeTable } from '../geometry/nodeTable.js';
 import type { Space } from '../model/space.js';
 import type { Variant } from '../model/variant.js';
@@ -16,46 +16,78 @@ const MEDIAN_TOLERANCE = 0.01;
 /** How much more the distance from the 1-median counts than a coordinate, in cutting strata. */
 const RADIUS_EMPHASIS = 2;
 
-/** Gives the probability that each of the points keeps: at most `size` are not 0. */
-type Thinning = (
-  points: readonly UncertainNode[],
-  table: NodeTable,
-  size: number,
-  random: Random,
-) => Float64Array;
+/** Gives the probability that each realization keeps: at most `size` are not 0. */
+type Thinning = (node: UncertainNode, frame: Frame, size: number, random: Random) => Float64Array;
 
 /** Step 5 as published, Chen's coreset for one center: rings around it, and draws from each. */
-const drawFromRings: Thinning = (points, table, size, random) => {
+const drawFromRings: Thinning = (node, frame, size, random) => {
+  const { coordinates, dimension } = node;
+  const points = node.probabilities.map((weight, row) =>
+    buildNode(coordinates, 1, dimension, { weight }, row * dimension),
+  );
+  const table = NodeTable.of(points, frame, 1);
   const partition = new ClusterState(table);
   const everyPoint = { list: table.everyNode, count: table.count };
   kumarMedian(table, everyPoint, partition.center(0), random, { trials: MEDIAN_TRIALS });
   partition.reset(1);
-  return sampleLargeCells(points, ringCells(points, partition, 1), { size, wanted: size }, random);
+  const cells = ringCells(points, partition, 1);
+  const kept = sampleLargeCells(points, cells, { size, wanted: size }, random);
+  table.release();
+  return kept;
 };
 
 /**
  * Rings even out the distance from the 1-median, but leave the direction to chance. Here that
  * distance is one more column of a balanced sample, which evens out both.
  */
-const drawFromStrata: Thinning = (points, table, size, random) => {
-  const { count, dimension, point } = table;
-  const everyPoint = { list: table.everyNode, count };
-  placeAtMean(table, everyPoint, point);
-  new Weiszfeld(table).converge(everyPoint, point, MEDIAN_TOLERANCE);
-  const lifted = new NodeTable({ count, rowCount: count, dimension: dimension + 1, centers: 0 });
-  lifted.setMasses(points);
-  for (let index = 0; index < count; index++) {
-    const [from, to] = [table.meanOf(index), lifted.meanOf(index)];
-    for (let at = 0; at < dimension; at++) lifted.numbers[to + at] = table.numbers[from + at];
-    lifted.numbers[to + dimension] = RADIUS_EMPHASIS * table.kernels.expectedDistance(index, point);
-  }
-  const kept = new Float64Array(count);
-  balancedSample(lifted, size, random).forEach(
-    (pick, index) => (kept[pick] += points[index].weight),
-  );
+const drawFromStrata: Thinning = (node, frame, size, random) => {
+  const lifted = withRadiusColumn(node, frame);
+  const picks = balancedSample(lifted, size, random);
   lifted.release();
+  const kept = new Float64Array(picks.length);
+  for (let row = 0; row < picks.length; row++) kept[picks[row]] += node.probabilities[row];
   return kept;
 };
+
+/** A table with a point for each realization, which makes no object for any of them. */
+function withRadiusColumn(node: UncertainNode, frame: Frame): NodeTable {
+  const table = NodeTable.of([withWeight(node, 1)], frame, 1);
+  const { numbers, dimension, point, rows, shares } = table;
+  const whole = { list: table.everyNode, count: 1 };
+  placeAtMean(table, whole, point);
+  new Weiszfeld(table).converge(whole, point, MEDIAN_TOLERANCE);
+  const count = node.probabilities.length;
+  const lifted = new NodeTable({ count, rowCount: count, dimension: dimension + 1, centers: 0 });
+  const { numbers: target, masses } = lifted;
+  for (let row = 0, from = rows, to = lifted.rows; row < count; row++) {
+    let squares = 0;
+    for (let at = 0; at < dimension; at++) {
+      const offset = (target[to++] = numbers[from++]) - numbers[point + at];
+      squares += offset * offset;
+    }
+    target[to++] = RADIUS_EMPHASIS * Math.sqrt(squares);
+    target[masses + row] = numbers[shares + row];
+  }
+  table.release();
+  return lifted;
+}
+
+/** A dense node late in a stream keeps about this many numbers, or else the least realizations. */
+const LASTING_NUMBERS = 800;
+const LEAST_REALIZATIONS = 64;
+/** The nth node may keep one nth of this many numbers. Errors average out only over many nodes. */
+const EARLY_NUMBERS = 2 ** 19;
+
+/**
+ * How many of its `count` realizations the `item`th node of a stream keeps by default. It stays
+ * whole unless thinning would at least halve it.
+ */
+export function defaultRealizations(count: number, dimension: number, item: number): number {
+  if (count <= 2 * LEAST_REALIZATIONS) return count;
+  const numbers = Math.max(LASTING_NUMBERS, EARLY_NUMBERS / item);
+  const kept = Math.max(LEAST_REALIZATIONS, Math.floor(numbers / (dimension + 1)));
+  return count > 2 * kept ? kept : count;
+}
 
 export interface CompressSettings {
   readonly maxRealizations: number;
@@ -71,27 +103,31 @@ export function compressNode(
 ): UncertainNode {
   const { dimension, probabilities, median, spread = 0 } = node;
   if (probabilities.length <= maxRealizations) return node;
-  const rows = realizations(node);
-  let points = rows
-    .map((row, index) => buildNode(row, 1, dimension, { weight: probabilities[index] }))
-    .filter(({ weight }) => weight > 0);
-  // A node that is never realized still needs a place.
-  if (points.length === 0) points = [buildNode(rows[0], 1, dimension, { weight: 0 })];
-  let kept: Float64Array = Float64Array.from(points, ({ weight }) => weight);
-  if (points.length > maxRealizations) {
-    const table = NodeTable.of(points, frameFor(space, dimension, [node]), 1);
+  let thinned = probabilities.includes(0) ? reweighed(node, probabilities) : node;
+  if (thinned.probabilities.length > maxRealizations) {
     const thin = variant === 'paper' ? drawFromRings : drawFromStrata;
-    kept = thin(points, table, maxRealizations, random);
-    table.release();
-    points = points.filter((_, index) => kept[index] > 0);
-    kept = kept.filter((probability) => probability > 0);
+    const frame = frameFor(space, dimension, [node]);
+    thinned = reweighed(thinned, thin(thinned, frame, maxRealizations, random));
   }
-  const coordinates = points.flatMap((point) => Array.from(point.coordinates));
-  const compressed = buildNode(coordinates, points.length, dimension, {
+  return median ? withMedian(thinned, median, spread) : thinned;
+}
+
+/** The node with these probabilities, and without the realizations that have none. */
+function reweighed(node: UncertainNode, probabilities: ArrayLike<number>): UncertainNode {
+  const { dimension } = node;
+  const rows: number[] = [];
+  for (let row = 0; row < probabilities.length; row++) if (probabilities[row] > 0) rows.push(row);
+  // A node that is never realized still needs a place.
+  if (rows.length === 0) rows.push(0);
+  const coordinates: number[] = [];
+  for (const row of rows) {
+    for (let at = 0; at < dimension; at++) coordinates.push(node.coordinates[row * dimension + at]);
+  }
+  const kept = rows.map((row) => probabilities[row]);
+  return buildNode(coordinates, rows.length, dimension, {
     ...node,
-    probabilities: summingTo(node.totalProbability, Array.from(kept)),
+    probabilities: summingTo(node.totalProbability, kept),
   });
-  return median ? withMedian(compressed, median, spread) : compressed;
 }
 
 /** Moves the rounding of the sum into the greatest probability, where it matters least. */

@@ -1,5 +1,6 @@
 // Keeps the summary of a stream of nodes: what is known of the stream, the gate, and the buckets.
 
+import { compressNode, defaultRealizations } from '../coreset/compress.js';
 import { isOwnReducer, type ReduceFn } from '../coreset/reducer.js';
 import { checkNode } from '../model/checkNodes.js';
 import { DataError, FormatError } from '../model/errors.js';
@@ -24,6 +25,8 @@ export interface SummarizerSettings extends Space {
   readonly standardize?: boolean;
   readonly forgetting?: Forgetting;
   readonly checkpoint?: StageStore;
+  /** The most realizations that a node keeps; `'dense'` thins only very large ones. Default: all. */
+  readonly maxRealizations?: number | 'dense';
   /** In place of `gateFineness`, so that a test can have a gate on a short stream. */
   readonly fineness?: number;
 }
@@ -71,6 +74,7 @@ export class Summarizer {
     if (clock > this.now) this.now = clock;
     if (massOf(node) > 0) {
       if (this.moments) addToMoments(this.moments, node);
+      node = this.thinned(node);
       if (this.gate) this.gate.offer(node);
       else this.buckets.add(node, clock, this.now);
     }
@@ -81,9 +85,10 @@ export class Summarizer {
   addRun(run: NodeRun): void {
     const { size } = run;
     const { points, dimension } = run.batch;
+    const mayThin = this.keptOf(size, dimension, Infinity) < size;
     for (let from = 0; from < run.count;) {
       const { gate, moments } = this;
-      if (!gate || dimension !== this.dimension) {
+      if (!gate || dimension !== this.dimension || mayThin) {
         this.add(run.nodeAt(from++));
         continue;
       }
@@ -127,6 +132,25 @@ export class Summarizer {
         ...buckets.map((bucket) => nodesAt(bucket, forgetting, now)),
         waiting,
       ),
+    );
+  }
+
+  /** How many of its `count` realizations the `item`th node keeps at most. */
+  private keptOf(count: number, dimension: number, item: number): number {
+    const { maxRealizations = count } = this.settings;
+    return maxRealizations === 'dense'
+      ? defaultRealizations(count, dimension, item)
+      : maxRealizations;
+  }
+
+  private thinned(node: UncertainNode): UncertainNode {
+    const { length } = node.probabilities;
+    const maxRealizations = this.keptOf(length, node.dimension, this.count);
+    if (length <= maxRealizations) return node;
+    return compressNode(
+      node,
+      { maxRealizations, variant: 'default', space: this.space },
+      this.random,
     );
   }
 

@@ -5,6 +5,7 @@
  */
 import { EFFORTS } from '../../lib/cluster/effort.js';
 import { PARSE_RELATIONS, PARSE_RULES, type ParseOptions } from '../../lib/columns/parseOptions.js';
+import { MAX_REALIZATIONS } from '../../lib/model/limits.js';
 import { DEFAULT_SEED } from '../../lib/model/random.js';
 import {
   conflict,
@@ -94,6 +95,8 @@ const TABLE: Table = {
 
   size: summary('<N>', 'nodes in a bucket (default: 200 k; for our variant at least 2000)',
     { rule: BUCKET_SIZE, read: readNumber, withCenters: 'ignored' }),
+  maxRealizations: summary('<N>', 'thin each node to at most N readings (default: only very large nodes)',
+    { rule: integer(1, MAX_REALIZATIONS), read: readNumber, shapes: false, withCenters: 'ignored' }),
   seed: summary('<integer>', `for everything random (default: ${DEFAULT_SEED})`,
     { read: readNumber, withCenters: 'ignored' }),
   variant: summary('<name>', 'ours, or an algorithm as published',

@@ -160,4 +160,20 @@ async function memory() {
   );
 }
 
-await runChosen({ rate, updates, changes, memory });
+async function dense() {
+  const rows = simulated(BLOCK_ROWS, 3, 10).sort((a, b) => a.key.localeCompare(b.key));
+  const block = Buffer.from(rows.map(({ point }) => `${point}\n`).join(''));
+  const command = 'cluster - -k 10 --node-size 6000 --json';
+  const table = [];
+  for (const flags of [command, `${command} --max-realizations 6000`]) {
+    const { mebibytes, cpu } = await feed(['dist/bin/probi.cjs', ...flags.split(' ')], block, 6e7);
+    table.push([`\`probi ${flags}\``, mebibytes.toFixed(0), cpu.toFixed(1)]);
+  }
+  printTable(
+    'Dense nodes, thinned and whole: 60 million readings of 3 columns on standard input',
+    ['Command', 'Peak resident memory, MiB', 'CPU seconds'],
+    table,
+  );
+}
+
+await runChosen({ rate, updates, changes, memory, dense });
