@@ -13,17 +13,20 @@ export const natsServerPath = findProgram('nats-server');
 /** A server on a free loopback port. `config` is added to its configuration file. */
 export async function startServer(
   config = '',
-  { name = 'alone', jetstream = true, port = 0 } = {},
+  { name = 'alone', jetstream = true, port = 0, limits = '' } = {},
 ) {
   port ||= (await freePorts(1))[0];
   const folder = mkdtempSync(join(tmpdir(), 'probi-nats-'));
   const file = join(folder, 'server.conf');
-  const store = jetstream ? `jetstream { store_dir: ${JSON.stringify(folder)} }` : '';
+  const store = jetstream
+    ? `jetstream { store_dir: ${JSON.stringify(folder)}, limits { ${limits} } }`
+    : '';
   writeFileSync(file, `server_name: ${name}\nlisten: 127.0.0.1:${port}\n${store}\n${config}\n`);
   let run: Launched;
   const server = {
     name,
     port,
+    folder,
     url: `nats://127.0.0.1:${port}`,
     async start() {
       run = launch(natsServerPath!, ['-c', file]);

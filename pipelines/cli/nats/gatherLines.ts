@@ -12,7 +12,7 @@ import { factsOf, resultOf, type Result } from '../../result.js';
 
 /** What `probi gather` prints. Its fields are a promise to users. */
 export interface GatherLine
-  extends Result, Pick<Gathered, 'lag' | 'lost' | 'unfinished' | 'duplicates'> {}
+  extends Result, Pick<Gathered, 'lag' | 'lost' | 'resets' | 'unfinished' | 'duplicates'> {}
 
 interface LineOptions {
   /** Default: the job's. */
@@ -38,11 +38,11 @@ export function gatherLines(
       let cluster: ((summary: Summary) => Clustering) | undefined;
       return source.pipe(
         map((gathered): [Gathered, GatherLine] => {
-          const { summary, settings, lag, lost, unfinished, duplicates } = gathered;
+          const { summary, settings, lag, lost, resets, unfinished, duplicates } = gathered;
           const { k = settings.k } = options;
           cluster ??= solverFor(k, gathered, options);
           const result = resultOf(k, cluster(summary), factsOf(summary), settings.seed ?? 0);
-          return [gathered, { ...result, lag, lost, unfinished, duplicates }];
+          return [gathered, { ...result, lag, lost, resets, unfinished, duplicates }];
         }),
       );
     });

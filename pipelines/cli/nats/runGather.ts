@@ -6,6 +6,7 @@ import { openDashboard, type UiFlags } from '../dashboardFlags.js';
 import { writeAtomically } from '../../sources/files.js';
 import { gather, type Gathered, type GatherOptions } from '../../nats.js';
 import type { Effort } from '../../../lib/cluster/effort.js';
+import { resetWarning } from '../../nats/job/bookmark.js';
 import { counted } from '../../../lib/values/counts.js';
 import { note, noteFewerCenters } from '../terminal.js';
 import { gatherLines, type GatherLine } from './gatherLines.js';
@@ -35,6 +36,7 @@ export async function runGather(
   const lines = gather(name, { ...options, onNote }).pipe(gatherLines({ k, effort: flags.effort }));
   const dashboard = await openDashboard(flags, `job ${name}`);
   let toldLost = 0;
+  const toldResets: number[] = [];
   let isFirst = true;
 
   function print([gathered, line]: [Gathered, GatherLine]): void {
@@ -49,8 +51,14 @@ export async function runGather(
     dashboard?.feed('live', `lag: ${counted(sum(line.lag), 'message')}`);
     if (sum(line.lost) > toldLost) {
       const lost = counted((toldLost = sum(line.lost)), 'message');
-      note(`warning: the result lacks ${lost}, lost to retention before a worker had read them`);
+      note(
+        `warning: the result lacks ${lost}, which the server removed before a worker had read them`,
+      );
     }
+    line.resets.forEach((resets, partition) => {
+      if (resets > (toldResets[partition] ?? 0)) note(resetWarning(partition, resets));
+      toldResets[partition] = resets;
+    });
     if (flags.once) conclude(name, line);
     if (flags.wait !== undefined && parseFloat(flags.wait) > 0 && !gathered.caughtUp) {
       throw new IoError(`the workers of ${name} did not catch up within ${flags.wait}`);

@@ -1,3 +1,4 @@
+import { resetWarning } from '../../nats/job/bookmark.js';
 import type { JobStatus } from '../../nats/job/jobStatus.js';
 import { leavesOf, spelled } from '../../nats/job/settings.js';
 import { alignedColumns } from '../resultText.js';
@@ -26,5 +27,8 @@ export function statusText(status: JobStatus): string {
     printable(`Columns: ${columns?.join(', ') ?? 'those of the first readings'}`),
     '',
     alignedColumns([HEADINGS, ...rows], Infinity),
+    ...partitions.flatMap(({ partition, resets }) =>
+      resets ? resetWarning(partition, resets) : [],
+    ),
   ].join('\n');
 }

@@ -29,8 +29,10 @@ export interface Gathered {
   readonly settings: JobSettings;
   /** For each partition, the messages that are not yet in the summary. */
   readonly lag: readonly number[];
-  /** For each partition, the messages that retention removed before they were in the summary. */
+  /** For each partition, the messages that the server removed before they were in the summary. */
   readonly lost: readonly number[];
+  /** For each partition, how often its log began anew or lost its end, with an unknown loss. */
+  readonly resets: readonly number[];
   /** Readings that wait for the rest of their node. */
   readonly unfinished: number;
   /** Readings that were published again, and not counted again. */
@@ -95,7 +97,9 @@ class Gatherer {
         attempts++;
         return this.load();
       });
-      const stamp = parts.map(({ commit, lag, lost }) => [commit.revision, lag, lost]).join(';');
+      const stamp = parts
+        .map((part) => [part.commit.revision, part.lag, part.lost, part.resets])
+        .join(';');
       // After an outage, an emission also says that the server is back.
       if (stamp !== last || attempts > 1)
         subscriber.next({ ...this.merge(parts), caughtUp: reaches(parts) });
@@ -136,6 +140,7 @@ class Gatherer {
       settings: structuredClone(settings),
       lag: parts.map(({ lag }) => lag),
       lost: parts.map(({ lost }) => lost),
+      resets: parts.map(({ resets }) => resets),
       unfinished: parts.reduce((sum, { unfinished }) => sum + unfinished, 0),
       duplicates: parts.reduce((sum, { commit }) => sum + (commit.state?.duplicates ?? 0), 0),
     };

@@ -1,6 +1,11 @@
 // Connects to NATS, and retries requests through elections and outages.
 
-import { jetstream, type JetStreamClient, type JetStreamManager } from '@nats-io/jetstream';
+import {
+  jetstream,
+  JetStreamApiCodes,
+  type JetStreamClient,
+  type JetStreamManager,
+} from '@nats-io/jetstream';
 import {
   AuthorizationError,
   connect,
@@ -17,6 +22,7 @@ import { checkServerIdentity } from 'node:tls';
 import { IoError, ProbiError } from '../../../lib/model/errors.js';
 import { readWhole } from '../../sources/files.js';
 import { endpointOf, type ServerOptions } from './server.js';
+import { hasCode, isFull, storageLimit } from './serverLimits.js';
 
 export interface Patience {
   /** How long to keep trying. Default: long enough for a cluster to elect new leaders. */
@@ -32,6 +38,8 @@ const DEFAULT_MAX_PAYLOAD = 2 ** 20;
 
 /** One connection, which comes back by itself, and the rules for trying again over it. */
 export class Connection {
+  /** Whether to wait for room when storage is full. Otherwise that is an error at once. */
+  waitsForRoom = false;
   private readonly notedAt = new Map<string, number>();
 
   private constructor(
@@ -89,9 +97,10 @@ export class Connection {
         if ([ProbiError, TypeError, RangeError].some((kind) => error instanceof kind)) throw error;
         const waited = performance.now() - start;
         const lasting = await this.lastingFault(error);
-        const message = `cannot ${task} at ${this.address}: ${lasting ?? reasonOf(error)}`;
-        if (lasting || waited >= ms) throw new IoError(message);
-        wasOutage = waited >= QUIET_MS;
+        const limit = isFull(error) ? await storageLimit(error, this.manager) : undefined;
+        const message = `cannot ${task} at ${this.address}: ${lasting ?? limit ?? reasonOf(error)}`;
+        if (lasting || (limit && !this.waitsForRoom) || waited >= ms) throw new IoError(message);
+        wasOutage = limit !== undefined || waited >= QUIET_MS;
         if (wasOutage) this.noteRarely(task, () => `${message}; trying again`);
       }
       await sleep(delay, undefined, { signal });
@@ -174,13 +183,16 @@ function authenticatorIn(path: string): Authenticator {
 }
 
 /** The client says that JetStream is not enabled whenever nobody answers, as in an election. */
-function isUnanswered(error: unknown): error is Error {
+export function isUnanswered(error: unknown): error is Error {
   return error instanceof Error && error.name === 'JetStreamNotEnabled';
 }
 
 function reasonOf(error: unknown): string {
   if (error instanceof AuthorizationError) return 'the credentials are missing or wrong';
   if (isUnanswered(error)) return 'JetStream does not answer';
+  if (hasCode(error, JetStreamApiCodes.StreamNotFound)) {
+    return 'a stream of the job is missing; probi job create makes it anew';
+  }
   const { message = '', code, name } = (error ?? {}) as NodeJS.ErrnoException;
   if (name === 'TimeoutError') return 'no answer in time';
   if (code === 'ENOTFOUND' || code === 'EAI_AGAIN') return 'no such host';

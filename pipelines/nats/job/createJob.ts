@@ -10,11 +10,19 @@ import { ArgumentError, IoError } from '../../../lib/model/errors.js';
 import { pause } from '../../sources/waiting.js';
 import { connected, type Connection } from './connection.js';
 import { removeJob } from './deleteJob.js';
-import { compareAndSet, hasCode, openBucket, readRecord } from './job.js';
+import { compareAndSet, openBucket, readRecord } from './job.js';
 import type { JobRecord } from './jobRecord.js';
 import { JobNames, streamOf } from './jobNames.js';
-import { DEFAULT_MAX_AGE, DEFAULT_PARTITIONS, MAX_LEASE_MS, MAX_PARTITIONS } from './limits.js';
+import {
+  DEFAULT_MAX_AGE,
+  DEFAULT_PARTITIONS,
+  MAX_LEASE_MS,
+  MAX_PARTITIONS,
+  MAX_VALUE_BYTES,
+  STATE_HISTORY,
+} from './limits.js';
 import { checkCall, type ServerOptions } from './server.js';
+import { hasCode, INSUFFICIENT_RESOURCES } from './serverLimits.js';
 import {
   differences,
   fullSettings,
@@ -36,12 +44,21 @@ export interface CreateJobOptions extends ServerOptions, Omit<JobSettings, 'k'> 
 }
 
 const OPTIONS = ['partitions', 'replicas', 'maxAge', 'maxBytes', ...SETTING_NAMES];
-const DUPLICATE_WINDOW_MS = 120_000;
+const LEASE_BUCKET_BYTES = 2 ** 20;
 /** A cluster that has just started needs a moment to learn of all its servers. */
 const PLACEMENT_MS = 10_000;
 const NOT_CLUSTERED = 10074;
-const TOO_FEW_SERVERS = [10005, 10023];
-const OUT_OF_STORAGE = [10002, 10027, 10047, 10113];
+const TOO_FEW_SERVERS = [10005, INSUFFICIENT_RESOURCES];
+const MAX_BYTES_REQUIRED = 10113;
+const INVALID_CONFIG = 10052;
+/** The limits that a new stream can meet, by the code of the server's error. */
+const LIMITS: Record<number, string | undefined> = {
+  10002: "see the account's storage limit max_file",
+  10027: "a job needs 2 streams, and 2 more for each partition; see the account's max_streams",
+  10047: "see the account's storage limit max_file, and the server's max_file_store",
+  [MAX_BYTES_REQUIRED]: 'it has max_bytes_required, so give the job --max-bytes (maxBytes in code)',
+  10122: "see the account's disk_max_stream_bytes",
+};
 
 /**
  * Sets up a job's streams and buckets, for up to `k` centers. Resolves to false if the job was
@@ -61,22 +78,23 @@ export function createJob(name: string, k: number, options: CreateJobOptions): P
   check.rule(isAge, 'maxAge', `${DURATION_RULE}, from 1s to 36500d`, maxAge);
   const settings = fullSettings(check, { ...options, k });
   const record: JobRecord = { version: 1, id: randomUUID(), partitions, settings };
-  const retention = {
-    max_age: nanos(age),
-    max_bytes: maxBytes ?? -1,
-    duplicate_window: nanos(Math.min(age, DUPLICATE_WINDOW_MS)),
-  };
+  // The server chooses the duplicate window: two minutes, or less if the age or its limit is less.
+  const retention = { max_age: nanos(age), max_bytes: maxBytes ?? -1 };
+  // A new value needs room beside those that it replaces, and so do the record and the columns.
+  const stateBytes = maxBytes && (STATE_HISTORY * partitions + 2) * MAX_VALUE_BYTES;
 
   return connected(options, async (connection) => {
     const task = `create the job ${name}`;
-    const copies = await connection.persist(task, () => placeState(connection, name, replicas));
+    const copies = await connection.persist(task, () =>
+      placeState(connection, name, replicas, stateBytes),
+    );
     const stored = await connection.persist(task, () => storeRecord(connection, name, record));
     const isNew = stored.id === record.id;
     if (!isNew) refuseOther(name, stored, record);
     try {
       // For a job that is there, this completes what an interrupted call left undone.
       const config = { ...retention, num_replicas: copies };
-      await connection.persist(task, () => addStreams(connection, name, partitions, config));
+      await connection.persist(task, () => addStreams(connection, name, partitions, config, isNew));
     } catch (error) {
       if (isNew) await removeJob(connection, name).catch(() => undefined);
       throw error;
@@ -86,14 +104,22 @@ export function createJob(name: string, k: number, options: CreateJobOptions): P
 }
 
 /** Makes the state bucket, and gives the number of replicas that it got. */
-async function placeState(connection: Connection, name: string, asked?: number): Promise<number> {
+async function placeState(
+  connection: Connection,
+  name: string,
+  asked?: number,
+  maxBytes?: number,
+): Promise<number> {
   const { stateBucket } = new JobNames(name);
   const { cluster, connect_urls: peers } = connection.nats.info ?? {};
   let replicas = asked ?? (cluster ? 3 : 1);
   const deadline = performance.now() + (peers?.length === 2 ? 2000 : PLACEMENT_MS);
   for (;;) {
     try {
-      await new Kvm(connection.client).create(stateBucket, { replicas, allow_direct: false });
+      const options = { replicas, history: STATE_HISTORY, allow_direct: false };
+      await boundIfRequired(maxBytes, (bound) =>
+        new Kvm(connection.client).create(stateBucket, { ...options, ...bound }),
+      );
       return (await connection.manager.streams.info(streamOf(stateBucket))).config.num_replicas;
     } catch (error) {
       const isAlone = hasCode(error, NOT_CLUSTERED);
@@ -134,20 +160,26 @@ function refuseOther(name: string, stored: JobRecord, wanted: JobRecord): void {
 }
 
 async function addStreams(
-  { client, manager }: Connection,
+  connection: Connection,
   name: string,
   partitions: number,
   config: Partial<StreamConfig>,
+  isNewJob: boolean,
 ): Promise<void> {
+  const { client, manager } = connection;
   const names = new JobNames(name);
-  const { num_replicas: replicas } = config;
+  const { num_replicas: replicas, max_bytes: maxBytes } = config;
   const present = new Set<string>();
   for await (const stream of manager.streams.names()) present.add(stream);
   try {
     const leases = { replicas, ttl: 2 * MAX_LEASE_MS, allow_direct: false };
-    await new Kvm(client).create(names.leaseBucket, leases);
+    await boundIfRequired(LEASE_BUCKET_BYTES, (bound) =>
+      new Kvm(client).create(names.leaseBucket, { ...leases, ...bound }),
+    );
     for (let partition = 0; partition < partitions; partition++) {
-      await new Objm(client).create(names.objectBucket(partition), { replicas });
+      await boundIfRequired(maxBytes, (bound) =>
+        new Objm(client).create(names.objectBucket(partition), { replicas, ...bound }),
+      );
       // The client's `create` passes over some failures.
       await manager.streams.info(names.objectStream(partition));
       if (present.has(names.stream(partition))) continue;
@@ -158,15 +190,31 @@ async function addStreams(
         subjects: [subject, `${subject}.>`],
         discard: DiscardPolicy.Old,
       });
+      if (isNewJob) continue;
+      connection.note(`warning: the log of partition ${partition} was missing, and begins anew`);
     }
   } catch (error) {
     throw explained(name, error);
   }
 }
 
+/** A full bucket refuses writes, so it gets a bound only where the account insists on one. */
+async function boundIfRequired(
+  maxBytes: number | undefined,
+  create: (bound: { max_bytes?: number }) => Promise<unknown>,
+): Promise<void> {
+  try {
+    await create({});
+  } catch (error) {
+    if (!hasCode(error, MAX_BYTES_REQUIRED) || maxBytes === undefined) throw error;
+    await create({ max_bytes: maxBytes });
+  }
+}
+
 /** Trying again does not help with a limit or a refused configuration. */
 function explained(name: string, error: unknown): unknown {
-  const { status, message } = error as { status?: number; message: string };
-  const isLasting = status === 400 || hasCode(error, ...OUT_OF_STORAGE);
-  return isLasting ? new IoError(`cannot create the job ${name}: ${message}`) : error;
+  const { status, code, message } = error as { status?: number; code: number; message: string };
+  const limit = LIMITS[code];
+  if (!limit && status !== 400 && !hasCode(error, INVALID_CONFIG)) return error;
+  return new IoError(`cannot create the job ${name}: ${message}${limit ? `; ${limit}` : ''}`);
 }

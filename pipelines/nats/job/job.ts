@@ -1,6 +1,6 @@
 // Opens an existing job, and reads and writes the keys of its buckets.
 
-import { JetStreamApiCodes, JetStreamApiError, type StreamInfo } from '@nats-io/jetstream';
+import { JetStreamApiCodes, type StreamInfo } from '@nats-io/jetstream';
 import { Kvm, type KV, type KvEntry } from '@nats-io/kv';
 import { ArgumentError, IoError } from '../../../lib/model/errors.js';
 import { connected, type Connection } from './connection.js';
@@ -8,6 +8,7 @@ import { reading } from './envelope.js';
 import { jobRecordFrom, type JobRecord } from './jobRecord.js';
 import { JobNames } from './jobNames.js';
 import type { ServerOptions } from './server.js';
+import { hasCode } from './serverLimits.js';
 import { differences, type FullSettings, type JobSettings } from './settings.js';
 
 /** A job that exists on the server. */
@@ -98,10 +99,6 @@ export async function compareAndSet(
 /** The entry, unless it only marks a deletion. */
 export function live(entry: KvEntry | null): KvEntry | undefined {
   return entry?.operation === 'PUT' ? entry : undefined;
-}
-
-export function hasCode(error: unknown, ...codes: number[]): boolean {
-  return error instanceof JetStreamApiError && codes.includes(error.code);
 }
 
 /** For `catch`: a stream that does not exist gives undefined. */

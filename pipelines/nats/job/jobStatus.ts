@@ -1,5 +1,6 @@
 // Reports a job's workers, and each partition's progress, lag and losses.
 
+import { bookmarkOf, positionAfterReset } from './bookmark.js';
 import { withJob, type Job } from './job.js';
 import { Leases } from '../worker/leases.js';
 import { checkCall, type ServerOptions } from './server.js';
@@ -15,8 +16,10 @@ export interface PartitionStatus {
   readonly position: number;
   /** The messages after that. */
   readonly lag: number;
-  /** The messages that retention removed before they were in the summary. */
+  /** The messages that the server removed before they were in the summary. */
   readonly lost: number;
+  /** How often the log began anew or lost its end. What was unread then is not in `lost`. */
+  readonly resets: number;
   /** The rows that are in a node, finished or not. */
   readonly rows: number;
   readonly skipped: number;
@@ -46,6 +49,7 @@ export interface PartitionProgress {
   readonly position: number;
   readonly lag: number;
   readonly lost: number;
+  readonly resets: number;
   readonly logBytes: number;
   readonly replicas: number;
 }
@@ -69,12 +73,14 @@ async function statusOf(job: Job): Promise<JobStatus> {
     (await Leases.open(job)).roster(Date.now()),
     job.loadColumns(),
   ]);
-  const partitions = progress.map(({ commit, position, lag, lost, logBytes }, partition) => {
-    const { rows = 0, skipped = 0, duplicates = 0, size = 0 } = commit.state ?? {};
-    const counts = { position, lag, lost, rows, skipped, duplicates };
-    const worker = leases[partition].holder;
-    return { partition, worker, ...counts, checkpointBytes: size, logBytes };
-  });
+  const partitions = progress.map(
+    ({ commit, position, lag, lost, resets, logBytes }, partition) => {
+      const { rows = 0, skipped = 0, duplicates = 0, size = 0 } = commit.state ?? {};
+      const counts = { position, lag, lost, resets, rows, skipped, duplicates };
+      const worker = leases[partition].holder;
+      return { partition, worker, ...counts, checkpointBytes: size, logBytes };
+    },
+  );
   const { name, settings } = job;
   return { name, settings, columns, replicas: progress[0].replicas, workers, partitions };
 }
@@ -85,14 +91,19 @@ export function progressOf(job: Job): Promise<PartitionProgress[]> {
 
 export async function partitionProgress(job: Job, partition: number): Promise<PartitionProgress> {
   // The log first: read after an older commit, it could show as lost what has been counted since.
-  const { state: log, config } = await job.streamInfo(partition);
+  const info = await job.streamInfo(partition);
+  const { state: log, config } = info;
   const commit = await new StateStore(job, partition).latest();
-  const { position = 0, lost = 0 } = commit.state ?? {};
+  const { lost = 0, resets = 0 } = commit.state ?? {};
+  const bookmark = bookmarkOf(commit);
+  const afterReset = await positionAfterReset(job, partition, info, bookmark);
+  const position = afterReset ?? bookmark.position;
   return {
     commit,
     position,
     lag: Math.max(0, log.last_seq - position),
     lost: lost + Math.max(0, log.first_seq - 1 - position),
+    resets: resets + Number(afterReset !== undefined),
     logBytes: log.bytes,
     replicas: config.num_replicas,
   };

@@ -8,6 +8,10 @@ const stored = v.object({
   job: v.string(),
   /** The sequence number of the last message that the checkpoint holds. */
   position: count,
+  /** No counted message has a later timestamp. See `Bookmark`. */
+  readUntil: v.optional(count),
+  /** How often the log began anew or lost its end. */
+  resets: v.optional(count),
   /** The messages that were gone before they were read. */
   lost: count,
   rows: count,

@@ -1,5 +1,7 @@
+import { randomUUID } from 'node:crypto';
 import { IoError } from '../../../lib/model/errors.js';
 import { batchToBytes, type BatchMessage } from '../job/batchMessage.js';
+import { isUnanswered } from '../job/connection.js';
 import type { Job } from '../job/job.js';
 
 const PATIENCE_MS = 60_000;
@@ -21,19 +23,29 @@ export class Outbox {
     const { source, from, skipped, readings } = batch;
     const length = readings.length;
     const body = batchToBytes(batch);
-    const msgID = `${source}:${from}+${skipped ?? length}`;
+    const id = `${source}:${from}+${skipped ?? length}`;
+    let msgID = id;
     let isFirst = true;
     const attempt = async (): Promise<void> => {
       try {
         const subject = names.subject(partition);
-        const { duplicate } = await connection.client.publish(subject, body, { msgID });
+        const { duplicate, seq } = await connection.client.publish(subject, body, { msgID });
+        if (!(seq > 0)) {
+          // A cluster of 2.10 servers can remember the id of a message that an election dropped,
+          // and refuse it for minutes. If both copies do arrive, the worker counts one.
+          msgID = `${id}:${randomUUID()}`;
+          throw new Error('the server acknowledged a message without storing it');
+        }
         // After a lost answer, the server recognizes this run's own first attempt.
         if (duplicate && isFirst) this.repeated += length;
         this.messages++;
       } catch (error) {
         isFirst = false;
         const isGone = await this.job.isGone().catch(() => false);
-        throw isGone ? new IoError(`the job ${name} has been deleted`) : error;
+        if (isGone) throw new IoError(`the job ${name} has been deleted`);
+        // A subject without a stream just gets no answer. This request fails with the reason.
+        if (isUnanswered(error)) await this.job.streamInfo(partition);
+        throw error;
       }
     };
     const sent = this.lasts[partition].then(() =>

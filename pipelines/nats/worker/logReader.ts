@@ -1,14 +1,17 @@
-// Reads a partition's log in order, and counts the messages that retention has removed.
+// Reads a partition's log in order, and notices messages that are gone and a log that was reset.
 
-import { AckPolicy, DeliverPolicy, type Consumer, type JsMsg } from '@nats-io/jetstream';
-import { nanos } from '@nats-io/transport-node';
-import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { pause } from '../../sources/waiting.js';
+import type { JsMsg, StreamInfo } from '@nats-io/jetstream';
+import { onAbort, pause } from '../../sources/waiting.js';
+import { firstMessageFrom, positionAfterReset, type Bookmark } from '../job/bookmark.js';
 import type { Job } from '../job/job.js';
+import { LogConsumer } from './logConsumer.js';
 
 /** The next stretch of a partition's log. */
 export interface Stretch {
+  /** If the log began anew or lost its end, the position that reading has gone back to. */
+  readonly resetTo?: number;
+  /** As in `Bookmark`, once this stretch is counted. */
+  readonly readUntil?: number;
   /** How many messages were gone before these. */
   readonly lost: number;
   readonly messages: readonly JsMsg[];
@@ -16,35 +19,27 @@ export interface Stretch {
   readonly isCaughtUp: boolean;
 }
 
-const FETCH_BYTES = 4 * 2 ** 20;
-const FEWEST_MESSAGES = 8;
-const MOST_MESSAGES = 500;
-const FETCH_MS = 2000;
-const OVERDUE_MS = 5000;
-const SLOW_ANSWER_MS = 500;
-const CONSUMER_IDLE_MS = 30_000;
-
 /**
- * Reads a partition in order, from after `position`, until the signal. It acknowledges nothing:
+ * Reads a partition in order, from its bookmark until the signal. It acknowledges nothing:
  * the position that counts is the one committed with the state, and a consumer is disposable.
  */
 export class LogReader implements AsyncIterable<Stretch> {
-  private consumer: Consumer | undefined;
-  private delivered = 0;
-  private fetchSize = FEWEST_MESSAGES;
+  private consumer: LogConsumer | undefined;
   private source: AsyncGenerator<Stretch> | undefined;
+  /** When the stream was created. */
+  private created = 0;
 
   constructor(
     private readonly job: Job,
     private readonly partition: number,
-    private position: number,
+    private bookmark: Bookmark,
     private readonly signal: AbortSignal,
   ) {}
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Stretch> {
     const { signal } = this;
     const task = `read partition ${this.partition}`;
-    signal.addEventListener('abort', () => this.dropConsumer(), { once: true });
+    onAbort(signal, () => this.consumer?.close());
     while (!signal.aborted) {
       yield await this.job.connection.persist(task, () => this.next(), { ms: Infinity, signal });
     }
@@ -60,30 +55,39 @@ export class LogReader implements AsyncIterable<Stretch> {
       }
     } catch (error) {
       this.source = undefined;
-      this.dropConsumer();
+      this.consumer?.close();
       throw error;
     }
   }
 
   private async *fetch(): AsyncGenerator<Stretch> {
-    const consumer = this.consumer ?? (await this.addConsumer());
-    const fetched = await consumer.fetch({ max_messages: this.fetchSize, expires: FETCH_MS });
-    // After a reconnection the client waits for ever for a consumer whose server has died.
-    const overdue = setTimeout(() => {
-      fetched.stop();
-      if (this.consumer === consumer) this.dropConsumer();
-    }, OVERDUE_MS).unref();
+    const { job, partition, signal } = this;
+    if (!this.consumer?.isOpen) {
+      // The last counted message comes again, to show that its number still means the same.
+      const start = Math.max(1, this.bookmark.position);
+      this.consumer = await LogConsumer.open(job, partition, start, signal);
+      signal.throwIfAborted();
+      // Only now, since a consumer does not outlive its stream.
+      const reset = await this.checkReset(await job.streamInfo(partition));
+      if (reset) return yield reset;
+    }
     let messages: JsMsg[] = [];
-    let largest = 0;
-    for await (const message of fetched) {
-      if (message.info.deliverySequence !== ++this.delivered) throw new Error('a delivery failed');
-      largest = Math.max(largest, message.data.length, 1);
-      const expected = this.position + messages.length + 1;
-      if (message.seq < expected) continue;
+    let isSilent = true;
+    for await (const message of this.consumer.fetch()) {
+      const expected = this.bookmark.position + messages.length + 1;
+      if (message.seq < expected) {
+        if (timeOf(message) <= (this.bookmark.readUntil ?? Infinity)) continue;
+        const reset = await this.checkReset(await job.streamInfo(partition), true);
+        if (reset) return yield reset;
+        continue;
+      }
+      isSilent = false;
       if (message.seq > expected) {
         yield this.advance(0, messages, false);
         messages = [];
-        await this.confirmGone(expected, message.seq - 1);
+        // The consumer may be on a replica that is behind; only the leader knows what is gone.
+        const { seq = Infinity } = (await firstMessageFrom(job, partition, expected)) ?? {};
+        if (seq < message.seq) throw new Error(`a replica passed over message ${seq}`);
         yield this.advance(message.seq - expected, [], false);
       }
       messages.push(message);
@@ -91,83 +95,53 @@ export class LogReader implements AsyncIterable<Stretch> {
       yield this.advance(0, messages, true);
       messages = [];
     }
-    clearTimeout(overdue);
     if (messages.length > 0) yield this.advance(0, messages, false);
-    if (largest === 0) return yield await this.checkSilence();
-    const fitting = Math.floor(FETCH_BYTES / largest);
-    this.fetchSize = Math.max(FEWEST_MESSAGES, Math.min(MOST_MESSAGES, fitting));
+    if (isSilent) yield await this.checkSilence();
   }
 
   private advance(lost: number, messages: JsMsg[], isCaughtUp: boolean): Stretch {
-    this.position += lost + messages.length;
-    return { lost, messages, isCaughtUp };
+    const passed = lost + messages.length;
+    if (passed > 0) this.moveTo(this.bookmark.position + passed, messages);
+    return { readUntil: this.bookmark.readUntil, lost, messages, isCaughtUp };
   }
 
-  /** The consumer may be on a replica that is behind; only the leader knows what is gone. */
-  private async confirmGone(first: number, last: number): Promise<void> {
-    const { connection, names } = this.job;
-    for (const seq of new Set([first, last])) {
-      const stream = names.stream(this.partition);
-      const message = await connection.manager.streams.getMessage(stream, { seq });
-      if (message) throw new Error(`a replica passed over message ${seq}`);
-    }
+  private moveTo(position: number, messages: readonly JsMsg[]): void {
+    const { readUntil: before, committedAt = 0 } = this.bookmark;
+    let readUntil = Math.max(before ?? committedAt, this.created);
+    for (const message of messages) readUntil = Math.max(readUntil, timeOf(message));
+    this.bookmark = { position, readUntil };
+  }
+
+  private async checkReset(log: StreamInfo, isSuspect = false): Promise<Stretch | undefined> {
+    const { job, partition, bookmark } = this;
+    const resetTo = await positionAfterReset(job, partition, log, bookmark, isSuspect);
+    this.created = Date.parse(log.created);
+    if (resetTo === undefined) return undefined;
+    this.consumer?.close();
+    this.moveTo(resetTo, []);
+    return { ...this.advance(0, [], false), resetTo };
   }
 
   /** No message shows a gap at the end of the log, or a consumer that has got stuck. */
   private async checkSilence(): Promise<Stretch> {
-    const { first_seq: first, last_seq: last } = (await this.job.streamInfo(this.partition)).state;
-    if (last < this.position) {
-      throw new Error(`the server has lost its log after message ${last} of ${this.position}`);
+    const { job, partition } = this;
+    const log = await job.streamInfo(partition);
+    const reset = await this.checkReset(log);
+    if (reset) return reset;
+    const { position } = this.bookmark;
+    const last = log.state.last_seq;
+    if (last < position) {
+      throw new Error(`the server has lost its log after message ${last} of ${position}`);
     }
-    const lost = Math.max(0, first - 1 - this.position);
-    if (last > this.position + lost) {
-      this.dropConsumer();
-      await pause(100, this.signal);
-    }
-    return this.advance(lost, [], last === this.position + lost);
+    const waiting = last > position && (await firstMessageFrom(job, partition, position + 1));
+    if (!waiting) return this.advance(last - position, [], true);
+    this.consumer?.close();
+    await pause(100, this.signal);
+    return this.advance(0, [], false);
   }
+}
 
-  /**
-   * For minutes after a server dies, the cluster still places consumers on it, and then nobody
-   * answers. So further requests follow a slow one, and the first answer wins.
-   */
-  private async addConsumer(): Promise<Consumer> {
-    const requests: Promise<Consumer>[] = [];
-    let consumer: Consumer | undefined;
-    try {
-      while (!consumer) {
-        this.signal.throwIfAborted();
-        requests.push(this.requestConsumer());
-        const slow = sleep(SLOW_ANSWER_MS, undefined, { ref: false });
-        consumer = await Promise.race([...requests, slow]);
-      }
-    } finally {
-      for (const request of requests) {
-        request.then((other) => other !== consumer && other.delete()).catch(() => undefined);
-      }
-    }
-    this.delivered = 0;
-    this.fetchSize = FEWEST_MESSAGES;
-    return (this.consumer = consumer);
-  }
-
-  private async requestConsumer(): Promise<Consumer> {
-    const { connection, names } = this.job;
-    const info = await connection.manager.consumers.add(names.stream(this.partition), {
-      name: randomUUID(),
-      ack_policy: AckPolicy.None,
-      deliver_policy: DeliverPolicy.StartSequence,
-      opt_start_seq: this.position + 1,
-      inactive_threshold: nanos(CONSUMER_IDLE_MS),
-      num_replicas: 1,
-      mem_storage: true,
-    });
-    return connection.client.consumers.getConsumerFromInfo(info);
-  }
-
-  private dropConsumer(): void {
-    // If this fails, the server removes the consumer once it has been idle.
-    this.consumer?.delete().catch(() => undefined);
-    this.consumer = undefined;
-  }
+/** In milliseconds. Rounded up, since a double does not hold the nanoseconds exactly. */
+function timeOf({ info }: JsMsg): number {
+  return Math.ceil(info.timestampNanos / 1e6);
 }

@@ -1,10 +1,12 @@
 import type { JsMsg } from '@nats-io/jetstream';
 import { interval } from 'ix/asynciterable/interval';
 import { merge } from 'ix/asynciterable/merge';
+import { wrapWithAbort } from 'ix/asynciterable/operators/withabort';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { FormatError } from '../../../lib/model/errors.js';
 import { counted } from '../../../lib/values/counts.js';
 import { PartitionSummary } from './partitionSummary.js';
+import { bookmarkOf, resetWarning } from '../job/bookmark.js';
 import { reading } from '../job/envelope.js';
 import { MessageReader } from './messageReader.js';
 import type { Job } from '../job/job.js';
@@ -53,7 +55,9 @@ class PartitionRun {
   private readonly messages: MessageReader;
   private readonly subjectLength: number;
   private position: number;
+  private readUntil: number | undefined;
   private lost: number;
+  private resets: number;
   private committedAt = performance.now();
   private commitMs = 0;
 
@@ -67,7 +71,9 @@ class PartitionRun {
   ) {
     const { connection } = job;
     this.position = base.state?.position ?? 0;
+    this.readUntil = base.state?.readUntil;
     this.lost = base.state?.lost ?? 0;
+    this.resets = base.state?.resets ?? 0;
     this.subjectLength = job.names.subject(partition).length;
     const onSkip = (skip: Skipped): void =>
       connection.noteRarely(`skipping in ${partition}`, () => {
@@ -89,11 +95,13 @@ class PartitionRun {
 
   async run(commitEveryMs: number): Promise<void> {
     const ended = new AbortController();
-    const log = new LogReader(this.job, this.partition, this.position, ended.signal);
+    const log = new LogReader(this.job, this.partition, bookmarkOf(this.base), ended.signal);
+    // The ticks keep commits and stopping on time while the log is silent. Leaving the loop does
+    // not close the sources of `merge`: the signal does.
+    const stretchesAndTicks = wrapWithAbort(merge(log, interval(TICK_MS)), ended.signal);
     let quietSince = Infinity;
     try {
-      // The ticks keep commits and stopping on time while the log is silent.
-      for await (const stretch of merge(log, interval(TICK_MS))) {
+      for await (const stretch of stretchesAndTicks) {
         if (typeof stretch !== 'number') {
           await this.take(stretch);
           quietSince = stretch.isCaughtUp ? performance.now() : Infinity;
@@ -110,11 +118,16 @@ class PartitionRun {
     }
   }
 
-  private async take({ lost, messages }: Stretch): Promise<void> {
+  private async take({ resetTo, readUntil, lost, messages }: Stretch): Promise<void> {
+    this.readUntil = readUntil;
+    if (resetTo !== undefined) {
+      this.position = resetTo;
+      this.job.connection.note(resetWarning(this.partition, ++this.resets));
+    }
     if (lost > 0) {
       const range = `${this.position + 1} to ${this.position + lost}`;
       this.job.connection.note(
-        `warning: partition ${this.partition} lost ${counted(lost, 'message')} (${range}), which retention removed before they were read`,
+        `warning: partition ${this.partition} lost ${counted(lost, 'message')} (${range}), which the server removed before they were read, or refused for lack of room`,
       );
       this.lost += lost;
       this.position += lost;
@@ -142,11 +155,13 @@ class PartitionRun {
 
   /** False if the stored state has moved on without this run. */
   private async commit(): Promise<boolean> {
-    const { position, lost, base, summary } = this;
-    if (position === (base.state?.position ?? 0)) return true;
+    const { position, readUntil, lost, resets, base, summary } = this;
+    if (position === (base.state?.position ?? 0) && resets === (base.state?.resets ?? 0))
+      return true;
     const bytes = timed(() => summary.checkpoint.toBytes());
     const { rows, skipped } = summary.tally;
-    const progress = { position, lost, rows, skipped, duplicates: this.messages.duplicates };
+    const { duplicates } = this.messages;
+    const progress = { position, readUntil, lost, resets, rows, skipped, duplicates };
     let attemptMs = 0;
     const attempt = async (): Promise<Commit | undefined> => {
       const start = performance.now();

@@ -12,6 +12,7 @@ import { DEFAULT_COMMIT_EVERY, DEFAULT_LEASE, MAX_LEASE_MS, MIN_LEASE_MS } from 
 import { runPartition } from './partitionRun.js';
 import { checkCall, type ServerOptions } from '../job/server.js';
 import { SETTING_NAMES, type JobSettings } from '../job/settings.js';
+import { keepStateHistory } from '../job/stateStore.js';
 
 /** The options of `runWorker`. */
 export interface WorkerOptions extends ServerOptions {
@@ -52,6 +53,16 @@ export function runWorker(name: string, options: WorkerOptions): Promise<void> {
   check.options(expect, ['k', ...SETTING_NAMES]);
   return withJob(name, options, async (job) => {
     job.expect(expect);
+    const { connection } = job;
+    await connection
+      .persist('keep a second value of each state', () => keepStateHistory(job), {
+        signal: options.signal,
+      })
+      .catch((error: unknown) => {
+        if (!(error instanceof IoError)) return;
+        connection.note(`warning: ${error.message}; a full account may lose the last commit`);
+      });
+    connection.waitsForRoom = !options.drain;
     await new Worker(job, await Leases.open(job), leaseMs, commitEveryMs).run(options);
   });
 }
