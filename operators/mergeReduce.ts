@@ -4,6 +4,7 @@ import { ArgumentCheck } from '../lib/model/arguments.js';
 import type { ReduceFn } from '../lib/coreset/reducer.js';
 import { MAX_SUMMARY_SIZE } from '../lib/model/limits.js';
 import type { UncertainNode } from '../lib/model/node.js';
+import { OUTLIER_SHARE } from '../lib/model/outliers.js';
 import { conflict, either, integer, ofType, SEED, type Rules } from '../lib/model/rules.js';
 import { STAGE_STORE, type StageStore } from '../lib/model/stageStore.js';
 import {
@@ -22,6 +23,8 @@ export interface MergeReduceOptions extends Space, ForgettingOptions {
   readonly emitEvery?: number | Observable<unknown>;
   /** Scales each column to a standard deviation of 1, as seen so far. Default: false. */
   readonly standardize?: boolean;
+  /** The share of the mass that sets no scale, and that solvers then set aside. Default: 0. */
+  readonly outliers?: number;
   /** Default: 1. */
   readonly seed?: number;
   /** Saves and restores the buckets and the generator. Default: none. */
@@ -35,6 +38,7 @@ export const MERGE_REDUCE_RULES: Rules<MergeReduceOptions> = {
   halfLife: FORGETTING_SPAN,
   window: FORGETTING_SPAN,
   standardize: ofType('boolean'),
+  outliers: OUTLIER_SHARE,
   seed: SEED,
   checkpoint: STAGE_STORE,
   ...SPACE_RULES,
@@ -66,13 +70,14 @@ export function mergeReduce(
   check.value('reduceFn', reduceFn, ofType('function'));
   check.optionsBy(MERGE_REDUCE_RULES, options);
   check.relations(MERGE_REDUCE_RELATIONS, options);
-  const { emitEvery, standardize, seed, checkpoint } = options;
+  const { emitEvery, standardize, outliers, seed, checkpoint } = options;
   const forgetting = forgettingFrom(options);
   const settings = {
     size,
     reduceFn,
     seed,
     standardize,
+    outliers,
     forgetting,
     checkpoint,
     ...spaceOf(options),

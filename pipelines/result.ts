@@ -35,7 +35,8 @@ export function factsOf(summary: Summary, tally?: Pick<RunFacts, 'rows' | 'skipp
 }
 
 export function resultOf(k: number, clustering: Clustering, facts: RunFacts, seed: number): Result {
-  const { centers, weights, cost, costs, ids, scale, geo } = clustering;
+  const { centers, weights, cost, costs, ids, outlierWeight, typicalDistances, scale, geo } =
+    clustering;
   const columns = clustering.columns ?? centers[0].map((_, column) => String(column + 1));
   return {
     k,
@@ -47,6 +48,8 @@ export function resultOf(k: number, clustering: Clustering, facts: RunFacts, see
     seed,
     ids,
     costs,
+    ...(outlierWeight !== undefined && { outlierWeight }),
+    ...(typicalDistances && { typicalDistances }),
     ...(scale && { scale }),
     ...(geo && { geo }),
   };

@@ -54,6 +54,7 @@ export function keeperSettings(
     forgetting: forgettingFrom(options),
     seed,
     standardize,
+    outliers: options.outliers,
     checkpoint,
     tally,
     // Only Algorithm 2 uses Weiszfeld's 1-medians, and only in plain space can they be found ahead.

@@ -6,6 +6,11 @@ import { NodeSlot } from '../geometry/nodeSlot.js';
 import type { NodeTable } from '../geometry/nodeTable.js';
 import { spaceOf } from '../model/space.js';
 import type { Clustering } from '../model/clustering.js';
+import { TrimmedCosts } from './trimmedCosts.js';
+import { TypicalDistance, typicalField } from './typicalDistance.js';
+
+/** Distances that differ by less than this share of themselves may differ by rounding alone. */
+const TIE = 1e-9;
 
 /** Centers to assign to. A whole clustering also tells each cluster's id and usual distance. */
 export type Centers = Partial<Omit<Clustering, 'centers'>> & {
@@ -21,7 +26,7 @@ export interface Assignment {
   readonly id: number;
   /** The expected distance to that center. */
   readonly distance: number;
-  /** The distance when realized, over the cluster's mean: about 1 is usual, 3 or more is far. */
+  /** The distance when realized, over the cluster's typical one: about 1 is usual, 3 or more is far. */
   readonly score: number;
 }
 
@@ -30,16 +35,27 @@ export class Assigner {
   private readonly slot: NodeSlot;
   private readonly weights: number[];
   private readonly costs: number[];
+  private readonly typical: TypicalDistance[];
+  /** What the given clustering says of each cluster's typical distance, or else 0. */
+  private readonly givenTypical: number[];
+  private readonly trimmed: TrimmedCosts | undefined;
   private table?: NodeTable;
   private centers = 0;
   private bounds = 0;
 
-  constructor(private readonly given: Centers) {
+  /** `tally` leaves out the share `outliers` of the mass: the farthest realizations. */
+  constructor(
+    private readonly given: Centers,
+    outliers = 0,
+  ) {
     const { centers } = given;
     const content = centers.map((coordinates) => ({ coordinates }));
     this.slot = new NodeSlot(frameFor(given, centers[0].length, content), centers.length);
     this.weights = centers.map(() => 0);
     this.costs = centers.map(() => 0);
+    this.typical = centers.map(() => new TypicalDistance());
+    this.givenTypical = typicalDistancesOf(given);
+    if (outliers > 0) this.trimmed = new TrimmedCosts(centers.length, outliers);
   }
 
   /** `item` is the node's place in its stream, for an error. */
@@ -58,17 +74,24 @@ export class Assigner {
     }
     let cluster = likely;
     let least = kernels.expectedDistance(0, centers + likely * dimension);
+    let isTied = false;
     for (let other = 0; other < k; other++) {
-      if (other === likely || numbers[bounds + other] >= least) continue;
+      if (other === likely) continue;
+      isTied ||= numbers[bounds + other] * (1 - TIE) <= numbers[bounds + likely];
+      if (numbers[bounds + other] >= least) continue;
       const distance = kernels.expectedDistance(0, centers + other * dimension);
       if (distance >= least) continue;
       least = distance;
       cluster = other;
     }
     least *= slot.frame.unit;
+    if (isTied) cluster = this.breakTie(node, cluster, least);
     this.weights[cluster] += massOf(node);
     this.costs[cluster] += massOf(node) * least;
-    const score = least === 0 ? 0 : least / this.usualDistance(cluster);
+    this.typical[cluster].add(least, massOf(node));
+    if (this.trimmed) this.addRows(this.trimmed, cluster, node);
+    const score =
+      least && least / (this.givenTypical[cluster] || this.typical[cluster].value || Infinity);
     const id = given.ids?.[cluster] ?? cluster;
     return { node, cluster, id, distance: least * node.totalProbability, score };
   }
@@ -91,13 +114,38 @@ export class Assigner {
     return table;
   }
 
-  /** A cluster of no width borrows the mean of all. Bare centers use the nodes seen so far. */
-  private usualDistance(cluster: number): number {
-    const { costs, weights, cost } = this.given;
-    const own = costs && weights ? costs[cluster] / weights[cluster] : 0;
-    if (own > 0) return own;
-    const overall = cost && weights ? cost / weights.reduce((sum, weight) => sum + weight) : 0;
-    return overall || this.costs[cluster] / this.weights[cluster] || Infinity;
+  /** From each realization of the node last loaded to a center. */
+  rowDistances(cluster: number, { probabilities }: UncertainNode): number[] {
+    const table = this.table as NodeTable;
+    const { dimension, sphere, unit } = this.frame;
+    const center = this.centers + cluster * dimension;
+    return probabilities.map((_, row) => {
+      const straight = table.straightDistance(table.rows + row * dimension, center);
+      return unit * (sphere ? 2 * Math.asin(Math.min(1, straight / 2)) : straight);
+    });
+  }
+
+  private addRows(trimmed: TrimmedCosts, cluster: number, node: UncertainNode): void {
+    this.rowDistances(cluster, node).forEach((distance, row) =>
+      trimmed.add(cluster, distance, node.weight * node.probabilities[row]),
+    );
+  }
+
+  /** Where a huge glitch rounds all expected distances to one, the other realizations decide. */
+  private breakTie(node: UncertainNode, chosen: number, expected: number): number {
+    const isOrdinary = this.rowDistances(chosen, node).map(
+      (row) => row < Math.sqrt(TIE) * expected,
+    );
+    if (!isOrdinary.includes(true)) return chosen;
+    const costs = this.given.centers.map((_, cluster) => {
+      let [whole, ordinary] = [0, 0];
+      this.rowDistances(cluster, node).forEach((distance, row) => {
+        whole += node.probabilities[row] * distance;
+        if (isOrdinary[row]) ordinary += node.probabilities[row] * distance;
+      });
+      return whole * (1 - TIE) <= expected * node.totalProbability ? ordinary : Infinity;
+    });
+    return costs.reduce((best, cost, cluster) => (cost < costs[best] ? cluster : best), chosen);
   }
 
   private loadCenters(table: NodeTable): void {
@@ -111,12 +159,20 @@ export class Assigner {
   /** The centers as given, with the weights and costs of the nodes assigned so far. */
   tally(): Clustering {
     const { centers, ids = [...centers.keys()], columns } = this.given;
+    const trimmed = this.trimmed?.result();
+    const { weights, costs } = trimmed ?? { weights: this.weights, costs: this.costs };
     return {
       centers: centers.map((center) => [...center]),
       ids: [...ids],
-      weights: [...this.weights],
-      costs: [...this.costs],
-      cost: this.costs.reduce((sum, cost) => sum + cost),
+      weights: [...weights],
+      costs: [...costs],
+      cost: costs.reduce((sum, cost) => sum + cost),
+      ...(trimmed && { outlierWeight: trimmed.outlierWeight }),
+      ...typicalField(
+        this.typical.map(({ value }) => value),
+        costs,
+        weights,
+      ),
       ...spaceOf(this.given),
       ...(columns && { columns }),
     };
@@ -125,4 +181,27 @@ export class Assigner {
   release(): void {
     this.slot.release();
   }
+}
+
+/** A cluster of no width borrows the mean of all. Bare centers give zeros. */
+function typicalDistancesOf({
+  centers,
+  typicalDistances,
+  costs,
+  weights,
+  cost,
+}: Centers): number[] {
+  const own =
+    typicalDistances ?? centers.map((_, at) => (costs && weights && costs[at] / weights[at]) || 0);
+  if (!weights) return own;
+  const sum =
+    typicalDistances?.reduce((all, typical, at) => all + typical * weights[at], 0) ?? cost ?? 0;
+  const overall = sum / weights.reduce((all, weight) => all + weight) || 0;
+  return own.map((typical) => (typical > 0 ? typical : overall));
+}
+
+/** The share of the mass that a clustering has set aside. */
+export function outlierShareOf({ outlierWeight, weights }: Centers): number {
+  if (!outlierWeight || !weights) return 0;
+  return outlierWeight / weights.reduce((sum, weight) => sum + weight, outlierWeight);
 }

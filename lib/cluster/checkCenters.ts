@@ -1,4 +1,5 @@
 import type { ArgumentCheck } from '../model/arguments.js';
+import { isPositive } from '../model/rules.js';
 import { checkSpace, spaceFault } from '../model/space.js';
 import { coordinateFault, isList } from '../model/uncertainNode.js';
 import type { Centers } from './assigner.js';
@@ -13,7 +14,8 @@ export function checkedCenters(check: ArgumentCheck, value: unknown): Centers {
     'an array of at least one point',
     centers,
   );
-  const { ids, weights, costs, cost, columns, scale, geo } = given as Centers;
+  const { ids, weights, costs, cost, outlierWeight, typicalDistances, columns, scale, geo } =
+    given as Centers;
   const points = centers as number[][];
   checkSpace(check, { scale, geo });
   points.forEach((center, index) => {
@@ -36,13 +38,15 @@ export function checkedCenters(check: ArgumentCheck, value: unknown): Centers {
     const fault = spaceFault({ scale, geo }, { dimension: center.length, coordinates: center });
     check.rule(!fault, name, 'in the space of the clustering', fault);
   });
-  for (const [name, list] of Object.entries({ ids, weights, costs })) {
+  for (const [name, list] of Object.entries({ ids, weights, costs, typicalDistances })) {
     const fits =
       list === undefined ||
       (Array.isArray(list) && list.length === points.length && list.every(Number.isFinite));
     check.rule(fits, name, 'one number for each center', list);
   }
   check.rule(cost === undefined || Number.isFinite(cost), 'cost', 'a number', cost);
+  const isMass = outlierWeight === undefined || outlierWeight === 0 || isPositive(outlierWeight);
+  check.rule(isMass, 'outlierWeight', 'a number of at least 0', outlierWeight);
   const named =
     Array.isArray(columns) &&
     columns.length === points[0].length &&
@@ -54,6 +58,8 @@ export function checkedCenters(check: ArgumentCheck, value: unknown): Centers {
     weights,
     costs,
     cost,
+    outlierWeight,
+    typicalDistances,
     scale,
     geo,
     columns: named ? columns : undefined,

@@ -2,6 +2,7 @@
 import { MOVE, TRY, TRY_WITHOUT_OWN } from '../kernels/kernels.js';
 import type { Members } from '../median/weiszfeld.js';
 import { boundsPerNode, type NodeTable } from '../geometry/nodeTable.js';
+import { Trimming } from './trimming.js';
 
 /** Keeping the lists of one node costs about as much as this many coordinates of a distance. */
 const WORK_PER_LISTED_NODE = 12;
@@ -19,6 +20,7 @@ export class ClusterState {
   readonly costs: Float64Array;
   /** 1 for a cluster whose center may no longer be its median. */
   readonly unsettled: Int32Array;
+  readonly trimming: Trimming | undefined;
   private readonly centers: number;
   private readonly formerCenters: number;
   private readonly drifts: number;
@@ -30,8 +32,14 @@ export class ClusterState {
   private movedCount = 0;
   private workDone = 0;
 
-  constructor(readonly table: NodeTable) {
-    const { workspace, count, dimension, numbers, integers } = table;
+  /** With a share of `outliers`, the table's masses are from now on those that are not set aside. */
+  constructor(
+    readonly table: NodeTable,
+    outliers = 0,
+  ) {
+    const { workspace, count, dimension, numbers, integers, masses } = table;
+    if (outliers > 0)
+      this.trimming = new Trimming(numbers.subarray(masses, masses + count), outliers);
     // One spare center, for trying out a new one.
     const capacity = table.shape.centers + 1;
     const [labels, members] = [count, count].map((size) => workspace.allotIntegers(size));
@@ -152,6 +160,7 @@ export class ClusterState {
   }
 
   private group(): void {
+    this.trimming?.update(this.distances, this.labels, this.unsettled);
     this.cost = this.table.kernels.group(this.table.count, this.k);
     this.workDone += this.table.count * WORK_PER_LISTED_NODE;
   }
@@ -167,7 +176,16 @@ export class ClusterState {
 
   /** What it would cost to send the cluster's nodes to the other centers. */
   lossWithout(cluster: number): number {
-    return this.table.kernels.nearest(cluster, this.everyCenter, this.k, TRY_WITHOUT_OWN);
+    const { table, trimming } = this;
+    const loss = table.kernels.nearest(cluster, this.everyCenter, this.k, TRY_WITHOUT_OWN);
+    if (!trimming) return loss;
+    const { list, count } = this.membersOf(cluster);
+    let mass = 0;
+    for (let index = 0; index < count; index++) {
+      mass += table.numbers[table.masses + table.integers[list + index]];
+    }
+    // A light cluster can be set aside, in place of nodes that lie about at the limit.
+    return mass <= trimming.budget ? Math.min(loss, mass * trimming.limit) : loss;
   }
 
   /** The node at this fraction of the cluster's cost. */
@@ -197,8 +215,8 @@ export class ClusterState {
     this.trackDrifts();
     this.labels.set(labels);
     this.distances.set(distances);
-    this.unsettled.fill(0);
     this.group();
+    this.unsettled.fill(0);
   }
 }
 

@@ -17,6 +17,8 @@ export interface Plan {
   readonly exactWork: number;
   /** The share of an average cluster's cost below which a center rests. */
   readonly tolerance: number;
+  /** The share of the mass that the cost leaves out. Default: 0. */
+  readonly outliers?: number;
 }
 
 export function planFor(effort: Effort, k: number, warm: boolean): Plan {

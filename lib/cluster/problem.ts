@@ -1,5 +1,6 @@
 // Checks what a solver is given, and finds its nodes and their space.
 import { DataError, EmptyInputError, show } from '../model/errors.js';
+import { momentsOf, standardScale } from '../model/moments.js';
 import { massOf, type UncertainNode } from '../model/node.js';
 import { contentOf, isSummary, type Summary } from '../model/summary.js';
 import { checkNodes } from '../model/checkNodes.js';
@@ -12,11 +13,16 @@ export interface Problem {
   /** Checked, of positive mass, and at least one. */
   readonly nodes: readonly UncertainNode[];
   readonly space: Space;
+  readonly outliers: number;
   readonly columns?: readonly string[];
 }
 
-/** A summary brings its own space, which `asked` overrides where it is not plain. */
-export function problemFrom(input: Clusterable, asked: Space, item: number): Problem {
+/** A summary brings its own space and share of outliers, which `asked` may override. */
+export function problemFrom(
+  input: Clusterable,
+  asked: Space & { readonly outliers?: number },
+  item: number,
+): Problem {
   const summary = Array.isArray(input) ? undefined : (input as Summary);
   const all: unknown = isSummary(input) ? contentOf(input).held() : (summary?.nodes ?? input);
   if (!Array.isArray(all)) {
@@ -29,7 +35,16 @@ export function problemFrom(input: Clusterable, asked: Space, item: number): Pro
   checkNodes(all, space);
   const nodes = (all as UncertainNode[]).filter((node) => massOf(node) > 0);
   if (nodes.length === 0) throw emptyInput();
-  return { nodes, space, columns: summary?.columns ?? nodes[0].columns };
+  const facts = isSummary(input) ? contentOf(input).facts : undefined;
+  const { outliers: own = 0, moments } = facts ?? {};
+  const { outliers = own } = asked;
+  const isRescaled = moments && isPlain(asked) && outliers !== own;
+  return {
+    nodes,
+    space: isRescaled ? { scale: standardScale(momentsOf(nodes, outliers)) } : space,
+    outliers,
+    columns: summary?.columns ?? nodes[0].columns,
+  };
 }
 
 export function emptyInput(): EmptyInputError {

@@ -1,5 +1,6 @@
 // Finishes centers without a table of all the nodes.
 import { PULL } from '../kernels/kernels.js';
+import type { Clustering } from '../model/clustering.js';
 import { massOf, totalMass, type UncertainNode } from '../model/node.js';
 import { pointIn } from '../geometry/frame.js';
 import type { NodeTable } from '../geometry/nodeTable.js';
@@ -9,8 +10,18 @@ import { RELAXATION } from './lloyd.js';
 
 export interface Cluster {
   readonly center: number[];
-  weight: number;
-  cost: number;
+  readonly weight: number;
+  readonly cost: number;
+  readonly typicalDistance: number;
+}
+
+export function clustersIn({ centers, weights, costs, typicalDistances }: Clustering): Cluster[] {
+  return centers.map((center, at) => ({
+    center,
+    weight: weights[at],
+    cost: costs[at],
+    typicalDistance: typicalDistances?.[at] ?? costs[at] / weights[at],
+  }));
 }
 
 /** The sums of one Weiszfeld step. */
@@ -54,7 +65,7 @@ export function refineByPasses(
       const cluster = trusted ? trusted[index] : assigner.assign(node, index + 1).cluster;
       addPull(pulls[cluster], assigner.pull(cluster), massOf(node) / mass);
     });
-    const { weights, costs, cost } = assigner.tally();
+    const tally = assigner.tally();
     assigner.release();
 
     let saving = 0;
@@ -70,14 +81,8 @@ export function refineByPasses(
         0,
       );
     });
-    const isSettled = saving * frame.unit <= (PASS_PRICE * tolerance * cost) / mass;
-    if (!trusted && (isSettled || passes === MAX_PASSES)) {
-      return centers.map((center, cluster) => ({
-        center,
-        weight: weights[cluster],
-        cost: costs[cluster],
-      }));
-    }
+    const isSettled = saving * frame.unit <= (PASS_PRICE * tolerance * tally.cost) / mass;
+    if (!trusted && (isSettled || passes === MAX_PASSES)) return clustersIn(tally);
     centers = moved;
   }
 }

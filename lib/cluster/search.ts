@@ -43,7 +43,7 @@ export function searchCenters(
 ): ClusterState {
   const points = table.isPoints || rough ? table : sketchTable(table);
   const lloyd = rough
-    ? descended(partitionAt(table, rough.centers, rough.labels), plan)
+    ? descended(partitionAt(table, plan, rough.centers, rough.labels), plan)
     : descendOn(table, searchPoints(points, k, plan, start, random), plan);
   const { partition } = lloyd;
   if (fillCenters(partition, k)) descend(lloyd, plan);
@@ -92,6 +92,7 @@ export function searchNarrow(
   if (frame.dimension < LEAST_WIDE_DIMENSION || nodes.length <= MAX_TINY_COUNT) return undefined;
   const axes = Math.min(k + SPARE_AXES, frame.dimension >> 1);
   const narrowing = new Narrowing(nodes, frame, random);
+  if (plan.outliers) narrowing.discountFar();
   narrowing.fit(axes, Math.min(SAMPLES_PER_AXIS * axes, SAMPLES_PER_COLUMN * frame.dimension));
   const isTrimmed = narrowing.trim(MAX_TRIMMED_SHARE);
   const table = isTrimmed || axes === k + SPARE_AXES ? narrowing.project(k) : undefined;
@@ -113,7 +114,7 @@ function descendOn(finer: NodeTable, coarser: Lloyd, plan: Plan): Lloyd {
   const { partition } = coarser;
   if (partition.table === finer) return coarser;
   const labels = finer.count === partition.table.count ? partition.labels : undefined;
-  const taken = partitionAt(finer, centersOf(partition), labels);
+  const taken = partitionAt(finer, plan, centersOf(partition), labels);
   partition.table.release();
   return descended(taken, plan);
 }
@@ -136,7 +137,7 @@ function search(
   start: readonly Point[],
   random: Random,
 ): Lloyd {
-  const partition = partitionAt(points, start);
+  const partition = partitionAt(points, plan, start);
   const lloyd = new Lloyd(partition);
   const budget = { ...plan, swaps: plan.swaps / plan.starts, work: plan.searchWork / plan.starts };
   let best: SavedClusters | undefined;
@@ -162,10 +163,11 @@ export function centersOf(partition: ClusterState): Point[] {
 /** A deviation column is added or dropped as the table needs. */
 function partitionAt(
   table: NodeTable,
+  { outliers }: Plan,
   centers: readonly Point[],
   labels?: Int32Array,
 ): ClusterState {
-  const partition = new ClusterState(table);
+  const partition = new ClusterState(table, outliers);
   centers.forEach((center, cluster) => {
     table.numbers.set(center.subarray(0, table.dimension), partition.center(cluster));
     table.project(partition.center(cluster));
@@ -175,18 +177,13 @@ function partitionAt(
 }
 
 function sampleOf(points: NodeTable, size: number, random: Random): NodeTable {
-  const { numbers, dimension } = points;
+  const { numbers } = points;
   const masses = new Float64Array(points.count);
   balancedSample(points, size, random).forEach(
     (pick, node) => (masses[pick] += numbers[points.masses + node]),
   );
-  const count = masses.reduce((picked, mass) => (mass > 0 ? picked + 1 : picked), 0);
-  const sample = new NodeTable({ ...points.shape, count, rowCount: count });
-  for (let node = 0, index = 0; node < points.count; node++) {
-    if (masses[node] === 0) continue;
-    const row = points.meanOf(node);
-    sample.numbers.set(numbers.subarray(row, row + dimension), sample.meanOf(index));
-    sample.numbers[sample.masses + index++] = masses[node];
-  }
+  const picked = [...masses.keys()].filter((node) => masses[node] > 0);
+  const sample = points.subset(picked);
+  picked.forEach((node, index) => (sample.numbers[sample.masses + index] = masses[node]));
   return sample;
 }

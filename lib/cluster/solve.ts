@@ -1,5 +1,5 @@
 // Chooses the solver and the form of the data for one clustering.
-import { massOf, type UncertainNode } from '../model/node.js';
+import { massOf, totalMass, type UncertainNode } from '../model/node.js';
 import type { Random } from '../model/random.js';
 import { frameFor, pointIn, type Frame } from '../geometry/frame.js';
 import { NodeTable } from '../geometry/nodeTable.js';
@@ -8,9 +8,12 @@ import { spaceOf, type Space } from '../model/space.js';
 import type { Variant } from '../model/variant.js';
 import type { Clustering } from '../model/clustering.js';
 import { planFor, type Effort } from './effort.js';
+import { Assigner } from './assigner.js';
+import { withoutOutliers, withoutStrays } from './glitches.js';
+import { TypicalDistance, typicalField } from './typicalDistance.js';
 import { paperLloyd } from './paperLloyd.js';
 import type { ClusterState } from './clusterState.js';
-import { refineByPasses, type Cluster } from './refine.js';
+import { clustersIn, refineByPasses, type Cluster } from './refine.js';
 import { centersOf, searchCenters, searchNarrow, searchPoints } from './search.js';
 
 export interface SolveSettings {
@@ -18,6 +21,8 @@ export interface SolveSettings {
   readonly variant: Variant;
   readonly effort: Effort;
   readonly random: Random;
+  /** The share of the mass to set aside. Default: 0. */
+  readonly outliers?: number;
   /** Centers to go on from, with a short search in place of the full one. */
   readonly start?: readonly (readonly number[])[];
 }
@@ -25,6 +30,9 @@ export interface SolveSettings {
 const MAX_TABLE_NUMBERS = 2 ** 21;
 /** The realizations of an average node, below which sketches save little. */
 const MIN_BULK = 2;
+/** A cost this many times that of the typical distances is mostly that of glitches. */
+const DROWNED = 1.5;
+const MAX_TRIMMING_ROUNDS = 10;
 
 /** Clusters checked nodes of positive mass, at least one, by expected distance. */
 export function solve(
@@ -32,11 +40,66 @@ export function solve(
   k: number,
   settings: SolveSettings,
 ): Clustering {
-  const { space, variant, effort, random, start = [] } = settings;
+  const { space, variant, outliers = 0 } = settings;
+  const plain = outliers === 0 ? solveWhole(nodes, k, settings) : undefined;
+  if (plain && (variant === 'paper' || !isDrowned(plain))) return plain;
+  const tamed = withoutStrays(nodes, space, outliers);
+  if (plain && tamed === nodes) return plain;
+  // The strays have used up their part of the share.
+  const left =
+    tamed === nodes
+      ? outliers
+      : Math.max(0, 1 - ((1 - outliers) * totalMass(nodes)) / totalMass(tamed));
+  // The published solver knows no outliers.
+  const { centers } = solveWhole(tamed, k, { ...settings, variant: 'default', outliers: left });
+  return finishOnRealizations(nodes, centers, settings);
+}
+
+function isDrowned({ typicalDistances, weights, cost }: Clustering): boolean {
+  const typicalCost = typicalDistances?.reduce(
+    (sum, typical, at) => sum + typical * weights[at],
+    0,
+  );
+  return cost > DROWNED * (typicalCost ?? Infinity);
+}
+
+/** The search sets whole nodes aside. This moves its centers on, with single realizations set aside. */
+function finishOnRealizations(
+  nodes: readonly UncertainNode[],
+  start: number[][],
+  { space, effort, outliers = 0 }: SolveSettings,
+): Clustering {
+  const measure = (centers: number[][]): Clustering => {
+    const assigner = new Assigner({ centers, ...space }, outliers);
+    nodes.forEach((node, index) => assigner.assign(node, index + 1));
+    assigner.release();
+    return assigner.tally();
+  };
+  const { tolerance } = planFor(effort, start.length, false);
+  const isFinished = outliers === 0 || nodes.every((node) => node.probabilities.length === 1);
+  let best = measure(start);
+  for (let round = 0; !isFinished && round < MAX_TRIMMING_ROUNDS; round++) {
+    const kept = withoutOutliers(nodes, best, outliers);
+    const moved = refineByPasses(kept, best.centers, space, tolerance);
+    const [next, former] = [measure(moved.map(({ center }) => center)), best];
+    if (next.cost < former.cost) best = next;
+    if (next.cost >= former.cost * (1 - 10 * tolerance)) break;
+  }
+  const { outlierWeight } = best;
+  return { ...inOrder(clustersIn(best), space), ...(outliers > 0 && { outlierWeight }) };
+}
+
+/** Serves or sets aside each node as a whole. With outliers, only the centers are of use. */
+function solveWhole(
+  nodes: readonly UncertainNode[],
+  k: number,
+  settings: SolveSettings,
+): Clustering {
+  const { space, variant, effort, random, outliers, start = [] } = settings;
   const content =
     start.length > 0 ? [...start.map((coordinates) => ({ coordinates })), ...nodes] : nodes;
   const frame = frameFor(space, nodes[0].dimension, content);
-  const plan = planFor(effort, k, start.length > 0);
+  const plan = { ...planFor(effort, k, start.length > 0), outliers };
   const startPoints = start.map((center) => pointIn(frame, center));
   const isCold = variant === 'default' && start.length === 0;
   const rough = isCold ? searchNarrow(nodes, frame, k, plan, random) : undefined;
@@ -54,8 +117,9 @@ export function solve(
       partition.table.release();
     }
     const centers = points.map((center) => frame.read(center, 0));
+    const kept = outliers ? withoutOutliers(nodes, { centers, ...space }, outliers) : nodes;
     const clustering = inOrder(
-      refineByPasses(nodes, centers, space, plan.tolerance, rough?.labels),
+      refineByPasses(kept, centers, space, plan.tolerance, outliers ? undefined : rough?.labels),
       space,
     );
     // Only a table can tell whether more centers would help.
@@ -88,24 +152,33 @@ function clustersOf(
     center: frame.read(table.numbers, partition.center(cluster)),
     weight: 0,
     cost: 0,
+    typical: new TypicalDistance(),
   }));
   nodes.forEach((node, index) => {
     all[labels[index]].weight += massOf(node);
     all[labels[index]].cost += massOf(node) * (distances[index] * frame.unit);
+    all[labels[index]].typical.add(distances[index] * frame.unit, massOf(node));
   });
-  return all;
+  return all.map(({ typical, ...cluster }) => ({ ...cluster, typicalDistance: typical.value }));
 }
 
 function inOrder(all: readonly Cluster[], space: Space): Clustering {
   const clusters = all
     .filter(({ weight }) => weight > 0)
     .sort((a, b) => compare(a.center, b.center));
+  const weights = clusters.map(({ weight }) => weight);
+  const costs = clusters.map(({ cost }) => cost);
   return {
     centers: clusters.map(({ center }) => center),
     ids: [...clusters.keys()],
-    weights: clusters.map(({ weight }) => weight),
-    costs: clusters.map(({ cost }) => cost),
+    weights,
+    costs,
     cost: clusters.reduce((total, { cost }) => total + cost, 0),
+    ...typicalField(
+      clusters.map(({ typicalDistance }) => typicalDistance),
+      costs,
+      weights,
+    ),
     ...spaceOf(space),
   };
 }

@@ -1,6 +1,7 @@
 // A solver's options, and what it remembers from one clustering to the next.
 import type { ArgumentCheck } from '../model/arguments.js';
 import { medianMethod, medianPoints, withMedians } from '../median/nodeMedians.js';
+import { OUTLIER_SHARE } from '../model/outliers.js';
 import { createRandom, DEFAULT_SEED } from '../model/random.js';
 import { checkSpace, SPACE_OPTIONS, type Space } from '../model/space.js';
 import { VARIANTS, type Variant } from '../model/variant.js';
@@ -16,16 +17,19 @@ export interface SolveOptions extends Space {
   readonly variant?: Variant;
   /** Trades time for cost, by counted work. Default: `'default'`. */
   readonly effort?: Effort;
+  /** This share of the mass, the farthest, pulls no center and takes none. Default: the summary's, or 0. */
+  readonly outliers?: number;
   /** Default: 1. */
   readonly seed?: number;
 }
 
-export const SOLVE_OPTIONS = ['variant', 'effort', 'seed', ...SPACE_OPTIONS];
+export const SOLVE_OPTIONS = ['variant', 'effort', 'seed', 'outliers', ...SPACE_OPTIONS];
 
 export function checkSolveOptions(check: ArgumentCheck, options: SolveOptions): void {
   check.oneOf('variant', options.variant, VARIANTS);
   check.oneOf('effort', options.effort, EFFORTS);
   check.seed(options.seed);
+  check.optionsBy({ outliers: OUTLIER_SHARE }, { outliers: options.outliers });
   checkSpace(check, options);
 }
 
@@ -66,7 +70,7 @@ export class Solver {
       seed = DEFAULT_SEED,
     } = this.settings;
     const { solved } = this.state;
-    const { nodes, space, columns } = problemFrom(input, this.settings, solved + 1);
+    const { nodes, space, columns, outliers } = problemFrom(input, this.settings, solved + 1);
     const dimension = this.state.last?.centers[0].length;
     const last = dimension === nodes[0].dimension ? this.state.last : undefined;
     const start = warmStart && last && last.centers.length <= k ? last.centers : undefined;
@@ -75,7 +79,7 @@ export class Solver {
     const subjects = onMedians
       ? medianPoints(withMedians(nodes, medianMethod(variant), space, random))
       : nodes;
-    const settings = { space, variant, effort, random };
+    const settings = { space, variant, effort, random, outliers };
     let found = solve(subjects, k, { ...settings, start });
     let searched = start ? this.state.searched : found;
     if (start && variant === 'default' && (!searched || hasChanged(searched, found))) {

@@ -26,8 +26,9 @@ const NOTABLE_GAIN = 1e-3;
  */
 export function searchSwaps(lloyd: Lloyd, budget: SearchBudget, random: Random): void {
   const { partition } = lloyd;
-  const { k, table } = partition;
-  if (k < 2 || budget.swaps < 1) return;
+  const { k, table, trimming } = partition;
+  // With outliers, even one center has local optima.
+  if ((k < 2 && !trimming) || budget.swaps < 1) return;
   const limit = partition.work + budget.work;
   const ranked = (score: (cluster: number) => number): number[] => {
     const scores = Array.from({ length: k }, (_, cluster) => score(cluster));
@@ -53,6 +54,11 @@ export function searchSwaps(lloyd: Lloyd, budget: SearchBudget, random: Random):
     const guided = swap % 2 === 0;
     const removed = swap === 0 ? byLoss[0] : guided ? leaning(byLoss) : Math.floor(random() * k);
     chooseSpare(partition, guided ? 3 : 1, () => {
+      // A center among outliers frees their share for others, which saves about the limit each.
+      const freed = trimming && !guided ? trimming.budget * trimming.limit : 0;
+      if (trimming && freed > 0 && random() * (freed + partition.cost) < freed) {
+        return table.realizationAt(trimming.drawOutlier(random), random());
+      }
       const crowded =
         (guided ? leaning(byCost) : undefined) ?? drawClusterByCost(partition, random);
       return drawInCluster(partition, crowded, random);

@@ -66,6 +66,7 @@ export function sampleStrata(
 
 function projected(nodes: readonly UncertainNode[], frame: Frame, random: Random): NodeTable {
   const narrowing = new Narrowing(nodes, frame, random);
+  narrowing.discountFar();
   narrowing.fit(STRATA_AXES, Math.max(64, nodes.length >> 6));
   const table = narrowing.project();
   narrowing.release();

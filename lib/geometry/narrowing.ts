@@ -1,7 +1,8 @@
 // Projects wide nodes on the few axes along which they vary most, where choices are cheap.
 import { MaxHeap } from '../kernels/maxHeap.js';
-import { massOf, type UncertainNode } from '../model/node.js';
-import { WeightedDraw, type Random } from '../model/random.js';
+import { massOf, totalMass, type UncertainNode } from '../model/node.js';
+import type { Random } from '../model/random.js';
+import { centralPoint, farLimit, MAX_FAR_SHARE } from './farPoints.js';
 import type { Frame } from './frame.js';
 import { NodeTable } from './nodeTable.js';
 import { principalAxes, products, transposed } from './principalAxes.js';
@@ -24,6 +25,8 @@ export class Narrowing {
   private readonly masses: Float64Array;
   private readonly distances: Float64Array;
   private readonly whole?: NodeTable;
+  /** For the fit, no node lies farther out. */
+  private reach = Infinity;
   /** From the origin toward each node of the sample. */
   private directions: Float64Array = new Float64Array();
   private axes: Float64Array = new Float64Array();
@@ -33,13 +36,9 @@ export class Narrowing {
     private readonly frame: Frame,
     private readonly random: Random,
   ) {
-    const byMass = new WeightedDraw(nodes.length, (node) => massOf(nodes[node]));
-    this.masses = new Float64Array(nodes.length).map(
-      (_, node) => massOf(nodes[node]) / byMass.total,
-    );
-    const one = sketchNodes([nodes[byMass.at(random())]], frame);
-    this.origin = one.numbers.slice(one.rows, one.rows + frame.dimension);
-    one.release();
+    const total = totalMass(nodes);
+    this.masses = new Float64Array(nodes.length).map((_, node) => massOf(nodes[node]) / total);
+    this.origin = centralPoint(nodes, frame);
     if (nodes.length * frame.dimension <= MAX_WHOLE_NUMBERS) this.whole = sketchNodes(nodes, frame);
     this.distances = new Float64Array(nodes.length);
     this.forEachBlock(({ numbers, kernels, workspace, rows, count, point, dimension }, first) => {
@@ -50,14 +49,19 @@ export class Narrowing {
     });
   }
 
+  /** Keeps glitches from taking all the axes. They still stand out in the last column. */
+  discountFar(): void {
+    this.reach = farLimit(MAX_FAR_SHARE, this.distances, this.masses);
+  }
+
   /**
    * Finds up to `axisCount` axes. Half of the sample is drawn by scatter, to find rare far nodes,
    * and half by mass, so that far nodes hide no others.
    */
   fit(axisCount: number, sampleSize: number): void {
-    const { nodes, frame, distances, origin, random } = this;
+    const { nodes, frame, distances, origin, random, reach } = this;
     const { dimension } = frame;
-    const scatters = this.masses.map((mass, node) => mass * distances[node] ** 2);
+    const scatters = this.masses.map((mass, node) => mass * Math.min(reach, distances[node]) ** 2);
     const byScatter = prioritySample(scatters, sampleSize / 2, random);
     const byMass = prioritySample(this.masses, sampleSize / 2, random);
     const drawn = [...new Set([...byScatter.drawn, ...byMass.drawn])].filter(

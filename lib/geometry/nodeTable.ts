@@ -117,6 +117,24 @@ export class NodeTable {
     return this.means + node * this.dimension;
   }
 
+  /** Between two addresses, along a straight line even on the sphere. Overwrites `output`. */
+  straightDistance(one: number, other: number): number {
+    this.kernels.straightDistances(one, 1, other, this.output);
+    return this.numbers[this.output];
+  }
+
+  /** A table of these points alone. */
+  subset(nodes: readonly number[]): NodeTable {
+    const { numbers, dimension } = this;
+    const part = new NodeTable({ ...this.shape, count: nodes.length, rowCount: nodes.length });
+    nodes.forEach((node, index) => {
+      const [from, to] = [this.meanOf(node), part.meanOf(index)];
+      for (let at = 0; at < dimension; at++) part.numbers[to + at] = numbers[from + at];
+      part.numbers[part.masses + index] = numbers[this.masses + node];
+    });
+    return part;
+  }
+
   /** The address of the node's realization at this fraction of its probability. */
   realizationAt(node: number, fraction: number): number {
     const last = this.integers[this.starts + node + 1] - 1;
@@ -156,6 +174,6 @@ export function boundsPerNode({ dimension, centers }: TableShape): number {
 /** The table, with room for one partition and one sampling of it. */
 function capacityFor(shape: TableShape): number {
   const { count, rowCount, dimension, centers } = shape;
-  const perNode = (rowCount === count ? 0 : dimension) + boundsPerNode(shape) + 9;
+  const perNode = (rowCount === count ? 0 : dimension) + boundsPerNode(shape) + 10;
   return rowCount * (dimension + 1) + count * perNode + (centers + 16) * (2 * dimension + 9);
 }

@@ -12,6 +12,10 @@ export interface Clustering extends Space {
   readonly costs: number[];
   /** The sum over the nodes of weight times expected distance to the nearest center. */
   readonly cost: number;
+  /** The mass that `outliers` set aside. `weights`, `costs` and `cost` leave it out. */
+  readonly outlierWeight?: number;
+  /** Each cluster's mean distance without its glitches. Absent where that is its cost over its weight. */
+  readonly typicalDistances?: number[];
   /** The names of the coordinates, where the input had them. */
   readonly columns?: readonly string[];
 }

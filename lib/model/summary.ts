@@ -43,6 +43,8 @@ export interface SummaryFacts extends Space {
   readonly columns?: readonly string[];
   /** Present if the columns are standardized. */
   readonly moments?: Moments;
+  /** The share of the mass that sets no scale, and that solvers set aside unless told otherwise. */
+  readonly outliers?: number;
   readonly forgetting?: Forgetting;
   /** The clock that the weights are as of. */
   readonly now?: number;

@@ -1,5 +1,6 @@
 // Draws a sample whose errors cancel.
 import type { Random } from '../model/random.js';
+import { MAX_FAR_SHARE, splitFar } from '../geometry/farPoints.js';
 import type { NodeTable } from '../geometry/nodeTable.js';
 import { stratify, type Strata } from './strata.js';
 import { varyingColumns } from './varyingColumns.js';
@@ -10,6 +11,8 @@ const CANDIDATES = 2 ** HALVINGS;
 const ERROR_FADE = 0.98;
 /** Columns that were left out may add this share to the scatter inside the strata. */
 const MAX_ADDED_SCATTER = 0.1;
+/** Fewer strata cannot spare half of them. */
+const LEAST_SPLIT_SIZE = 32;
 
 /**
  * Picks one point from each of at most `size` strata, in proportion to mass. Gives, for each
@@ -21,6 +24,26 @@ const MAX_ADDED_SCATTER = 0.1;
  * every cost estimate stays unbiased.
  */
 export function balancedSample(points: NodeTable, size: number, random: Random): Int32Array {
+  const parts = size >= LEAST_SPLIT_SIZE ? splitFar(points, MAX_FAR_SHARE) : undefined;
+  if (!parts) return sampleTogether(points, size, random);
+  // Each glitch would claim a stratum before the bulk got its second, so far points get only half.
+  const { bulk, far } = parts;
+  const picks = new Int32Array(points.count).map((_, node) => node);
+  const samplePart = (nodes: number[], most: number, sample: typeof balancedSample): number => {
+    if (nodes.length <= most) return nodes.length;
+    const part = points.subset(nodes);
+    const picked = sample(part, most, random);
+    part.release();
+    picked.forEach((pick, index) => (picks[nodes[index]] = nodes[pick]));
+    return picked.reduce((count, pick, index) => count + Number(pick === index), 0);
+  };
+  const used = samplePart(bulk, size - Math.min(far.length, size >> 1), sampleTogether);
+  // The far points may be a real cluster with glitches beyond it.
+  samplePart(far, size - used, balancedSample);
+  return picks;
+}
+
+function sampleTogether(points: NodeTable, size: number, random: Random): Int32Array {
   const narrow = varyingColumns(points);
   const strata = narrow && stratify(narrow.table, size);
   const picks =

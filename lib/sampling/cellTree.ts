@@ -1,5 +1,6 @@
 // Divides space into cells that fit a sample of nodes, and finds the cell of any other node.
 
+import { splitFar } from '../geometry/farPoints.js';
 import { frameFor, type Frame } from '../geometry/frame.js';
 import { NodeTable } from '../geometry/nodeTable.js';
 import { isUniform, type UncertainNode } from '../model/node.js';
@@ -24,6 +25,8 @@ export interface CellTreeParts {
 export const FAR = -1;
 /** A cell reaches this many times the mean squared radius of itself and its sibling together. */
 const REACH = 12;
+/** Glitches would use up the tree's levels and stretch its cells, so they get none and stay `FAR`. */
+const MAX_SHARE_WITHOUT_CELLS = 0.02;
 
 const BLOCK_NODES = 256;
 const BLOCK_NUMBERS = 16_384;
@@ -69,7 +72,9 @@ export class CellTree {
         sketches.numbers[at + axis] = tree.sketches[axis];
       }
     });
-    tree.divide(sketches);
+    const parts = splitFar(sketches, MAX_SHARE_WITHOUT_CELLS);
+    if (parts) sketches.integers.set(parts.bulk, sketches.everyNode);
+    tree.divide(sketches, parts?.bulk.length ?? count);
     sketches.release();
     return tree;
   }
@@ -183,7 +188,7 @@ export class CellTree {
   }
 
   /** Cuts each branch at its mean, across the axis along which it scatters most. */
-  private divide(sketches: NodeTable): void {
+  private divide(sketches: NodeTable, count: number): void {
     const { axes, cuts, means, shares, reaches } = this.parts;
     const { numbers, integers, output, dimension, everyNode, rows } = sketches;
     let total = 0;
@@ -212,6 +217,6 @@ export class CellTree {
       visit(2 * branch, start, middle, ownReach);
       visit(2 * branch + 1, middle, end, ownReach);
     };
-    visit(1, everyNode, everyNode + sketches.count, 0);
+    visit(1, everyNode, everyNode + count, 0);
   }
 }

@@ -7,7 +7,7 @@ import { MAGIC, startsWithMagic } from './magic.js';
 const KINDS = ['summary', 'checkpoint'] as const;
 export type Kind = (typeof KINDS)[number];
 
-const VERSIONS: Record<Kind, number> = { summary: 1, checkpoint: 2 };
+const VERSIONS: Record<Kind, number> = { summary: 2, checkpoint: 2 };
 
 // Magic (8), kind (2), version (2), length of the body (4), the body in CBOR, CRC-32 of all that (4).
 const KIND_AT = 8;
@@ -16,7 +16,7 @@ const LENGTH_AT = 12;
 const BODY_AT = 16;
 const CHECKSUM_BYTES = 4;
 
-export function seal(kind: Kind, body: unknown): Uint8Array {
+export function seal(kind: Kind, body: unknown, version = VERSIONS[kind]): Uint8Array {
   // Keys keep their order, which a saved stage may rely on.
   const encoded = encode(body, {
     float64: true,
@@ -28,7 +28,7 @@ export function seal(kind: Kind, body: unknown): Uint8Array {
   const view = new DataView(bytes.buffer);
   bytes.set(MAGIC);
   view.setUint16(KIND_AT, KINDS.indexOf(kind) + 1, true);
-  view.setUint16(VERSION_AT, VERSIONS[kind], true);
+  view.setUint16(VERSION_AT, version, true);
   view.setUint32(LENGTH_AT, encoded.length, true);
   bytes.set(encoded, BODY_AT);
   view.setUint32(end, crc32(bytes.subarray(0, end)), true);

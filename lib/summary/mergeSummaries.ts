@@ -5,7 +5,7 @@ import { FormatError } from '../model/errors.js';
 import { createRandom } from '../model/random.js';
 import { applyReducer } from './applyReducer.js';
 import { carriedMass, massAt, nodesAt } from './bucket.js';
-import { mergeMoments } from '../model/moments.js';
+import { mergeMoments, momentsOf } from '../model/moments.js';
 import {
   contentOf,
   createSummary,
@@ -68,12 +68,14 @@ export function mergeSummaries(
   const union = buckets.flatMap((bucket) => nodesAt(bucket, forgetting, now));
   const mass = buckets.reduce((sum, bucket) => sum + massAt(bucket, forgetting, now), 0);
   const size = BUCKETS_KEPT * facts.size;
-  const space = spaceOfFacts(facts);
+  const isRescaled = facts.moments && (facts.forgetting ?? facts.outliers);
+  const moments = isRescaled ? momentsOf(union, facts.outliers) : facts.moments;
+  const space = spaceOfFacts({ ...facts, moments });
   const random = createRandom(options.seed);
   const { reduceFn = (nodes) => sampleStrata(nodes, size, space, random) } = options;
   const nodes =
     union.length > size ? applyReducer(reduceFn, union, { size, random, space }) : union;
-  return createSummary({ ...facts, weight: carriedMass(nodes, mass) }, () => nodes);
+  return createSummary({ ...facts, moments, weight: carriedMass(nodes, mass) }, () => nodes);
 }
 
 function mergeFacts(all: readonly SummaryFacts[]): SummaryFacts {
@@ -90,6 +92,7 @@ function mergeFacts(all: readonly SummaryFacts[]): SummaryFacts {
     recipe: used.flatMap(({ recipe }) => recipe ?? []).sort((a, b) => a.k - b.k)[0],
     columns: used.find(({ columns }) => columns)?.columns,
     moments: first.moments && mergeMoments(used.flatMap(({ moments }) => moments ?? [])),
+    outliers: Math.max(...used.map(({ outliers = 0 }) => outliers)) || undefined,
     now: first.now === undefined ? undefined : Math.max(...used.flatMap(({ now }) => now ?? [])),
   };
 }

@@ -4,7 +4,13 @@ import { compressNode, defaultRealizations } from '../coreset/compress.js';
 import { isOwnReducer, type ReduceFn } from '../coreset/reducer.js';
 import { checkNode } from '../model/checkNodes.js';
 import { DataError, FormatError } from '../model/errors.js';
-import { addToMoments, includePoint, noMoments, type Moments } from '../model/moments.js';
+import {
+  addToMoments,
+  includePoint,
+  momentsOf,
+  noMoments,
+  type Moments,
+} from '../model/moments.js';
 import { massOf, totalMass, type UncertainNode } from '../model/node.js';
 import type { NodeRun } from '../model/nodeRun.js';
 import { createRandom, type SavableRandom } from '../model/random.js';
@@ -23,6 +29,7 @@ export interface SummarizerSettings extends Space {
   readonly reduceFn: ReduceFn;
   readonly seed?: number;
   readonly standardize?: boolean;
+  readonly outliers?: number;
   readonly forgetting?: Forgetting;
   readonly checkpoint?: StageStore;
   /** The most realizations that a node keeps; `'dense'` thins only very large ones. Default: all. */
@@ -53,7 +60,7 @@ export class Summarizer {
     const random = (this.random = createRandom(saved?.random ?? settings.seed));
     this.moments = settings.standardize ? noMoments() : undefined;
     this.buckets = new Buckets(size, forgetting, (nodes) =>
-      applyReducer(reduceFn, nodes, { size, random, space: this.space }),
+      applyReducer(reduceFn, nodes, { size, random, space: this.spaceFor(nodes) }),
     );
     if (saved) this.restore(saved);
     checkpoint?.track('mergeReduce', () => this.save());
@@ -107,9 +114,14 @@ export class Summarizer {
   /** Takes no random numbers and reduces nothing, so it never changes what follows. */
   snapshot(counts = { rows: this.rows, skipped: 0 }): Summary {
     const { size, reduceFn, forgetting } = this.settings;
-    const { now, count, dimension, columns, moments } = this;
+    const { now, count, dimension, columns } = this;
     const buckets = this.buckets.at(now);
     const waiting = this.gate?.waiting() ?? [];
+    const held = (): UncertainNode[] =>
+      ([] as UncertainNode[]).concat(
+        ...buckets.map((bucket) => nodesAt(bucket, forgetting, now)),
+        waiting,
+      );
     const facts = {
       count,
       rows: counts.rows,
@@ -123,16 +135,12 @@ export class Summarizer {
       ),
       size,
       recipe: isOwnReducer(reduceFn) ? reduceFn.recipe : undefined,
-      moments: moments && structuredClone(moments),
+      moments: this.momentsFor(held),
+      outliers: this.settings.outliers || undefined,
       forgetting,
       now: forgetting && count > 0 ? now : undefined,
     };
-    return createSummary(facts, () =>
-      ([] as UncertainNode[]).concat(
-        ...buckets.map((bucket) => nodesAt(bucket, forgetting, now)),
-        waiting,
-      ),
-    );
+    return createSummary(facts, held);
   }
 
   /** How many of its `count` realizations the `item`th node keeps at most. */
@@ -166,8 +174,22 @@ export class Summarizer {
   }
 
   /** A gate's scale holds while it does, so that no reduction depends on where a run ends. */
-  private get space(): Space {
-    return this.gate?.space ?? spaceOfFacts({ ...spaceOf(this.settings), moments: this.moments });
+  private spaceFor(nodes: readonly UncertainNode[]): Space {
+    if (this.gate) return this.gate.space;
+    const { forgetting, outliers } = this.settings;
+    // A burst of glitches may be more than the share of one bucket.
+    const held = (): readonly UncertainNode[] =>
+      outliers
+        ? this.buckets.at(this.now).flatMap((bucket) => nodesAt(bucket, forgetting, this.now))
+        : nodes;
+    return spaceOfFacts({ ...spaceOf(this.settings), moments: this.momentsFor(held) });
+  }
+
+  /** Running moments can neither forget nor drop a glitch. Those of the nodes that are held can. */
+  private momentsFor(held: () => readonly UncertainNode[]): Moments | undefined {
+    const { forgetting, outliers } = this.settings;
+    if (!this.moments) return undefined;
+    return forgetting || outliers ? momentsOf(held(), outliers) : structuredClone(this.moments);
   }
 
   /** The first gate comes once its groups would have two nodes. */
@@ -179,7 +201,7 @@ export class Summarizer {
     const nodes = this.buckets.at(this.now).flatMap((bucket) => bucket.nodes);
     // A cell needs several of the summary's nodes to know its extent.
     const depth = Math.max(1, Math.round(Math.log2(this.settings.size / 4)));
-    const tree = nodes.length > 0 ? CellTree.of(nodes, this.space, depth) : undefined;
+    const tree = nodes.length > 0 ? CellTree.of(nodes, this.spaceFor(nodes), depth) : undefined;
     this.gate = tree && this.gateWith(tree, totalMass(nodes));
   }
 

@@ -38,6 +38,7 @@ const storedSummary = v.object({
   moments: v.optional(
     v.object({ mass: amount, means: v.array(finite), variances: v.array(amount) }),
   ),
+  outliers: v.optional(v.pipe(positive, v.ltValue(0.5))),
   forgetting: v.optional(
     v.object({
       clock: v.picklist(['count', 'time']),
@@ -59,7 +60,9 @@ export function summaryToBytes(summary: Summary): Uint8Array {
   new ArgumentCheck('summaryToBytes').rule(isSummary(summary), 'summary', SUMMARY_RULE, summary);
   const { facts, held } = contentOf(summary);
   // Passing the schema puts the fields in one order, so equal summaries give equal bytes.
-  return seal('summary', v.parse(storedSummary, { ...facts, nodes: packNodes(held()) }));
+  const body = v.parse(storedSummary, { ...facts, nodes: packNodes(held()) });
+  // A reader of version 1 would ignore the share of outliers, but can read any other summary.
+  return seal('summary', body, facts.outliers ? 2 : 1);
 }
 
 /** Reads what `summaryToBytes` or `probi summarize` wrote. Throws a `FormatError` if it is unsound. */

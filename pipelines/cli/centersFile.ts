@@ -41,6 +41,7 @@ export interface CentersJob {
   readonly centers: Centers;
   readonly nodes: Observable<UncertainNode>;
   readonly report: InputReport;
+  readonly outliers?: number;
 }
 
 /** The centers, and the nodes of the inputs in the columns and the space of those centers. */
@@ -83,7 +84,7 @@ export async function openCentersJob(
         );
     }),
   );
-  return { centers, nodes, report };
+  return { centers, nodes, report, outliers: settings.outliers };
 }
 
 function readCenters(path: string): Centers {

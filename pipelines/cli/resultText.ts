@@ -63,11 +63,12 @@ export function resultTable(result: Result, costKind: 'estimated' | 'exact'): st
     String(cluster),
     ...figures.map((values) => values[cluster]),
   ]);
+  const aside = result.outlierWeight ? ` (${grouped(result.outlierWeight)} set aside)` : '';
   const unit = geo ? ' m' : scale ? ' in scaled units' : '';
   return [
     alignedColumns([['cluster', 'share', 'distance', ...columns], ...rows]),
     '',
-    `Cost ${grouped(result.cost)}${unit} (${costKind}), weight ${grouped(weight)}, ` +
+    `Cost ${grouped(result.cost)}${unit} (${costKind}), weight ${grouped(weight)}${aside}, ` +
       `${counted(result.nodes, 'node')} from ${counted(result.rows, 'row')}`,
   ].join('\n');
 }

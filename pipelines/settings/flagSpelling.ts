@@ -37,6 +37,14 @@ export function readNumber(text: string): number {
   return text.trim() === '' ? NaN : Number(text);
 }
 
+/** A fraction, or a percentage. Rounding gives 0.07% the very bits of 0.0007. */
+export function readShare(text: string): number {
+  const percent = /^(.*?)\s*%$/.exec(text.trim())?.[1];
+  return percent === undefined
+    ? readNumber(text)
+    : Number((readNumber(percent) / 100).toPrecision(15));
+}
+
 /** A duration stays text, and a count of nodes becomes a number. */
 export function readSpan(text: string): string | number {
   return parseDuration(text) ? text : Number(text);

@@ -28,7 +28,7 @@ import {
   MERGE_REDUCE_RULES,
 } from '../../operators/mergeReduce.js';
 import { PIPELINE_VARIANTS } from '../summarize.js';
-import { readCharacter, readList, readNumber, readSpan } from './flagSpelling.js';
+import { readCharacter, readList, readNumber, readShare, readSpan } from './flagSpelling.js';
 import type { ClusterFileOptions } from './options.js';
 import { flagsUnder, type Row } from './row.js';
 
@@ -106,6 +106,12 @@ const TABLE: Table = {
     read: (text) => text.split(',').map(Number),
     must: 'positive numbers with commas between them',
     withCenters: { help: "multiply each column by its factor (default: the result's)" },
+  }),
+  outliers: summary('<share>', 'set this share of the mass aside, the farthest, such as 0.1%', {
+    read: readShare,
+    must: 'a share below 50%, such as 0.1% or 0.001',
+    shapes: false,
+    withCenters: { help: "leave this share of the mass out of the cost (default: the result's)" },
   }),
   // The flag of `parse.geo` sets it, and stands for it in a checkpoint.
   geo: { stage: 'summary', shapes: false },

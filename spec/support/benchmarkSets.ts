@@ -95,3 +95,7 @@ export function worstCoresetError(nodes, k, seed) {
     ),
   );
 }
+
+/** Of either sign, from `least` to `most`, and even on a logarithmic axis. */
+export const wildValue = (random: () => number, least = 1e3, most = 1e150) =>
+  (random() < 0.5 ? -1 : 1) * least * (most / least) ** random();

@@ -23,7 +23,7 @@ export function addCost(program: Command): void {
 
 async function run(inputs: string[], flags: CentersFlags): Promise<void> {
   const seed = seedFlag(flags.seed);
-  const { centers, nodes, report } = await openCentersJob(inputs, flags, true);
+  const { centers, nodes, report, outliers } = await openCentersJob(inputs, flags, true);
   const seen = { weight: 0, nodes: 0 };
   let { columns } = centers;
   const clustering = await lastValueFrom(
@@ -33,7 +33,7 @@ async function run(inputs: string[], flags: CentersFlags): Promise<void> {
         seen.nodes++;
         columns ??= node.columns;
       }),
-      exactCost(centers),
+      exactCost(centers, { outliers }),
     ),
   );
   report.finish();

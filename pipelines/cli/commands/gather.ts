@@ -34,7 +34,11 @@ export function addGather(program: Command): void {
       ),
     )
     .action(run);
-  addServerFlags(addUiFlags(addSettingFlags(command, ['solver'])));
+  // Of the summary's settings, only the share of outliers can change once a job has run.
+  addSettingFlags(command, ['summary', 'solver'], (row) =>
+    row.stage === 'solver' || row.name === 'outliers' ? row : undefined,
+  );
+  addServerFlags(addUiFlags(command));
 }
 
 async function run(name: string, flags: GatherFlags): Promise<void> {

@@ -18,6 +18,8 @@ interface LineOptions {
   /** Default: the job's. */
   readonly k?: number;
   readonly effort?: Effort;
+  /** Default: the job's. */
+  readonly outliers?: number;
 }
 
 const NO_CLUSTERING: Clustering = {
@@ -52,10 +54,14 @@ export function gatherLines(
 function solverFor(
   k: number,
   { settings }: Gathered,
-  { effort }: LineOptions,
+  { effort, outliers = settings.outliers }: LineOptions,
 ): (summary: Summary) => Clustering {
   if (k > settings.k) throw new ArgumentError(`the job serves k up to ${settings.k}, not ${k}`);
-  const solver = new Solver({ k, ...solverOptions({ ...settings, effort }), warmStart: true });
+  const solver = new Solver({
+    k,
+    ...solverOptions({ ...settings, effort, outliers }),
+    warmStart: true,
+  });
   let solved: Summary | undefined;
   let clustering = NO_CLUSTERING;
   return (summary) => {

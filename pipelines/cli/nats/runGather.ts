@@ -11,10 +11,12 @@ import { counted } from '../../../lib/values/counts.js';
 import { note, noteFewerCenters } from '../terminal.js';
 import { gatherLines, type GatherLine } from './gatherLines.js';
 import type { ServerFlags } from './serverFlags.js';
+import { settingsFrom } from '../settingFlags.js';
 import { stopSignal } from '../stopSignal.js';
 
 export interface GatherFlags extends ServerFlags, UiFlags {
   readonly effort?: Effort;
+  readonly outliers?: string;
   readonly once?: boolean;
   readonly every?: string;
   readonly wait?: string;
@@ -33,7 +35,10 @@ export async function runGather(
     note(text);
     dashboard?.feed('reconnecting', text);
   };
-  const lines = gather(name, { ...options, onNote }).pipe(gatherLines({ k, effort: flags.effort }));
+  const { outliers } = settingsFrom({ outliers: flags.outliers });
+  const lines = gather(name, { ...options, onNote }).pipe(
+    gatherLines({ k, effort: flags.effort, outliers }),
+  );
   const dashboard = await openDashboard(flags, `job ${name}`);
   let toldLost = 0;
   const toldResets: number[] = [];

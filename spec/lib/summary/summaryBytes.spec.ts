@@ -47,7 +47,7 @@ test('every cut and every changed byte is refused', () => {
 });
 
 test('a newer version, a checkpoint and other bytes are named', () => {
-  expect(() => summaryFromBytes(sample.with(10, 2))).toThrow('format version 2, newer than');
+  expect(() => summaryFromBytes(sample.with(10, 3))).toThrow('format version 3, newer than');
   expect(() => summaryFromBytes(createCheckpoint().toBytes())).toThrow(
     'a probi checkpoint, not a summary',
   );
