@@ -10,6 +10,7 @@ import { Intake } from '../lib/nodes/intake.js';
 import type { RowNeeds } from '../lib/nodes/rowChecks.js';
 import type { Tally } from '../lib/nodes/tally.js';
 import type { ClusterTextOptions } from './settings/options.js';
+import type { LikelyKey } from '../lib/columns/selection.js';
 
 export type TextInput = ParseInput | RecordInput | ScannedLines;
 
@@ -46,6 +47,10 @@ export class NodeReader implements Stage<TextInput> {
       intake.pushBatch(batch, true);
     };
     this.parser = new Parser(parsing, sinkBefore(sink, take));
+  }
+
+  get likelyKey(): LikelyKey | undefined {
+    return this.parser.likelyKey;
   }
 
   get plan(): ScanPlan | undefined {

@@ -3,11 +3,13 @@
 import { show } from '../model/errors.js';
 import { option } from '../model/optionNames.js';
 import type { Reading } from '../model/reading.js';
+import { shellWord } from './schema.js';
 
 const TIME_NAME = /(^|[^a-z])(time|timestamp|ts|date|epoch|millis|year|month|day|hour|minute)$/i;
 const COUNTER_NAME = /(^|[^a-z])(id|no|nr|index|idx|row|record|seq|sequence|counter|fcnt)$|^#$/i;
 /** Fewer rows than this say nothing about a trend. */
 const MIN_ROWS = 5;
+const MAX_LISTED = 12;
 const SWAMPING_RATIO = 20;
 
 /** Doubts about columns that were taken only because they are numeric. */
@@ -15,12 +17,17 @@ export function columnWarnings(readings: readonly Reading[]): string[] {
   const names = readings[0]?.node ? [] : (readings[0]?.columns ?? []);
   if (names.length < 2) return [];
   const columns = names.map((_, index) => readings.map(({ point }) => point[index]));
-  const warnings = names.flatMap((name, index) => {
-    const likeness = likenessOf(name, columns[index]);
-    return likeness
-      ? `column ${show(name)} looks like ${likeness}; choose with ${option('columns')}`
-      : [];
-  });
+  const likenesses = names.map((name, index) => likenessOf(name, columns[index]));
+  // A column that never changes in a table without names is as a rule the device.
+  const others = names.filter(
+    (name, index) =>
+      !likenesses[index] && !(/^\d+$/.test(name) && new Set(columns[index]).size === 1),
+  );
+  const isListed = others.length > 0 && others.length <= MAX_LISTED;
+  const choice = option('columns', isListed ? shellWord(others.join(',')) : undefined);
+  const warnings = likenesses.flatMap((likeness, index) =>
+    likeness ? `column ${show(names[index])} looks like ${likeness}; choose with ${choice}` : [],
+  );
   const variances = columns.map(variance);
   const largest = variances.reduce((best, value, at) => (value > variances[best] ? at : best), 0);
   const rest = variances.reduce((sum, value, at) => (at === largest ? sum : sum + value), 0);

@@ -18,6 +18,8 @@ export interface ParseOptions {
   readonly columns?: readonly Column[];
   /** The coordinates, if `columns` is not given and the input has them all. Default: none. */
   readonly preferredColumns?: readonly string[];
+  /** Keeps times, counters and ids out of the default `columns`, as the command does. Default: false. */
+  readonly measurementsOnly?: boolean;
   /** Latitude and longitude in degrees, checked for range, in place of `columns`. Default: none. */
   readonly geo?: readonly [Column, Column];
   /** The column that names the device. Default: none. */
@@ -94,6 +96,7 @@ export const PARSE_RULES: Rules<ParseOptions> = {
     must: 'an array of names',
     holds: (names) => Array.isArray(names) && names.every((name) => typeof name === 'string'),
   },
+  measurementsOnly: SWITCH,
   geo: { must: 'two columns', holds: (geo) => isColumnList(geo) && geo.length === 2 },
   key: COLUMN,
   keyFromTopic: SWITCH,

@@ -10,10 +10,12 @@ import { MAX_KEY_LENGTH } from '../model/inputLimits.js';
 import { readNumber, type NumberStyle } from '../values/numbers.js';
 import type { ParseOptions } from './parseOptions.js';
 import type { Reading, Sink, Skipped } from '../model/reading.js';
-import { isAboutCall, Selection, type Binding } from './selection.js';
+import { isAboutCall, Selection, type Binding, type Choice } from './selection.js';
 import { skippedFor } from '../model/skipping.js';
 import { TimeReader } from '../values/times.js';
 import { OneRow, type Batch } from '../model/batch.js';
+import { option } from '../model/optionNames.js';
+import { inUnit, quantityIn, unlessBare, type Units } from './units.js';
 
 /** A line, with where it came from, as it is held while the dialect is found. */
 export interface Line {
@@ -31,6 +33,8 @@ export interface RowForm {
 }
 
 export type Details = Pick<Reading, 'key' | 'time' | 'weight' | 'nodeId' | 'probability'>;
+
+const LISTED_LINES = 10;
 
 /** Why a record gives no reading. */
 export class Fault {
@@ -62,6 +66,13 @@ export class RecordReader {
     this.options.onNote?.(source === undefined ? text : `${source}: ${text}`);
   }
 
+  notePassedOver(lines: readonly Line[]): void {
+    const numbers = lines.slice(0, LISTED_LINES).map(({ line }) => line);
+    const more = lines.length > LISTED_LINES ? ` and ${lines.length - LISTED_LINES} more` : '';
+    const which = `line${lines.length > 1 ? 's' : ''} ${numbers.join(', ')}${more}`;
+    this.note(`passed over ${which}, above the data`, lines[0]);
+  }
+
   /** Whether a line is blank or a comment. */
   isEmpty(text: string): boolean {
     return isBlank(text) || isComment(text, this.options.comment);
@@ -83,7 +94,9 @@ export class RecordReader {
     const point = blankNumbers(coordinates.length);
     let missing: Fault | undefined;
     for (let axis = 0; axis < coordinates.length; axis++) {
-      const value = this.number(values, coordinates[axis], form);
+      const value = this.selection.choice?.units
+        ? this.quantity(values, axis, form)
+        : this.number(values, coordinates[axis], form);
       if (typeof value === 'number') point[axis] = value;
       else if (value.cause === 'malformed') return value;
       else missing ??= value;
@@ -146,12 +159,19 @@ export class RecordReader {
   leaveOut({ cause, reason, column }: Fault, { source, line }: Place): void {
     const { strict, skipBad } = this.options;
     const isFatal = !skipBad && (cause === 'malformed' || strict);
-    if (isFatal) throw new DataError(reason, { source, line, column });
+    if (isFatal) throw new DataError(withRemedy(cause, reason), { source, line, column });
     this.skip(cause, reason, { source, line, column });
   }
 
   reject(reason: string, at: Place): void {
     this.leaveOut(new Fault('malformed', reason), at);
+  }
+
+  /** A logger that lost power leaves half a line. That is no error, unless `strict` says so. */
+  skipCutLine(at: Place): void {
+    const reason = 'the line is cut short';
+    if (this.options.strict) this.reject(reason, at);
+    else this.skip('malformed', reason, { source: at.source, line: at.line });
   }
 
   skip(cause: Skipped['cause'], reason: string, place: Place): void {
@@ -163,6 +183,24 @@ export class RecordReader {
     const isWrongCall = !this.selection.choice && isAboutCall(reason);
     if (!isWrongCall) return new DataError(reason, { source, line });
     return new ArgumentError(source === undefined ? reason : `${source}: ${reason}`);
+  }
+
+  /** A coordinate that may have a unit, in the unit of its column. */
+  private quantity(values: readonly unknown[], axis: number, form: RowForm): number | Fault {
+    const index = form.binding.coordinates[axis];
+    const choice = this.selection.choice as Choice;
+    const units = choice.units as Units;
+    let found = quantityIn(values[index], Boolean(this.options.geo));
+    if (units[axis] === null && !found?.isSure) found = undefined;
+    const number = this.number(found ? values.with(index, found.number) : values, index, form);
+    if (number instanceof Fault) return number;
+    const unit = found?.unit ?? '';
+    if (units[axis] === null) choice.units = unlessBare(units.with(axis, unit));
+    const value = inUnit(number, unit, units[axis] ?? unit, values[index]);
+    if (typeof value === 'number') return value;
+    return this.missing.has(String(values[index]).trim())
+      ? missingAt(form.names[index], values[index])
+      : new Fault('malformed', value, form.names[index]);
   }
 
   private number(values: readonly unknown[], index: number, form: RowForm): number | Fault {
@@ -235,6 +273,15 @@ export function timeValue(values: readonly unknown[], indexes: readonly number[]
   if (parts.length < 3 || !/^\d{4}$/.test(parts[0])) return parts.join(' ');
   const clock = parts.slice(3).map((part) => part.replace(/^\d(?!\d)/, '0$&'));
   return `${parts.slice(0, 3).join('-')} ${clock.join(':')}`.trim();
+}
+
+/** Names the option that gets past a row, unless the reason names one. */
+function withRemedy(cause: Fault['cause'], reason: string): string {
+  if (cause === 'missing') return `${reason}; without ${option('strict')}, such rows are skipped`;
+  if (/; (?:give|see) /.test(reason)) return reason;
+  const word = /^"([\p{L}#-][\p{L}#!/_-]*)" is not a number$/u.exec(reason)?.[1];
+  const either = word ? `${option('missing', word)} or ` : '';
+  return `${reason}; ${either}${option('skipBad')} skips such rows`;
 }
 
 function missingAt(column: string, value: unknown): Fault {

@@ -10,9 +10,12 @@ export interface Schema {
   /** False where the names are only positions. */
   readonly named: boolean;
   readonly kinds: readonly Kind[];
+  /** A column's first values, as the source has them. */
+  readonly sample?: (column: number) => readonly unknown[];
 }
 
 const LISTED_NAMES = 60;
+const MAX_NAME_PIECES = 10;
 
 /** A name as it is compared: without regard to case, outer spaces or how accents are stored. */
 export function folded(name: string): string {
@@ -65,15 +68,28 @@ export class ColumnFinder {
   find(columns: readonly Column[]): number[] | string {
     const indexes: number[][] = [];
     for (let at = 0; at < columns.length; at++) {
-      // A name with a comma in it arrives from a command line in two pieces.
-      const pair = columns.slice(at, at + 2);
-      const joined = this.byName(pair.join(', ')) ?? this.byName(pair.join(','));
       const found = this.findOne(columns[at]);
-      if (!found && joined === undefined) return unknownColumn(columns[at], this.schema);
-      indexes.push(found ?? [joined as number]);
-      if (!found) at++;
+      if (found) {
+        indexes.push(found);
+        continue;
+      }
+      const joined = this.findJoined(columns.slice(at, at + MAX_NAME_PIECES));
+      if (!joined) return unknownColumn(columns[at], this.schema);
+      indexes.push([joined.index]);
+      at += joined.count - 1;
     }
     return indexes.flat();
+  }
+
+  /** A name with commas in it arrives from a command line in pieces. */
+  private findJoined(pieces: readonly Column[]): { index: number; count: number } | undefined {
+    const tight = (name: string): string => folded(name).replace(/\s*,\s*/g, ',');
+    const names = this.schema.names.map((name) => name.includes(',') && tight(name));
+    for (let count = pieces.length; count > 1; count--) {
+      const index = names.indexOf(tight(pieces.slice(0, count).join(',')));
+      if (index >= 0) return { index, count };
+    }
+    return undefined;
   }
 
   private findOne(column: Column): number[] | undefined {
@@ -99,6 +115,11 @@ function unknownColumn(column: Column, { names, named }: Omit<Schema, 'kinds'>):
     ? `the columns are ${listed(names)}`
     : `there is no header, and the columns are numbered 1 to ${names.length}`;
   return `there is no column ${show(column)}; ${there}`;
+}
+
+/** A name or a list of them, ready to paste into a shell. */
+export function shellWord(text: string): string {
+  return /^[\w.,/:@-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 export function listed(names: readonly string[]): string {

@@ -3,6 +3,10 @@
 import { show } from '../model/errors.js';
 import type { Column, ParseOptions } from './parseOptions.js';
 import { ColumnFinder, isPosition, listed, positionNames, type Schema } from './schema.js';
+import { MissingValues } from '../values/kinds.js';
+import { option } from '../model/optionNames.js';
+import { deviceEvidence, holdsMeasurements, isBookkeeping } from './bookkeeping.js';
+import { unitsOf, type Units } from './units.js';
 
 export const ROLES = ['coordinates', 'key', 'time', 'weight', 'nodeId', 'probability'] as const;
 type Role = (typeof ROLES)[number];
@@ -17,6 +21,14 @@ export interface Choice {
   readonly named: boolean;
   readonly width: number;
   readonly binding: Binding;
+  /** Left out once all coordinates are known to be bare numbers. */
+  units?: Units;
+}
+
+/** A column that may name devices. It `isSeen` if several take turns in the first rows. */
+export interface LikelyKey {
+  readonly name: string;
+  readonly isSeen: boolean;
 }
 
 export function byRole<Value>(values: (role: Role) => readonly Value[]): ByRole<Value> {
@@ -36,6 +48,10 @@ export class Selection {
   readonly asked: ByRole<Column>;
   /** Whether the coordinates are left to us. */
   readonly isGuessed: boolean;
+  /** Columns that their format marks as tags or times. They are never guessed to be coordinates. */
+  readonly labels = new Set<string>();
+  /** Of the first rows, if this run has seen them. */
+  likelyKey: LikelyKey | undefined;
 
   constructor(
     private readonly options: ParseOptions,
@@ -100,10 +116,15 @@ export class Selection {
     if (this.choice && (this.choice.named || !schema.named)) return;
     const isFirst = !this.choice;
     const names = byRole((role) => binding[role].map((index) => schema.names[index]));
-    this.choice = { names, named: schema.named, width: schema.names.length, binding };
+    const samples = (): (readonly unknown[])[] =>
+      binding.coordinates.map((at) => schema.sample?.(at) ?? []);
+    const units = this.choice ? this.choice.units : unitsOf(samples(), Boolean(this.options.geo));
+    this.choice = { names, named: schema.named, width: schema.names.length, binding, units };
     if (!isFirst) return;
     this.columns = Object.freeze([...names.coordinates]);
-    if (this.isGuessed) this.note(describeGuess(schema, binding));
+    this.likelyKey = likelyKeyIn(schema, binding);
+    if (this.isGuessed)
+      this.note(describeGuess(schema, binding, (at) => this.isLeftOut(schema, at)));
   }
 
   /** For whole nodes, whose coordinates have no names. */
@@ -136,12 +157,33 @@ export class Selection {
     const found = isTelling && !this.choice?.named ? finder.allByName(preferred) : undefined;
     if (found) return found;
     const used = new Set(Object.values(others).flat());
-    return schema.kinds.flatMap((kind, at) => (kind === 'number' && !used.has(at) ? at : []));
+    const { kinds, names, sample } = schema;
+    const missing = new MissingValues(this.options.missing);
+    const isNumeric = (at: number): boolean =>
+      kinds[at] === 'number' ||
+      (kinds[at] === 'text' && holdsMeasurements(sample?.(at) ?? [], missing));
+    const numeric = [...kinds.keys()].filter(
+      (at) => !used.has(at) && !this.labels.has(names[at]) && isNumeric(at),
+    );
+    // Centers that were saved without names may have been found in all these columns.
+    if (preferred.length === numeric.length) return numeric;
+    const measured = numeric.filter((at) => !this.isLeftOut(schema, at));
+    return measured.length > 0 ? measured : numeric;
+  }
+
+  private isLeftOut({ names, named, kinds, sample }: Schema, at: number): boolean {
+    if (kinds[at] !== 'number') return false;
+    if (this.labels.has(names[at])) return true;
+    return (
+      named &&
+      Boolean(this.options.measurementsOnly) &&
+      isBookkeeping(names[at], () => sample?.(at) ?? [])
+    );
   }
 
   private faultOf({ coordinates }: Binding, { names, named }: Schema): string | undefined {
     if (coordinates.length === 0) {
-      return `found no column of numbers to cluster${named ? ` among ${listed(names)}` : ''}`;
+      return `found no column of numbers to cluster${named ? ` among ${listed(names)}` : ''}; see ${option('columns')}`;
     }
     if (new Set(coordinates).size < coordinates.length) return 'a column is chosen twice';
     const expected = this.options.geo ? 2 : this.choice ? this.columns.length : coordinates.length;
@@ -150,18 +192,44 @@ export class Selection {
   }
 }
 
-function describeGuess({ names, named, kinds }: Schema, binding: Binding): string {
+function likelyKeyIn(
+  { names, named, kinds, sample }: Schema,
+  binding: Binding,
+): LikelyKey | undefined {
+  const used = new Set(Object.values(binding).flat());
+  const evidence = names.map((name, at) =>
+    used.has(at) ||
+    kinds[at] === 'time' ||
+    kinds[at] === 'missing' ||
+    (!named && kinds[at] !== 'text')
+      ? 0
+      : deviceEvidence(name, () => sample?.(at) ?? []),
+  );
+  const at = evidence.includes(2) ? evidence.indexOf(2) : evidence.indexOf(1);
+  return at < 0 ? undefined : { name: names[at], isSeen: evidence[at] === 2 };
+}
+
+function describeGuess(
+  { names, named, kinds }: Schema,
+  binding: Binding,
+  isLeftOut: (at: number) => boolean,
+): string {
   const { coordinates } = binding;
   if (!named && coordinates.length === names.length) {
     return names.length === 1 ? 'using the only column' : `using all ${names.length} columns`;
   }
   const used = new Set(Object.values(binding).flat());
-  const unused = (label: string, wanted: readonly string[]): string => {
-    const left = names.filter((_, index) => !used.has(index) && wanted.includes(kinds[index]));
+  const unused = (label: string, isWanted: (at: number) => boolean): string => {
+    const left = names.filter((_, index) => !used.has(index) && isWanted(index));
     return left.length > 0 ? `; ${label}: ${listed(left)}` : '';
   };
   const taken = listed(coordinates.map((index) => names[index]));
   const rest =
-    unused('not numeric', ['text', 'time']) + unused('empty in the first rows', ['missing']);
+    unused(
+      `left out as times, counters or ids, unless ${option('columns')} names them`,
+      isLeftOut,
+    ) +
+    unused('not numeric', (at) => kinds[at] === 'text' || kinds[at] === 'time') +
+    unused('empty in the first rows', (at) => kinds[at] === 'missing');
   return `using column${coordinates.length > 1 ? 's' : ''} ${taken}${rest}`;
 }

@@ -24,3 +24,20 @@ export interface Scanning {
   /** Told how many lines the scanner has read by this plan. */
   onScanned?(lines: number): void;
 }
+
+/** A format in which each line names its values. `RecordLines` makes a `Format` of these. */
+export interface LineSyntax {
+  /** What messages call it. Checkpoints store it. */
+  readonly name: string;
+  /** Undefined if the line has another syntax. Once `isExpected`, it need not prove this one. */
+  recordOf(text: string, isExpected: boolean): LineRecord | undefined;
+}
+
+export interface LineRecord {
+  readonly fields: Record<string, unknown>;
+  /** The fields that are tags or times, even where they are numbers. */
+  readonly labels: readonly string[];
+  /** Whether it has a single value, as a remark above a table has. */
+  readonly isLone?: boolean;
+  readonly topic?: string;
+}

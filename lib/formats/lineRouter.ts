@@ -12,6 +12,9 @@ import type { Scan } from '../kernels/scanner.js';
 import { BlockReader, type LineCursor } from './blockReader.js';
 import type { Scanning } from './format.js';
 import type { StoredRouter } from './stored.js';
+import { isCutRecord, withoutNulRuns } from './damage.js';
+import { beginsEvents, eventData } from './events/eventStream.js';
+import { RecordLines, type RecordLinesHost } from './recordLines.js';
 
 export interface RouterKind {
   readonly source?: string;
@@ -24,13 +27,17 @@ const LINE_END = /\r\n?|\n/;
 const TOO_LONG = `the line is longer than ${MAX_LINE_TEXT}`;
 
 /** Counts the lines of one source, or of all messages, and sends each to the reader for its format. */
-export class LineRouter implements LineCursor {
+export class LineRouter implements LineCursor, RecordLinesHost {
   line = 0;
   source: string | undefined;
   private topic: string | undefined;
   private inMessage = false;
   private hasJson: boolean;
   private overflowsJson = false;
+  private hasEvents = false;
+  /** A record that stops too early. It is an error only if another line follows. */
+  private cutLine: Line | undefined;
+  private readonly records: RecordLines;
   private readonly tables: DelimitedReader;
   private readonly json: JsonReader;
   private readonly blocks: BlockReader;
@@ -44,13 +51,20 @@ export class LineRouter implements LineCursor {
     this.hasJson = rows.options.format === 'json';
     this.tables = new DelimitedReader(rows, kind.patience, kind.isMixed);
     this.json = new JsonReader(rows, kind.patience, kind.isMixed);
+    this.records = new RecordLines(rows, kind.patience, kind.isMixed, this);
     this.blocks = new BlockReader(this, rows, encoding);
   }
 
   get scanning(): Scanning | undefined {
     const { tables, json } = this;
     if (tables.isInQuotes || tables.held.length > 0 || json.splitter.state.open) return undefined;
+    if (this.hasEvents || this.cutLine || this.records.syntax || this.records.held.length > 0)
+      return undefined;
     return tables.scanning ?? json.scanning;
+  }
+
+  get above(): readonly Line[] {
+    return this.tables.held;
   }
 
   /** Whole lines, each with its line end. */
@@ -74,6 +88,7 @@ export class LineRouter implements LineCursor {
     this.topic = topic;
     this.inMessage = true;
     this.text(text);
+    this.records.finish();
     this.json.splitter.finish();
     this.tables.endMessage();
     this.releaseHeld();
@@ -84,7 +99,10 @@ export class LineRouter implements LineCursor {
   }
 
   finish(): void {
+    this.records.finish();
     this.json.finish();
+    if (this.cutLine) this.rows.skipCutLine(this.cutLine);
+    this.cutLine = undefined;
     this.releaseHeld();
     this.tables.finish();
   }
@@ -97,6 +115,9 @@ export class LineRouter implements LineCursor {
       overflowsJson: this.overflowsJson,
       tables: this.tables.save(),
       json: this.json.save(),
+      records: this.records.save(),
+      hasEvents: this.hasEvents,
+      cutLine: this.cutLine,
     };
   }
 
@@ -106,6 +127,9 @@ export class LineRouter implements LineCursor {
     this.overflowsJson = saved.overflowsJson;
     this.tables.restore(saved.tables);
     this.json.restore(saved.json);
+    if (saved.records) this.records.restore(saved.records);
+    this.hasEvents = saved.hasEvents ?? false;
+    this.cutLine = saved.cutLine;
     return this;
   }
 
@@ -116,16 +140,77 @@ export class LineRouter implements LineCursor {
 
   push(text: string): void {
     if (text.length > MAX_LINE_BYTES) return this.longPiece(text, true, true);
-    const { options, selection } = this.rows;
-    if (++this.line <= (options.skipLines ?? 0)) return;
-    const line = this.lineOf(text);
-    if (this.isJson(line)) return this.pushJson(line);
-    const foreign = this.line === 1 && !this.kind.isMixed ? foreignFormat(text) : undefined;
+    if (++this.line <= (this.rows.options.skipLines ?? 0)) return;
+    const foreign = this.line === 1 && !this.kind.isMixed && !this.hasJson && foreignFormat(text);
     if (foreign)
       throw this.rows.unusable(`found no text: this is ${foreign}`, { source: this.source });
-    if (this.hasJson && selection.choice) return this.tables.pushStray(line);
+    let line = this.lineOf(text);
+    if (text.includes('\0\0')) line = withoutNulRuns(line, this.rows);
+    if (!this.hasEvents && this.isUndecided && beginsEvents(line.text)) this.beginEvents();
+    if (!this.hasEvents) return this.route(line);
+    // An empty line ends an event, and any value that it left open.
+    if (line.text === '') this.json.splitter.abandon();
+    const data = eventData(line.text);
+    if (data !== undefined) this.route({ ...line, text: data });
+  }
+
+  pushTable(line: Line): void {
+    if (this.hasJson && this.rows.selection.choice) return this.tables.pushStray(line);
     this.tables.push(line, this.inMessage);
     if (this.hasJson && !this.inMessage) this.releaseHeld();
+  }
+
+  beginRecords(): Line[] {
+    this.hasJson = true;
+    return this.kind.isMixed ? [] : this.tables.release();
+  }
+
+  pushRecord(record: object, at: Line): void {
+    // A checkpoint stores a held record as its text.
+    this.json.value(record, this.json.isSettled ? at : { ...at, text: JSON.stringify(record) });
+    if (this.tables.held.length > 0 && !this.inMessage) this.releaseHeld();
+  }
+
+  /** Whether the next line may be in a format that the source has not shown yet. */
+  private get isUndecided(): boolean {
+    if (
+      this.rows.options.format === 'csv' ||
+      this.tables.isInQuotes ||
+      this.json.splitter.state.open
+    )
+      return false;
+    if (this.inMessage) return true;
+    return (
+      !this.tables.table && (this.kind.isMixed || !(this.json.isSettled || this.records.syntax))
+    );
+  }
+
+  private beginEvents(): void {
+    this.hasEvents = true;
+    for (const line of [...this.tables.release(), ...this.records.held.splice(0)]) {
+      if (eventData(line.text) !== undefined) this.route(line);
+    }
+  }
+
+  route(line: Line): void {
+    const { records, kind, cutLine } = this;
+    if (cutLine) {
+      if (this.rows.isEmpty(line.text)) return;
+      this.cutLine = undefined;
+      this.read(cutLine);
+    }
+    if ((kind.isMixed || !this.hasJson) && this.isUndecided && records.offer(line)) return;
+    const mayEndFile = this.hasJson && kind.patience !== 'feed' && !this.rows.options.skipBad;
+    if (!mayEndFile) return this.read(line);
+    if (records.syntax ? !records.reads(line) : isCutRecord(line.text, this.json.splitter.state))
+      this.cutLine = line;
+    else if (!records.syntax) this.read(line);
+  }
+
+  private read(line: Line): void {
+    if (this.records.syntax && !this.kind.isMixed) this.records.push(line);
+    else if (this.isJson(line)) this.pushJson(line);
+    else this.pushTable(line);
   }
 
   private isJson({ text }: Line): boolean {
@@ -169,7 +254,7 @@ export class LineRouter implements LineCursor {
     const first = line.text.charCodeAt(0);
     if (first !== 123 && first !== 91 && this.rows.isEmpty(line.text)) return;
     this.json.push(line);
-    if (!this.kind.isMixed || this.inMessage) return;
+    if (!this.kind.isMixed || this.inMessage || this.hasEvents) return;
     // A feed cannot wait for the rest of a cut line. Indented JSON starts with a lone bracket.
     if (splitter.state.open?.line === line.line && line.text.trim().length > 1) splitter.abandon();
     if (this.tables.held.length > 0) this.releaseHeld();

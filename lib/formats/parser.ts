@@ -15,6 +15,7 @@ import type { Scan } from '../kernels/scanner.js';
 import type { ScanPlan } from '../kernels/scanPlan.js';
 import type { Batch } from '../model/batch.js';
 import type { StoredParser } from './stored.js';
+import type { LikelyKey } from '../columns/selection.js';
 
 /** Whole lines that end in LF, with what another thread has found in them. */
 export class ScannedLines {
@@ -55,6 +56,11 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
 
   get closed(): boolean {
     return this.sink.closed;
+  }
+
+  /** A column that no option uses, and that may name devices. */
+  get likelyKey(): LikelyKey | undefined {
+    return this.rows.selection.likelyKey;
   }
 
   /** The plan by which the next lines would be scanned, if there is one. */

@@ -40,6 +40,8 @@ export class ScanningCache<Shape> {
 
   for(shape: Shape, form: RowForm): Scanning | undefined {
     const { basis, records } = this;
+    // The scanner would take a bare number for one in its column's unit.
+    if (records.selection.choice?.units) return undefined;
     const { spelling } = records.times;
     if (basis[0] === shape && basis[1] === form.style.mark && basis[2] === spelling) {
       return this.scanning;

@@ -5,11 +5,17 @@
 export interface StoredParser {
   version: 1;
   items: number;
-  choice?: { names: ByRole<string>; named: boolean; width: number; binding: ByRole<number> };
+  choice?: {
+    names: ByRole<string>;
+    named: boolean;
+    width: number;
+    binding: ByRole<number>;
+    units?: (string | null)[];
+  };
   columns: readonly string[];
   times: {
     orders: ('dmy' | 'mdy' | 'ymd')[];
-    unit: 's' | 'ms' | 'us' | 'ns' | 'ticks' | 'epoch' | 'digits' | null;
+    unit: 's' | 'ms' | 'us' | 'ns' | 'ticks' | 'days' | 'epoch' | 'digits' | null;
   };
   stream: StoredRouter;
   messages?: StoredRouter;
@@ -39,6 +45,16 @@ export interface StoredRouter {
   overflowsJson: boolean;
   tables: StoredDelimited;
   json: StoredJson;
+  records?: StoredRecordLines;
+  hasEvents?: boolean;
+  cutLine?: Line;
+}
+
+export interface StoredRecordLines {
+  syntax?: string;
+  held: Line[];
+  joined?: { fields: Record<string, unknown>; at: Line };
+  labels: string[];
 }
 
 export interface StoredDelimited {
@@ -48,6 +64,7 @@ export interface StoredDelimited {
   quoted: Line[];
   quotedCharacters: number;
   topics: [string, Table][];
+  shortRow?: { at: Line; reason: string; column?: string };
 }
 
 export interface StoredJson {
@@ -72,7 +89,7 @@ export interface StoredJson {
 }
 
 interface Table {
-  dialect: { delimiter: string; quote: string; joinsTimes?: boolean };
+  dialect: { delimiter: string; quote: string; joinsTimes?: boolean; hasStamps?: boolean };
   names: readonly string[];
   named: boolean;
   binding: ByRole<number>;

@@ -7,6 +7,8 @@ import { looksNumeric } from './numbers.js';
 export type Kind = 'number' | 'time' | 'text' | 'missing';
 
 const USUAL_MISSING = ['', 'na', 'n/a', '#n/a', 'nan', '-nan', 'null', 'none', '?', '\\n', '<na>'];
+/** What platforms such as Home Assistant write for a sensor that is off. */
+const OFF_STATES = ['unavailable', 'unknown', 'undefined', 'nil', 'no data'];
 
 /** The values that stand for "no value". */
 export class MissingValues {
@@ -16,7 +18,7 @@ export class MissingValues {
 
   constructor(extra: readonly (string | number)[] = []) {
     const texts = extra.map((value) => String(value).trim().toLowerCase());
-    this.texts = new Set([...USUAL_MISSING, ...texts]);
+    this.texts = new Set([...USUAL_MISSING, ...OFF_STATES, ...texts]);
     this.numbers = texts
       .filter((text) => looksNumeric(text))
       .map(Number)

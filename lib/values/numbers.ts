@@ -30,9 +30,13 @@ const ODD_NEGATIVE = /^(?:\(\d[\d.,]*\)|\d[\d.,]*-)$/;
 
 const eitherMark = (): string => `${option('decimal', '.')} or ${option('decimal', ',')}`;
 
-/** Without typographic minus signs, full-width digits, Fortran's D and spaces between thousands. */
+/**
+ * Without typographic minus signs, full-width digits, Fortran's D, spaces between thousands, and
+ * the apostrophe that keeps a spreadsheet from taking a sign for a formula.
+ */
 function plainSpelling(text: string): string {
   const plain = text
+    .replace(/^'(?=[-+])/, '')
     .replace(/^[\u2212\u2013]/, '-')
     .replace(/[\uff0b-\uff19]/g, (wide) => String.fromCharCode(wide.charCodeAt(0) - 0xfee0))
     .replace(/^([+-]?\d*\.\d+)[dD](?=[+-]\d+$)/, '$1e');

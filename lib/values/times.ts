@@ -5,7 +5,7 @@ import { option } from '../model/optionNames.js';
 import { DATE_ORDERS, midnightOf, writtenTime, type DateOrder, type WrittenTime } from './dates.js';
 import { plainIsoTime } from './isoTime.js';
 
-export const TIME_UNITS = ['s', 'ms', 'us', 'ns', 'ticks'] as const;
+export const TIME_UNITS = ['s', 'ms', 'us', 'ns', 'ticks', 'days'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
 
 /** What a stream has shown of how it writes times. */
@@ -18,14 +18,23 @@ export interface TimeStyle {
 
 const NUMBER = /^[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?$/;
 const FULL_ISO = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[+-]\d\d:?\d\d)?$/;
-const DIGITS = /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)((?:[0-2]\d[0-5]\d(?:[0-5]\d)?)?)$/;
+const DIGITS = /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)((?:(?:[01]\d|2[0-4])(?:[0-5]\d){0,2})?)$/;
 /** .NET counts ticks of 100 ns from the year 1. */
 const TICKS_AT_1970 = 621355968e9;
+/** Spreadsheets count days from the end of 1899. */
+const DAYS_AT_1970 = 25569;
+const DAYS_AT_2100 = 73051;
 const EPOCH_UNITS = ['s', 'ms', 'us', 'ns'] as const;
 const UNIT_NAMES = { s: 'seconds', ns: 'nanoseconds' };
 
 function toMilliseconds(value: number, unit: TimeUnit): number {
   if (unit === 'ticks') return (value - TICKS_AT_1970) / 1e4;
+  if (unit === 'days') {
+    // Seven decimals of a day miss a full second by up to 5 ms, which may be in the window before.
+    const time = (value - DAYS_AT_1970) * 864e5;
+    const second = Math.round(time / 1e3) * 1e3;
+    return Math.abs(time - second) < 10 ? second : Math.round(time);
+  }
   return unit === 's' ? value * 1e3 : value / (unit === 'ms' ? 1 : unit === 'us' ? 1e3 : 1e6);
 }
 
@@ -79,23 +88,37 @@ export class TimeReader {
     }
     if (midnights.every((midnight) => midnight === midnights[0]))
       return midnights[0] + written.clock;
-    const choices = this.ordersOf(written).map((order) => option('dateOrder', order));
+    const choices = this.ordersOf(written, true).map((order) => option('dateOrder', order));
     return `the order of day and month in ${show(value)} is ambiguous; give ${choices.join(' or ')}`;
   }
 
   /** Learns the order of day and month from times ahead. Gives false if it stays in doubt. */
   preview(texts: readonly string[]): boolean {
+    // Seconds since 1970 will look like 2024031410 now and then in the 2030s, but not for long.
+    const long = texts.filter((text) => /^\d{10}$/.test(text));
+    if (
+      2 * long.filter((text) => !DIGITS.test(text)).length > long.length &&
+      epochUnit(Number(texts[0]))
+    )
+      this.style.unit ??= 'epoch';
     const dates = texts.flatMap((text) => writtenTime(text) ?? []).filter(({ date }) => date);
     for (const date of dates) this.midnights(date);
     return dates.every((date) => new Set(this.midnights(date)).size <= 1);
   }
 
-  private ordersOf(written: WrittenTime): DateOrder[] {
+  /** An order that is declared may also be one that is unusual for the spelling. */
+  private ordersOf(
+    written: WrittenTime,
+    isDeclared = Boolean(this.options.dateOrder),
+  ): DateOrder[] {
     const { date, orders } = written;
-    const allowed =
-      this.options.dateOrder && date?.every((part) => part < 100) ? DATE_ORDERS : orders;
-    return this.style.orders.filter(
-      (order) => date && allowed.includes(order) && midnightOf(written, order) !== undefined,
+    const allowed = isDeclared && date?.every((part) => part < 100) ? DATE_ORDERS : orders;
+    return allowed.filter(
+      (order) =>
+        (this.style.orders.includes(order) ||
+          !(orders.includes(order) || this.options.dateOrder)) &&
+        date &&
+        midnightOf(written, order) !== undefined,
     );
   }
 
@@ -131,9 +154,11 @@ export class TimeReader {
     if (epochUnit(first)) return 'epoch';
     // Counters since a device was started: large ones are nearly always nanoseconds.
     const unit = Math.abs(first) < 1e11 ? 's' : 'ns';
-    this.note(
-      `reading times such as ${first} as ${UNIT_NAMES[unit]}; ${option('timeUnit')} says otherwise`,
-    );
+    const otherwise =
+      first > DAYS_AT_1970 && first < DAYS_AT_2100
+        ? `if they are a spreadsheet's dates, give ${option('timeUnit', 'days')}`
+        : `${option('timeUnit')} says otherwise`;
+    this.note(`reading times such as ${first} as ${UNIT_NAMES[unit]}; ${otherwise}`);
     return unit;
   }
 }

@@ -17,6 +17,7 @@ import { InputReport } from './inputReport.js';
 import { openInputs } from './openInputs.js';
 import { addSettingFlags, settingsFrom, type SettingFlags } from './settingFlags.js';
 import { note } from './terminal.js';
+import { positionNames } from '../../lib/columns/schema.js';
 
 export interface CentersFlags extends SettingFlags {
   readonly centers: string;
@@ -69,7 +70,10 @@ export async function openCentersJob(
   let seen: readonly string[] | undefined;
   let reader: NodeReader;
   const reading = { threads: settings.threads, plan: () => reader.plan };
-  const parse = { ...settings.parse, preferredColumns: centers.columns };
+  const parse = {
+    ...settings.parse,
+    preferredColumns: centers.columns ?? positionNames(centers.centers[0].length),
+  };
   const nodes = (await openInputs(inputs, reading, showProgress)).pipe(
     tap(refuseSummary),
     throughStage<TextInput, UncertainNode>(

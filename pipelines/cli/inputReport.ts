@@ -1,7 +1,6 @@
-import { columnWarnings } from '../../lib/columns/columnWarnings.js';
-import { readingAt, rowCount, type Batch } from '../../lib/model/batch.js';
+import { InputAdvice } from '../../lib/columns/inputAdvice.js';
 import type { NodeSink } from '../../lib/model/nodeRun.js';
-import type { Reading, Skipped } from '../../lib/model/reading.js';
+import type { Skipped } from '../../lib/model/reading.js';
 import type { StageStore } from '../../lib/model/stageStore.js';
 import { Tally } from '../../lib/nodes/tally.js';
 import { counted } from '../../lib/values/counts.js';
@@ -12,7 +11,6 @@ import { note } from './terminal.js';
 type Cause = Skipped['cause'];
 
 const EXAMPLES = 3;
-const ROWS_FOR_WARNINGS = 200;
 /** A feed reports this many skipped rows in each period, and only counts the others. */
 const LIVE_BURST = 5;
 const LIVE_PERIOD_MS = 10_000;
@@ -32,7 +30,7 @@ export class InputReport {
   readonly tally: Tally;
   private readonly examples: Partial<Record<Cause, string[]>> = {};
   private readonly notes = new Set<string>();
-  private firstReadings: Reading[] | undefined;
+  private advice: InputAdvice | undefined;
   private periodStart = -Infinity;
   private skippedInPeriod = 0;
 
@@ -46,17 +44,20 @@ export class InputReport {
 
   /** The way from input to nodes, counted and reported here. */
   openReader(options: ClusterTextOptions, sink: NodeSink): NodeReader {
-    const parse = { ...options.parse, onNote: (text: string) => this.note(text) };
-    const areGuessed = !parse.columns && !parse.geo && !parse.preferredColumns;
-    if (areGuessed && this.tally.rows === 0) this.firstReadings = [];
-    return new NodeReader({ ...options, parse }, this.tally, sink, (batch) => this.sample(batch));
-  }
-
-  private sample(batch: Batch): void {
-    for (let row = 0; this.firstReadings && row < rowCount(batch); row++) {
-      if (this.firstReadings.push(readingAt(batch, row)) === ROWS_FOR_WARNINGS)
-        this.warnAboutColumns();
-    }
+    // Factors are counted by the numeric columns, so none of those may be left out.
+    const measurementsOnly = options.scale === undefined;
+    const parse = { measurementsOnly, ...options.parse, onNote: (text: string) => this.note(text) };
+    const isGrouped = (options.nodeSize ?? 1) !== 1;
+    const advice = new InputAdvice(
+      parse,
+      () => (isGrouped ? reader.likelyKey : undefined),
+      (text) => this.note(`warning: ${text}`),
+    );
+    this.advice = this.tally.rows === 0 ? advice : undefined;
+    const reader: NodeReader = new NodeReader({ ...options, parse }, this.tally, sink, (batch) =>
+      this.advice?.add(batch),
+    );
+    return reader;
   }
 
   private noteSkipped(skipped: Skipped): void {
@@ -75,7 +76,7 @@ export class InputReport {
 
   /** Prints the closing notes. */
   finish(): void {
-    this.warnAboutColumns();
+    this.advice?.tell(Boolean(this.tally.byCause.late));
     for (const cause of Object.keys(SUMMARIES) as Cause[]) {
       const count = this.tally.byCause[cause];
       if (!count) continue;
@@ -97,11 +98,5 @@ export class InputReport {
     }
     if (++this.skippedInPeriod <= LIVE_BURST) note(`skipped ${skipped.message}`);
     else if (this.skippedInPeriod === LIVE_BURST + 1) note('counting further skipped rows');
-  }
-
-  private warnAboutColumns(): void {
-    const readings = this.firstReadings ?? [];
-    this.firstReadings = undefined;
-    for (const warning of columnWarnings(readings)) this.note(`warning: ${warning}`);
   }
 }

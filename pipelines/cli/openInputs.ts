@@ -2,6 +2,9 @@ import { defer, finalize, type Observable } from 'rxjs';
 import type { TextInput } from '../nodeReader.js';
 import { readFiles, type ReadFilesOptions } from '../sources/readFiles.js';
 import { note } from './terminal.js';
+import { existsSync } from 'node:fs';
+import { shellWord } from '../../lib/columns/schema.js';
+import { IoError } from '../../lib/model/errors.js';
 
 /** The bytes of the inputs, or of standard input. On a terminal, a bar shows the progress. */
 export async function openInputs(
@@ -10,6 +13,7 @@ export async function openInputs(
   showProgress = true,
 ): Promise<Observable<TextInput>> {
   const paths = inputs.length > 0 ? inputs : ['-'];
+  paths.forEach(refuseUrl);
   if (paths.includes('-') && process.stdin.isTTY) {
     note('reading standard input; end it with Ctrl-D');
     return readFiles(paths, options);
@@ -36,4 +40,15 @@ export async function openInputs(
     };
     return readFiles(paths, { ...options, onProgress }).pipe(finalize(() => bar?.stop()));
   });
+}
+
+/** The command downloads nothing, but says how to. */
+function refuseUrl(path: string): void {
+  const scheme = /^(https?|ftp|mqtts?|wss?|tcp):\/\//i.exec(path)?.[1];
+  if (!scheme || existsSync(path)) return;
+  const words = process.argv.slice(2).map((word) => (word === path ? '-' : shellWord(word)));
+  const remedy = /^(?:http|ftp)/i.test(scheme)
+    ? `pipe it in: curl -fsSL ${shellWord(path)} | probi ${words.join(' ')}`
+    : 'probi watch reads a live feed';
+  throw new IoError(`cannot read a URL; ${remedy}`);
 }

@@ -55,13 +55,15 @@ const CALLER: Row = { stage: 'caller', shapes: false };
 // One line a row reads better than the formatter's six.
 // prettier-ignore
 const TABLE: Table = {
-  'parse.columns': columns('<list>', 'names, dotted JSON paths or numbers from 1 (default: all numeric)', COLUMN_LIST),
+  'parse.columns': columns('<list>', 'names, dotted JSON paths or numbers from 1 (default: the numeric ones, without times, counters and ids)', COLUMN_LIST),
   'parse.geo': columns('<lat,lon>', 'cluster these two columns on the globe; the cost is in meters',
     { read: readList, must: 'two columns, as LAT,LON', ...ROLE }),
   'parse.key': columns('<column>', 'the device; each has nodes of its own', ROLE),
   'parse.time': columns('<column>', 'event time; a date and a time column as DATE,TIME', { ...COLUMN_LIST, ...ROLE }),
   'parse.weight': columns('<column>', 'the weight of each node', ROLE),
   'parse.preferredColumns': { stage: 'parse', shapes: true },
+  // A checkpoint keeps the columns that it chose, whatever this says.
+  'parse.measurementsOnly': { stage: 'parse', shapes: false },
 
   nodeSize: nodes('<count>', 'readings in a node (default: 1)',
     { rule: NODE_SIZE, read: readNumber, must: NODE_COUNT.must }),
@@ -91,7 +93,7 @@ const TABLE: Table = {
     { read: readNumber, rule: integer(0, 1e9) }),
   'parse.encoding': dialect('<name>', 'such as utf-8, utf-16le, windows-1251 or shift_jis'),
   'parse.dateOrder': dialect('<dmy|mdy|ymd>', 'how to read a date such as 01/02/2024'),
-  'parse.timeUnit': dialect('<s|ms|us|ns|ticks>', 'the unit of times that are numbers'),
+  'parse.timeUnit': dialect('<unit>', "of times that are numbers: s, ms, us, ns, ticks, or a spreadsheet's days"),
 
   size: summary('<N>', 'nodes in a bucket (default: 200 k; for our variant at least 2000)',
     { rule: BUCKET_SIZE, read: readNumber, withCenters: 'ignored' }),

@@ -20,6 +20,7 @@ import {
 } from './detection.js';
 import {
   isCommentIn,
+  isCutShort,
   isTotalsRow,
   startsAsRowsDo,
   widthFault,
@@ -46,6 +47,8 @@ export class DelimitedReader implements Format<StoredDelimited> {
   private quotedCharacters = 0;
   /** The tables of topics that sent a header of their own. */
   private topics = new Map<string, RowFormat>();
+  /** A row that stops too early. It is an error only if another follows. */
+  private shortRow: StoredDelimited['shortRow'];
   private readonly cache: ScanningCache<RowFormat>;
 
   constructor(
@@ -60,6 +63,7 @@ export class DelimitedReader implements Format<StoredDelimited> {
   }
 
   get scanning(): Scanning | undefined {
+    if (this.shortRow) return undefined;
     return this.table && this.cache.for(this.table, this.table);
   }
 
@@ -106,7 +110,10 @@ export class DelimitedReader implements Format<StoredDelimited> {
 
   finish(): void {
     if (this.held.length > 0) this.settle(true);
+    if (this.quoted.length === 1) this.rows.skipCutLine(this.quoted.splice(0)[0]);
     while (this.isInQuotes) this.abandonQuote();
+    if (this.shortRow) this.rows.skipCutLine(this.shortRow.at);
+    this.shortRow = undefined;
   }
 
   save(): StoredDelimited {
@@ -117,6 +124,7 @@ export class DelimitedReader implements Format<StoredDelimited> {
       quoted: this.quoted,
       quotedCharacters: this.quotedCharacters,
       topics: [...this.topics],
+      shortRow: this.shortRow,
     };
   }
 
@@ -127,6 +135,7 @@ export class DelimitedReader implements Format<StoredDelimited> {
     this.quoted = saved.quoted;
     this.quotedCharacters = saved.quotedCharacters;
     this.topics = new Map(saved.topics);
+    this.shortRow = saved.shortRow;
   }
 
   private tableOf({ topic }: Line): RowFormat | undefined {
@@ -183,6 +192,10 @@ export class DelimitedReader implements Format<StoredDelimited> {
     if (this.isInQuotes) return this.continueQuote(line, table);
     const cells = cellsOf(line.text, table.dialect);
     if (isCommentIn(table, line.text, cells, this.rows.options.comment)) return;
+    if (this.shortRow && !isBlank(line.text)) {
+      const { reason, column, at } = this.shortRow;
+      this.rows.leaveOut(new Fault('malformed', reason, column), at);
+    }
     if (cells) return this.readCells(cells, line, table);
     if (this.isMixed && !waits) return this.rows.reject(unclosedQuote(), line);
     this.quoted = [line];
@@ -199,8 +212,12 @@ export class DelimitedReader implements Format<StoredDelimited> {
     // A valid row is never a repeated header, even if the header was all numbers.
     const isValid = !(reading instanceof Fault) && startsAsRowsDo(cells[0], table);
     if (!isValid && table.preamble.includes(line.text.trim())) return;
-    if (!(reading instanceof Fault)) rows.put(reading);
-    else if (reading.cause === 'missing' || !this.adapt(line)) rows.leaveOut(reading, line);
+    if (!(reading instanceof Fault)) return rows.put(reading);
+    if (reading.cause === 'missing') return rows.leaveOut(reading, line);
+    if (this.adapt(line)) return;
+    if (this.patience === 'feed' || rows.options.skipBad || !isCutShort(cells, table))
+      rows.leaveOut(reading, line);
+    else this.shortRow = { at: line, reason: reading.reason, column: reading.column };
   }
 
   /** Tries a line that fits no table as a new header or, on a feed, in a dialect of its own. */

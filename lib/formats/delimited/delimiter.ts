@@ -1,7 +1,7 @@
 // Guesses the delimiter from the first lines.
 
 import { isComment } from '../../values/blankLines.js';
-import { type Dialect } from './fields.js';
+import { MONITOR_STAMP, type Dialect } from './fields.js';
 import { countOf } from '../../values/kinds.js';
 import type { Line, RecordReader } from '../../columns/recordReader.js';
 import { profileOf, sampleRows, type SampleRow } from './sample.js';
@@ -26,13 +26,16 @@ interface Trial extends Division {
 /** Finds the delimiter that leaves the most numbers whole, in rows of one width. */
 export function divide(lines: readonly Line[], rows: RecordReader): Division {
   const { delimiter, decimal, comment, quote = '"' } = rows.options;
-  const attempt = (dialect: Dialect): Trial =>
-    scored(
+  const hasStamps = lines.some(({ text }) => MONITOR_STAMP.test(text));
+  const attempt = (plain: Dialect): Trial => {
+    // Between spaces, the stamp and its arrow are columns like any other.
+    const dialect = hasStamps && plain.delimiter !== ' ' ? { ...plain, hasStamps } : plain;
+    const sample = sampleRows(lines, dialect, rows.missing, comment);
+    return scored(
       dialect,
-      sampleRows(lines, dialect, rows.missing, comment).filter(
-        ({ text }) => !EXCEL_HINT.test(text),
-      ),
+      sample.filter(({ text }) => !EXCEL_HINT.test(text)),
     );
+  };
   const bySpaces = (): Trial => {
     const plain = attempt({ delimiter: ' ', quote });
     if (quote === '' || !plain.sample.some(({ kinds }) => kinds.includes('time'))) return plain;

@@ -9,7 +9,12 @@ export interface Dialect {
   readonly quote: string;
   /** Whether a date and the time after it are one cell, though spaces divide cells. */
   readonly joinsTimes?: boolean;
+  /** Whether lines begin with a serial monitor's stamp. It becomes the last cell. */
+  readonly hasStamps?: boolean;
 }
+
+/** What Arduino's serial monitor puts before each line. */
+export const MONITOR_STAMP = /^(\d\d:\d\d:\d\d(?:[.:]\d+)?) -> ?/;
 
 const DATE_THEN_CLOCK =
   /(^|[ \t])(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[ \t]+(\d\d?:\d\d[\d:.,]*(?: [AP]M)?)/g;
@@ -17,8 +22,15 @@ const DATE_THEN_CLOCK =
 /** The cells of a record, trimmed, or undefined if a quote is left open. */
 export function cellsOf(
   record: string,
-  { delimiter, quote, joinsTimes }: Dialect,
+  { delimiter, quote, joinsTimes, hasStamps }: Dialect,
 ): string[] | undefined {
+  const stamp = hasStamps && MONITOR_STAMP.exec(record);
+  if (stamp) {
+    const cells = cellsOf(record.slice(stamp[0].length), { delimiter, quote });
+    if (!cells || filledWidth(cells) === 0) return cells;
+    // Above the stamps, a header needs a name.
+    return [...cells, cells.some((cell) => /^[-+]?\d/.test(cell)) ? stamp[1] : 'stamp'];
+  }
   let text = record;
   if (delimiter !== ';' && text.includes(';')) {
     // Some loggers end each line with a semicolon, whatever divides the cells.

@@ -23,7 +23,10 @@ function misfits({ kinds }: SampleRow, profile: Profile): number {
   return kinds.filter((kind, at) => kind === 'text' && isTyped(profile.kinds[at])).length;
 }
 
-/** A header's cells. One in a comment loses its mark, and aligned names may hold single spaces. */
+/**
+ * A header's cells. One in a comment loses its mark, aligned names may hold single spaces,
+ * and names above tabs may be divided by spaces.
+ */
 export function headerCells(row: SampleRow, dialect: Dialect, width: number): string[] {
   const text = row.isComment ? row.text.replace(/^\s*(?:#+|\/\/|%+|[;!*]) */, '') : row.text;
   const cells = row.isComment ? (cellsOf(text, dialect) ?? []) : row.cells;
@@ -31,6 +34,8 @@ export function headerCells(row: SampleRow, dialect: Dialect, width: number): st
   if (row.isComment && (cells[0] === '' || (cells.length < width && row.filled === width))) {
     return row.cells;
   }
+  const spaced = dialect.delimiter === '\t' && cells.length < width && text.trim().split(/\s+/);
+  if (spaced && spaced.length === width && !spaced.some(looksNumeric)) return spaced;
   const aligned =
     dialect.delimiter === ' ' && cells.length > width ? text.trim().split(/\s{2,}|\t/) : [];
   return aligned.length === width && width > 0 ? aligned : cells;

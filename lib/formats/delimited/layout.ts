@@ -109,7 +109,7 @@ function guessedTop(sample: SampleRow[], dialect: Dialect, skipBad: boolean): To
     (row.cells.length >= common.width && row.filled <= common.cells && row.numbers > 0) ||
     (row.numbers > 0 && row.kinds[0] !== 'text') ||
     !row.kinds.includes('text');
-  const first = content.find(isData) ?? common.rows[0];
+  const first = (!endsPreamble(content, common) && content.find(isData)) || common.rows[0];
   const profile = (!skipBad && profileOf(sample, first.cells.length)) || common;
   const before = content[content.indexOf(first) - 1] as SampleRow | undefined;
   const isNarrowHeader =
@@ -122,6 +122,16 @@ function guessedTop(sample: SampleRow[], dialect: Dialect, skipBad: boolean): To
       (!skipBad && dialect.delimiter !== ' '));
   if (isNarrowHeader) return topBelow(sample, before);
   return { profile, start: sample.indexOf(first) };
+}
+
+/** Whether all that is above the common rows is a preamble: it has a title, and other widths. */
+function endsPreamble(content: readonly SampleRow[], { rows, width }: Profile): boolean {
+  const above = content.slice(0, content.indexOf(rows[0]));
+  const hasTitle = above.some((row) => row.filled === 1 && row.kinds[0] === 'text');
+  const numeric = above.filter((row) => row.numbers > 0);
+  return (
+    hasTitle && rows.length > numeric.length + 1 && numeric.every((row) => row.filled !== width)
+  );
 }
 
 function guessedHeader(
@@ -185,6 +195,7 @@ function schemaOf({ header, profile }: Top, data: SampleRow[], dialect: Dialect)
     // Where no row has the header's width, each will be refused as ragged.
     return whole.length === 0 ? 'number' : columnKind(telling, column);
   });
+  const sample = (column: number): string[] => telling.map((row) => row.cells[column]);
   const named = header !== undefined && !countsFromZero(cells);
-  return { names: named ? headerNames(cells, width) : positionNames(width), named, kinds };
+  return { names: named ? headerNames(cells, width) : positionNames(width), named, kinds, sample };
 }

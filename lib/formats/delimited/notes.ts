@@ -5,8 +5,6 @@ import { option } from '../../model/optionNames.js';
 import type { Layout } from './layout.js';
 import type { RowFormat } from './rowFormat.js';
 
-const LISTED_LINES = 10;
-
 /** Tells of the guesses in a layout that could be wrong without any error following. */
 export function noteGuesses(
   { header, schema, data, dialect }: Layout,
@@ -16,13 +14,7 @@ export function noteGuesses(
   rows: RecordReader,
 ): void {
   const note = (text: string): void => rows.note(text, lines[0]);
-  if (passed.length > 0) {
-    const numbers = passed.slice(0, LISTED_LINES).map(({ line }) => line);
-    const more = passed.length > LISTED_LINES ? ` and ${passed.length - LISTED_LINES} more` : '';
-    note(
-      `passed over line${passed.length > 1 ? 's' : ''} ${numbers.join(', ')}${more}, above the data`,
-    );
-  }
+  if (passed.length > 0) rows.notePassedOver(passed);
   if (header && header.numbers > 0 && rows.options.header === undefined) {
     note(
       `took line ${lines[header.index].line} for a header; ${option('header', false)} says otherwise`,

@@ -8,7 +8,8 @@ import { ambiguity, likelyThousands, needsDecimalMark, styleOf } from '../../val
 import { Fault, type RowForm, type RecordReader } from '../../columns/recordReader.js';
 import type { Binding } from '../../columns/selection.js';
 import type { Layout } from './layout.js';
-import { isTyped } from './sample.js';
+import { isTyped, type SampleRow } from './sample.js';
+import { quantityOf } from '../../values/quantities.js';
 
 /** All that is needed to read the rows of one table, as plain data. */
 export interface RowFormat extends RowForm {
@@ -32,7 +33,7 @@ export function tableFor(
 ): RowFormat {
   const { decimal, live } = rows.options;
   const cellsIn = (columns: readonly number[]): string[] =>
-    data.flatMap((row) => columns.map((column) => row.cells[column] ?? ''));
+    data.flatMap((row) => columns.map((column) => bareNumber(row, column)));
   let style = styleOf(cellsIn(numberColumns(binding)), decimal);
   if (style.mark === null) {
     style = styleOf(cellsIn(schema.kinds.flatMap((kind, at) => (kind === 'number' ? at : []))));
@@ -49,6 +50,11 @@ export function tableFor(
   };
 }
 
+function bareNumber({ cells }: SampleRow, column: number): string {
+  const cell = cells[column] ?? '';
+  return quantityOf(cell)?.number ?? cell;
+}
+
 function numberColumns({ coordinates, weight, probability }: Binding): number[] {
   return [...coordinates, ...weight, ...probability];
 }
@@ -57,7 +63,7 @@ function numberColumns({ coordinates, weight, probability }: Binding): number[] 
 export function lacksDecimalMark({ style, binding }: RowFormat, { data }: Layout): boolean {
   const columns = numberColumns(binding);
   const isOpen = style.mark === null || (style.mark === '.' && !style.grouped);
-  return isOpen && data.some((row) => columns.some((at) => needsDecimalMark(row.cells[at] ?? '')));
+  return isOpen && data.some((row) => columns.some((at) => needsDecimalMark(bareNumber(row, at))));
 }
 
 /** Why numbers that would be read as fractions should not be, without being asked. */
@@ -67,7 +73,7 @@ export function thousandsDoubt(
 ): string | undefined {
   if (style.basis === 'declared' || style.grouped) return undefined;
   for (const column of binding.coordinates) {
-    const example = likelyThousands(data.map((row) => row.cells[column] ?? ''));
+    const example = likelyThousands(data.map((row) => bareNumber(row, column)));
     const isFraction = example?.includes(style.mark ?? '.');
     // Nobody who divides fields by commas groups thousands by points.
     if (example && isFraction && !(dialect.delimiter === ',' && example.includes('.')))
@@ -89,6 +95,15 @@ export function widthFault(
   const found = cells.length < names.length ? cells.length : filled;
   const reason = `${expected} as in the ${named ? 'header' : 'first rows'}, found ${found}`;
   return new Fault('malformed', reason, names[found] ?? String(names.length + 1));
+}
+
+/** Whether a row stops too early, or in the middle of a number. */
+export function isCutShort(cells: readonly string[], { names }: RowFormat): boolean {
+  const last = cells[cells.length - 1];
+  return (
+    cells.length < names.length ||
+    (cells.length === names.length && /^[-+]$|^[-\d.]+e[-+]?$/i.test(last))
+  );
 }
 
 /** False if a row begins with a word where the others have a number or a date. */

@@ -4,6 +4,7 @@ import { isBlank, isComment } from '../../values/blankLines.js';
 import { cellsOf, closesQuote, filledWidth, type Dialect } from './fields.js';
 import { commonKind, countOf, type Kind, type MissingValues } from '../../values/kinds.js';
 import type { Line } from '../../columns/recordReader.js';
+import { withUnitCells } from './unitCells.js';
 
 /** One of the first records of a source, as some dialect divides it. */
 export interface SampleRow {
@@ -87,7 +88,7 @@ export function sampleRows(
     }
     followsBlank = filled === 0;
   }
-  return rows;
+  return withUnitCells(rows);
 }
 
 /** The profile of the rows with this many cells, or else of the most common kind of row. */

@@ -11,9 +11,9 @@ export function tableScanning(
   fields: ScanFields,
   comment = '',
 ): Scanning | undefined {
-  const { delimiter, quote, joinsTimes } = table.dialect;
+  const { delimiter, quote, joinsTimes, hasStamps } = table.dialect;
   // The scanner knows delimiters of one byte, and would take a colon for part of a time.
-  if (joinsTimes || !/^[\t -9;-~]$/.test(delimiter)) return undefined;
+  if (joinsTimes || hasStamps || !/^[\t -9;-~]$/.test(delimiter)) return undefined;
   const decimal = table.style.mark === delimiter ? '' : (table.style.mark ?? '');
   const startsWithNumber = isTyped(table.firstKind);
   const plan = delimitedPlan(fields, { delimiter, quote, decimal, comment, startsWithNumber });

@@ -22,7 +22,7 @@ function kindOf(value: unknown, missing: MissingValues): Kind {
 export function arraySchema(arrays: readonly unknown[][], missing: MissingValues): Schema {
   const names = positionNames(Math.min(arrays[0].length, MAX_COLUMNS + 1));
   const kinds = names.map((_, at) => commonKind(arrays.map((array) => kindOf(array[at], missing))));
-  return { names, named: false, kinds };
+  return { names, named: false, kinds, sample: (at) => arrays.map((array) => array[at]) };
 }
 
 /**
@@ -60,7 +60,12 @@ export function objectSchema(records: readonly JsonObject[], missing: MissingVal
   const kinds = Array.from(seen.values(), (found) =>
     2 * found.length >= most ? commonKind(found) : 'missing',
   );
-  return { names: [...seen.keys()], named: true, kinds };
+  const names = [...seen.keys()];
+  const sample = (at: number): unknown[] => {
+    const getter = new PathGetter(names[at]);
+    return records.map((record) => getter.from(record));
+  };
+  return { names, named: true, kinds, sample };
 }
 
 /** Gets the value at a dotted path, whatever the case of its keys or the dots within them. */

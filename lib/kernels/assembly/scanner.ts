@@ -35,7 +35,7 @@ export function scan(start: i32, inputEnd: i32): void {
     if (load<i32>(TEXT_COUNT) + MAX_SCAN_DETAILS > MAX_SCAN_TEXTS) break;
     const point = POINTS + ((row * dimension) << 3);
     const found = isJson ? jsonLine(next, point, row) : delimitedLine(next, point, row);
-    const end = found ? found : find(next, LF, LF);
+    const end = found ? found : find(next, LF, LF, LF);
     next = end + (byteAt(end) == CR && end + 1 < limit && byteAt(end + 1) == LF ? 2 : 1);
     store<i32>(row << 2, found ? <i32>(next - first) : <i32>(first - next), ENDS);
   }

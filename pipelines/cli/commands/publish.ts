@@ -46,7 +46,7 @@ async function run(name: string, inputs: string[], flags: PublishFlags): Promise
   const published = await publish(name, paths, {
     ...server,
     id,
-    parse,
+    parse: { ...parse, measurementsOnly: true },
     expect,
     onSkip: report.tally.skip,
   }).finally(() => readsStdin && process.stdin.destroy());

@@ -1,5 +1,6 @@
 // The characters that the scanner knows, and ways to look at several at once.
 
+export const NUL = 0;
 export const TAB = 9;
 export const LF = 10;
 export const CR = 13;
@@ -21,8 +22,8 @@ export function isDigit(byte: i32): bool {
   return <u32>(byte - ZERO) < 10;
 }
 
-/** The first place from `from` on that holds a line end, or one of these two bytes. */
-export function find(from: usize, one: i32, other: i32): usize {
+/** The first place from `from` on that holds a line end, or one of these three bytes. */
+export function find(from: usize, one: i32, other: i32, third: i32): usize {
   let at = from;
   let found: i32;
   do {
@@ -32,7 +33,9 @@ export function find(from: usize, one: i32, other: i32): usize {
       i8x16.eq(bytes, i8x16.splat(<i8>one)),
       i8x16.eq(bytes, i8x16.splat(<i8>other)),
     );
-    found = i8x16.bitmask(v128.or(lineEnds, wanted));
+    found = i8x16.bitmask(
+      v128.or(v128.or(lineEnds, wanted), i8x16.eq(bytes, i8x16.splat(<i8>third))),
+    );
     at += 16;
   } while (found == 0);
   return at - 16 + ctz(found);

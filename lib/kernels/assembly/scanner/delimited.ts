@@ -17,7 +17,7 @@ import {
   STARTS_WITH_NUMBER,
   TEXT,
 } from '../../scanMemory';
-import { BACKSLASH, byteAt, CR, find, isDigit, LF, MINUS, PLUS } from './bytes';
+import { BACKSLASH, byteAt, CR, find, isDigit, LF, MINUS, NUL, PLUS } from './bytes';
 import { POINT, SEMICOLON, SPACE, TAB, ZERO } from './bytes';
 import { storeText, storeValue } from './details';
 import { number } from './numbers';
@@ -87,7 +87,7 @@ export function delimitedLine(from: usize, point: usize, row: i32): usize {
     } else if (kind == IGNORED || kind == TEXT) {
       const start = at;
       at = inline.always(
-        find(at, isQuoted ? quote : delimiter, isQuoted ? BACKSLASH : otherDelimiter),
+        find(at, isQuoted ? quote : delimiter, isQuoted ? BACKSLASH : otherDelimiter, NUL),
       );
       if (bySpaces && !isQuoted && (at == start || byte == SEMICOLON)) return 0;
       if (kind == TEXT) storeText(start, at, slot, row);

@@ -1,0 +1,56 @@
+// Says which options would make more sense of a run's input.
+
+import { readingAt, rowCount, type Batch } from '../model/batch.js';
+import { show } from '../model/errors.js';
+import { option } from '../model/optionNames.js';
+import type { Reading } from '../model/reading.js';
+import { columnWarnings } from './columnWarnings.js';
+import type { ParseOptions } from './parseOptions.js';
+import { shellWord } from './schema.js';
+import type { LikelyKey } from './selection.js';
+import { SentinelWatch } from './sentinelWatch.js';
+
+const FIRST_ROWS = 200;
+
+/** Looks at the first rows, and for sentinels at a few of the others. Each warning comes once. */
+export class InputAdvice {
+  private firstReadings: Reading[] | undefined = [];
+  private readonly sentinels = new SentinelWatch();
+  private rows = 0;
+  private dueAt = FIRST_ROWS;
+
+  constructor(
+    private readonly options: ParseOptions,
+    /** Gives a column that may name devices, if nodes have several readings. */
+    private readonly likelyKey: () => LikelyKey | undefined,
+    private readonly warn: (text: string) => void,
+  ) {}
+
+  add(batch: Batch): void {
+    const { firstReadings } = this;
+    const count = rowCount(batch);
+    for (let row = 0; firstReadings && row < count && firstReadings.length < FIRST_ROWS; row++) {
+      firstReadings.push(readingAt(batch, row));
+    }
+    this.sentinels.add(batch);
+    this.rows += count;
+    if (this.rows < this.dueAt) return;
+    this.dueAt = 2 * this.rows;
+    this.tell(false);
+  }
+
+  /** Late rows suggest a file that is sorted by device, whose first rows show only one. */
+  tell(hasLateRows: boolean): void {
+    const { columns, geo, preferredColumns, key, keyFromTopic, nodeId, live } = this.options;
+    const first = this.firstReadings;
+    this.firstReadings = undefined;
+    if (first && !columns && !geo && !preferredColumns) columnWarnings(first).forEach(this.warn);
+    this.sentinels.newWarnings().forEach(this.warn);
+    const device = key === undefined && !keyFromTopic && nodeId === undefined && this.likelyKey();
+    if (!device || !(device.isSeen || live ? first : hasLateRows)) return;
+    const remedy = `${option('key', shellWord(device.name))} keeps them apart`;
+    this.warn(
+      `if column ${show(device.name)} names devices, their readings share nodes; ${remedy}`,
+    );
+  }
+}
