@@ -29,7 +29,9 @@ export function parseAddress(
   if (!URL.canParse(String(text))) throw refusal;
   const url = new URL(text);
   const scheme = url.protocol.slice(0, -1);
-  const hidesPassword = (url.pathname + url.search + url.hash).includes('@');
+  // An @ after the host may end a password with a / in it. WebSocket paths have their own, though.
+  const rest = scheme.startsWith('ws') ? url.hash : url.pathname + url.search + url.hash;
+  const hidesPassword = rest.includes('@');
   if (!schemes.includes(scheme) || url.hostname === '' || hidesPassword) throw refusal;
   const [username, password] = [url.username, url.password].map((part) => {
     try {
@@ -39,6 +41,7 @@ export function parseAddress(
     }
   });
   url.username = url.password = '';
-  const name = `${scheme}://${url.host}${url.pathname === '/' ? '' : url.pathname}`;
+  const path = (url.pathname + url.search).includes('@') ? '/…' : url.pathname;
+  const name = `${scheme}://${url.host}${path === '/' ? '' : path}`;
   return { url, name, scheme, host: url.hostname.replace(/^\[|\]$/g, ''), username, password };
 }

@@ -1,9 +1,9 @@
 // The live source for an MQTT broker: checks the options, and restores the session.
 
-import { randomBytes } from 'node:crypto';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import type { Message } from '../../lib/model/reading.js';
 import { parseAddress } from './address.js';
+import type { Delivery } from './deliveries.js';
 import type { LiveSource } from './feed.js';
 import { liveSource } from './liveSource.js';
 import { MqttSession, type SessionState } from './mqttSession.js';
@@ -13,7 +13,8 @@ import {
   type ConnectionOptions,
   type Credentials,
 } from './reconnect.js';
-import type { Delivery } from './redeliveries.js';
+import { randomClientId } from './takeover.js';
+import { isTopicFilter, TOPIC_RULE } from './topicFilters.js';
 
 /** The options of `fromMqtt`. */
 export interface FromMqttOptions extends ConnectionOptions, Credentials {
@@ -21,17 +22,6 @@ export interface FromMqttOptions extends ConnectionOptions, Credentials {
   readonly topic?: string | readonly string[];
   /** The name of the session at the broker. Default: a random one, kept in the checkpoint. */
   readonly clientId?: string;
-}
-
-export const TOPIC_RULE = 'a topic filter, with + only as a whole level and # only as the last';
-
-export function isTopicFilter(filter: unknown): boolean {
-  if (typeof filter !== 'string' || filter === '' || filter.includes('\0')) return false;
-  const levels = filter.split('/');
-  return levels.every(
-    (level, at) =>
-      !/[+#]/.test(level) || level === '+' || (level === '#' && at === levels.length - 1),
-  );
 }
 
 /**
@@ -63,15 +53,18 @@ export function fromMqtt(url: string | URL, options: FromMqttOptions = {}): Live
     recovery: 'flushed journal',
     open({ signal, checkpoint, save, journaled = [] }) {
       const saved = checkpoint?.restore<SessionState>('mqtt');
-      // Every broker takes an id of up to 23 letters and digits.
-      const clientId = named ?? saved?.clientId ?? `probi${randomBytes(9).toString('hex')}`;
-      const state = clientId === saved?.clientId ? saved : { clientId, topics: [] };
+      const clientId = named ?? saved?.clientId ?? randomClientId();
       const isLasting = checkpoint !== undefined || named !== undefined;
-      const settings = { ...options, address, topics, isLasting, signal, save };
-      const taken = state === saved ? (journaled.flat() as Delivery[]) : [];
-      const session = new MqttSession(settings, state, taken);
+      const settings = { ...options, address, clientId, topics, isLasting, signal, save };
+      const session = new MqttSession(settings, saved, journaled.flat() as Delivery[]);
       checkpoint?.track('mqtt', () => session.save());
-      return reconnecting(address.name, signal, options, (onOpen) => session.connect(onOpen));
+      return (async function* () {
+        try {
+          yield* reconnecting(address.name, signal, options, (onOpen) => session.connect(onOpen));
+        } finally {
+          await session.close();
+        }
+      })();
     },
   });
 }

@@ -7,12 +7,13 @@ import { ArgumentCheck } from '../../lib/model/arguments.js';
 import { ArgumentError, IoError } from '../../lib/model/errors.js';
 import { skippedFor } from '../../lib/model/skipping.js';
 import { parseAddress, type Address } from './address.js';
-import type { FeedBatch, FeedOptions, LiveSource } from './feed.js';
+import { reportGap, type FeedBatch, type FeedOptions, type LiveSource } from './feed.js';
 import { liveSource } from './liveSource.js';
 import { Inbox } from './inbox.js';
 import {
   checkConnectionOptions,
   CONNECT_TIMEOUT_MS,
+  doubtOutages,
   KEEPALIVE_MS,
   READ_AHEAD_BYTES,
   reasonOf,
@@ -52,12 +53,14 @@ export function fromTcp(url: string | URL, options: FromTcpOptions = {}): LiveSo
   return liveSource({
     name: address.name,
     recovery: 'journal',
-    open: ({ signal }) =>
-      options.listen
-        ? listening(address, signal, options)
-        : reconnecting(address.name, signal, options, (onOpen) =>
-            connection(address, signal, options, onOpen),
-          ),
+    open(context) {
+      const { signal } = context;
+      const onLoss = doubtOutages(address.name, context, options);
+      if (options.listen) return listening(address, signal, options);
+      const connect = (onOpen: () => void): AsyncIterable<FeedBatch<string>> =>
+        connection(address, signal, options, onOpen);
+      return reconnecting(address.name, signal, options, connect, onLoss);
+    },
   });
 }
 
@@ -89,15 +92,18 @@ async function* listening(
 ): AsyncIterable<FeedBatch<string>> {
   const inbox = new Inbox<string>(READ_AHEAD_BYTES);
   const senders = new Set<Socket>();
+  const doubt = (message: string): void => reportGap(options, { message, lost: 0 });
   const server = createServer((socket) => {
     senders.add(socket);
-    readLines(socket, `${socket.remoteAddress}:${socket.remotePort}`, inbox, options, () => {
+    const sender = `${socket.remoteAddress}:${socket.remotePort}`;
+    readLines(socket, sender, inbox, options, (error) => {
+      if (error) doubt(`lost ${sender}: ${reasonOf(error)}; its last lines may be missing`);
       senders.delete(socket);
       if (options.reconnect === false && senders.size === 0) inbox.end();
     });
   });
   server.maxConnections = MAX_SENDERS;
-  server.on('drop', () => options.onNote?.(`turned a sender away: ${MAX_SENDERS} are connected`));
+  server.on('drop', () => doubt(`turned a sender away: ${MAX_SENDERS} are connected`));
   await once(server.listen({ host, port: Number(url.port) }), 'listening').catch((cause) => {
     throw new IoError(`cannot listen on ${name}: ${reasonOf(cause)}`, { cause });
   });

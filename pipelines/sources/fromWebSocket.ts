@@ -9,15 +9,16 @@ import { Inbox } from './inbox.js';
 import {
   checkSecureOptions,
   CONNECT_TIMEOUT_MS,
+  doubtOutages,
   KEEPALIVE_MS,
   MESSAGE_OVERHEAD_BYTES,
   READ_AHEAD_BYTES,
   reconnecting,
-  Refusal,
   type ConnectionOptions,
   type Credentials,
   tlsOptions,
 } from './reconnect.js';
+import { onWebSocketEnd } from './webSocketEnds.js';
 
 /** The options of `fromWebSocket`. A user and password are sent as Basic authorization. */
 export interface FromWebSocketOptions extends ConnectionOptions, Credentials {
@@ -45,9 +46,13 @@ export function fromWebSocket(
   return liveSource({
     name: address.name,
     recovery: 'journal',
-    open: ({ signal }) =>
-      reconnecting(address.name, signal, options, (onOpen) =>
-        connection(address, signal, options, onOpen),
+    open: (context) =>
+      reconnecting(
+        address.name,
+        context.signal,
+        options,
+        (onOpen) => connection(address, context.signal, options, onOpen),
+        doubtOutages(address.name, context, options),
       ),
   });
 }
@@ -87,12 +92,10 @@ async function* connection(
     socket.pause();
     inbox.whenRoom(() => socket.resume());
   });
-  socket.on('unexpected-response', (_, { statusCode = 0 }) => {
-    const mayPass = statusCode >= 500 || statusCode === 408 || statusCode === 429;
-    inbox.end(new (mayPass ? Error : Refusal)(`the server answered with status ${statusCode}`));
+  onWebSocketEnd(socket, (error, farewell) => {
+    if (farewell && !inbox.hasEnded) options.onNote?.(`${address.name}: ${farewell}`);
+    inbox.end(error);
   });
-  socket.on('error', (error) => inbox.end(error));
-  socket.on('close', () => inbox.end());
   try {
     for await (const inputs of inbox.batches(signal)) yield { inputs };
   } finally {

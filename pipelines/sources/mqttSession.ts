@@ -1,225 +1,221 @@
-// Speaks to an MQTT broker: connects, subscribes, and acknowledges each batch once it is committed.
+// Holds a session at an MQTT broker over any number of connections, and acknowledges each batch
+// once it is committed.
 
-import type { IClientOptions, IPublishPacket, MqttClient } from 'mqtt';
+import type { IConnackPacket, IDisconnectPacket, IPublishPacket, MqttClient } from 'mqtt';
 import type { Message } from '../../lib/model/reading.js';
-import type { Address } from './address.js';
+import type { Delivery, StoredDeliveries } from './deliveries.js';
 import type { FeedBatch, FeedContext, FeedOptions } from './feed.js';
 import { Inbox } from './inbox.js';
 import {
-  CONNECT_TIMEOUT_MS,
-  MESSAGE_OVERHEAD_BYTES,
-  READ_AHEAD_BYTES,
-  Refusal,
-  type Credentials,
-  tlsOptions,
-} from './reconnect.js';
-import { Redeliveries, type Delivery, type RedeliveriesState } from './redeliveries.js';
+  acknowledge,
+  disconnect,
+  DISCONNECT_WAIT_MS,
+  isWrongVersion,
+  NEVER_EXPIRES,
+  openClient,
+  type Broker,
+  type Version,
+} from './mqttClient.js';
+import { MqttSieve } from './mqttSieve.js';
+import { Subscriptions, type StoredSubscriptions } from './mqttSubscriptions.js';
+import { Eviction, MESSAGE_OVERHEAD_BYTES, READ_AHEAD_BYTES, Refusal } from './reconnect.js';
+import { TakeoverCheck } from './takeover.js';
+import { isShared } from './topicFilters.js';
+import { onAbort } from './waiting.js';
+import { quoted } from './webSocketEnds.js';
 
 /** The stage `mqtt` of a checkpoint. */
-export interface SessionState {
+export interface SessionState extends StoredSubscriptions, StoredDeliveries {
   readonly clientId: string;
-  /** The filters that the broker has confirmed. */
-  readonly topics: readonly string[];
-  readonly taken?: RedeliveriesState;
+  /** Whether the last connection had messages at QoS 0, which no broker has to keep. */
+  readonly hadQos0?: boolean;
 }
 
-interface SessionSettings extends Credentials, FeedOptions, Pick<FeedContext, 'signal' | 'save'> {
-  readonly address: Address;
+interface SessionSettings extends Broker, FeedOptions, Pick<FeedContext, 'signal' | 'save'> {
+  readonly clientId: string;
   readonly topics: readonly string[];
   /** Whether the broker is to keep the session, and gather messages, after this process ends. */
   readonly isLasting: boolean;
 }
 
-type Version = 4 | 5;
+type Batches<Result = void> = AsyncGenerator<FeedBatch<Message>, Result>;
+/** How a connection went: the broker took it, refused its version, or closed without a word. */
+type Outcome = { readonly answer: 'accepted' | 'wrong version' | 'none'; readonly error?: unknown };
 
-/** The unacknowledged messages that an MQTT 5 broker may send. */
-const RECEIVE_MAXIMUM = 1000;
-const KEEPALIVE_SECONDS = 60;
-const NEVER_EXPIRES = 0xffffffff;
 /** Carries a session without a checkpoint over a lost connection. */
 const BRIEF_EXPIRY_SECONDS = 300;
-const DISCONNECT_WAIT_MS = 2000;
-
-// Reason codes of MQTT 3.1.1, and from 128 on those of MQTT 5.
-const WRONG_VERSION = [1, 132];
-const TRY_LATER = [3, 128, 136, 137, 151, 159];
 const TAKEN_OVER = 142;
-const PUBACK = 0x40;
 /** Given to mqtt.js in place of success, which makes it go on without acknowledging. */
 const NOT_YET = new Error('acknowledged later');
 
-/** One client's session at a broker, over any number of connections. */
 export class MqttSession {
-  private readonly clientId: string;
-  private readonly taken: Redeliveries;
-  private subscribed: readonly string[];
-  private version: Version | undefined;
+  private readonly sieve: MqttSieve;
+  private readonly subscriptions: Subscriptions;
+  private readonly takeover: TakeoverCheck;
+  private readonly expirySeconds: number;
+  private hadQos0: boolean;
+  private hasSpoken5 = false;
+  private hasToldOfExpiry = false;
 
   constructor(
     private readonly settings: SessionSettings,
-    { clientId, topics, taken }: SessionState,
+    saved: SessionState | undefined,
     journaled: readonly Delivery[],
   ) {
-    this.clientId = clientId;
-    this.subscribed = topics;
-    this.taken = new Redeliveries(RECEIVE_MAXIMUM, taken);
-    for (const delivery of journaled) this.taken.add(delivery);
+    const named = { ...settings, name: settings.address.name };
+    this.sieve = new MqttSieve(named, saved ?? {}, journaled);
+    this.subscriptions = new Subscriptions(named, saved ?? { topics: [] });
+    this.takeover = new TakeoverCheck(settings);
+    this.hadQos0 = saved?.hadQos0 || journaled.some((one) => !one.packetId && !one.retained);
+    // A session that nobody returns to would go on taking its share of a group's messages.
+    const brief = settings.topics.some(isShared) ? 0 : BRIEF_EXPIRY_SECONDS;
+    this.expirySeconds = settings.isLasting ? NEVER_EXPIRES : brief;
   }
 
   save(): SessionState {
-    return { clientId: this.clientId, topics: this.subscribed, taken: this.taken.save() };
+    const { hadQos0, settings, subscriptions, sieve } = this;
+    return { clientId: settings.clientId, hadQos0, ...subscriptions.save(), ...sieve.save() };
+  }
+
+  close(): Promise<void> {
+    return this.takeover.close();
   }
 
   /** The batches of one connection: by MQTT 5, or by 3.1.1 if the broker will not speak that. */
-  async *connect(onOpen: (detail: string) => void): AsyncIterable<FeedBatch<Message>> {
-    if (this.version) return yield* this.connection(this.version, onOpen);
-    try {
-      yield* this.connection(5, onOpen);
-    } catch (error) {
-      const { code } = error as { code?: number | string };
-      const isOlder = code === undefined || [...WRONG_VERSION, 'ECONNRESET'].includes(code);
-      if (this.version || error instanceof Refusal || !isOlder) throw error;
+  async *connect(onOpen: (detail: string) => void): Batches {
+    let outcome = yield* this.connection(5, onOpen);
+    if (outcome.answer === 'none' && !this.hasSpoken5) {
+      // An old broker may just close, but so does one that is starting. Ask again once it is up.
+      outcome = yield* this.connection(4);
+      if (outcome.answer === 'accepted') {
+        outcome = yield* this.connection(5, onOpen);
+        if (outcome.answer === 'none') outcome = { answer: 'wrong version' };
+      }
     }
-    if (!this.version && !this.settings.signal.aborted) yield* this.connection(4, onOpen);
+    if (outcome.answer === 'wrong version') outcome = yield* this.connection(4, onOpen);
+    if (outcome.error !== undefined) throw outcome.error as Error;
   }
 
-  private async *connection(
-    version: Version,
-    onOpen: (detail: string) => void,
-  ): AsyncIterable<FeedBatch<Message>> {
-    const { connect } = await import('mqtt');
+  /** Without `onOpen`, it only finds out whether the broker accepts the connection. */
+  private async *connection(version: Version, onOpen?: (detail: string) => void): Batches<Outcome> {
+    const { settings, expirySeconds, subscriptions } = this;
+    const { clientId, signal, isLasting } = settings;
+    if (signal.aborted) return { answer: 'none' };
     const inbox = new Inbox<IPublishPacket>(READ_AHEAD_BYTES);
-    const client = connect(this.clientOptions(version));
+    const end = (error?: unknown): void => inbox.end(error);
+    const client = await openClient(settings, { clientId, version, expirySeconds }, end);
+    const cleanups = [onAbort(signal, () => this.stop(client, end))];
+    let acceptedAt: number | undefined;
+    let hasReason = false;
     // mqtt.js would acknowledge one message at a time, and each would cost a flush to the disk.
     client.handleMessage = (packet, next) => {
-      inbox.put(packet, packet.payload.length + MESSAGE_OVERHEAD_BYTES);
+      if (onOpen) inbox.put(packet, packet.payload.length + MESSAGE_OVERHEAD_BYTES);
       inbox.whenRoom(() => next(NOT_YET));
     };
-    client.on('connect', ({ sessionPresent }) => {
-      this.version = version;
-      this.subscribe(client, sessionPresent, version).then(
-        () => onOpen(`, topic ${this.settings.topics.join(' and ')}`),
-        (error: unknown) => inbox.end(error),
-      );
+    // The event `connect` comes only after the first messages.
+    client.on('packetreceive', (packet) => {
+      if (packet.cmd !== 'connack' || packet.reasonCode || packet.returnCode) return;
+      acceptedAt = performance.now();
+      this.accepted(packet, version);
     });
-    client.on('disconnect', ({ reasonCode }) => {
-      const reason = reasonCode === TAKEN_OVER ? 'another client has its id' : `code ${reasonCode}`;
-      inbox.end(new Error(`the broker ended the session: ${reason}`));
-    });
-    client.on('error', (error) => inbox.end(asRefusalIfFinal(error)));
-    // mqtt.js reports some errors only after the close that they cause.
-    client.on('close', () => setImmediate(() => inbox.end()));
-    try {
-      // What a broker sends again comes first, and in the old order.
-      let isRepeating = true;
-      for await (const packets of inbox.batches(this.settings.signal)) {
-        const inputs = packets.flatMap(({ topic, payload, qos, messageId, dup }) => {
-          const delivery = { topic, payload, ...(qos > 0 && { packetId: messageId }) };
-          if (qos === 0) return delivery;
-          isRepeating &&= dup && this.taken.has(delivery);
-          return isRepeating ? [] : delivery;
-        });
-        const commit = (): void => {
-          for (const delivery of inputs) this.taken.add(delivery);
-          acknowledge(client, packets);
-        };
-        yield { inputs, commit };
-      }
-    } finally {
-      await disconnect(client);
-    }
-  }
-
-  private keepsSession(version: Version): boolean {
-    return this.settings.isLasting || version === 5;
-  }
-
-  private clientOptions(version: Version): IClientOptions {
-    const { address, isLasting } = this.settings;
-    const { ca, cert, key } = tlsOptions(this.settings);
-    const { username = address.username, password = address.password } = this.settings;
-    const { scheme, host, url } = address;
-    const ports: Record<string, number> = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 };
-    const sessionExpiryInterval = isLasting ? NEVER_EXPIRES : BRIEF_EXPIRY_SECONDS;
-    return {
-      protocol: scheme as IClientOptions['protocol'],
-      host,
-      hostname: scheme.startsWith('ws') ? url.hostname : host,
-      port: Number(url.port || ports[scheme]),
-      ...(scheme.startsWith('ws') && { path: url.pathname + url.search }),
-      // MQTT 3.1.1 has no password without a user.
-      username: username ?? (password && ''),
-      password,
-      ca,
-      cert,
-      key,
-      clientId: this.clientId,
-      protocolVersion: version,
-      clean: !this.keepsSession(version),
-      ...(version === 5 && {
-        properties: { sessionExpiryInterval, receiveMaximum: RECEIVE_MAXIMUM },
-      }),
-      keepalive: KEEPALIVE_SECONDS,
-      connectTimeout: CONNECT_TIMEOUT_MS,
-      reconnectPeriod: 0,
-      resubscribe: false,
-    };
-  }
-
-  /** Subscribes only to new filters, since each subscription resends the retained messages. */
-  private async subscribe(client: MqttClient, isPresent: boolean, version: Version): Promise<void> {
-    const { topics, address, onNote } = this.settings;
-    if (!isPresent && this.subscribed.length > 0 && this.keepsSession(version)) {
-      onNote?.(`${address.name} has lost the session, and with it any messages that were waiting`);
-    }
-    if (!isPresent) this.taken.clear();
-    const held = isPresent ? this.subscribed : [];
-    const unwanted = held.filter((topic) => !topics.includes(topic));
-    const lacking = topics.filter((topic) => !held.includes(topic));
-    if (unwanted.length + lacking.length === 0) return;
-    this.subscribed = held.filter((topic) => topics.includes(topic));
-    if (unwanted.length > 0) await client.unsubscribeAsync(unwanted);
-    for (const topic of lacking) {
-      const [{ qos }] = await client.subscribeAsync(topic, { qos: 1 }).catch((error: Error) => {
-        if (!client.connected) throw error;
-        throw new Refusal(`the broker refuses the topic ${topic}`);
+    client.on('connect', (connack) => {
+      if (!onOpen || inbox.hasEnded) return end();
+      cleanups.push(pingWhileFull(client, inbox), subscriptions.noteSilence());
+      const opened = (): void => onOpen(`, topic ${settings.topics.join(' and ')}`);
+      subscriptions.renew(client, connack, this.sieve.doubt).then(opened, (error: unknown) => {
+        // A connection that has ended tells its own cause.
+        if (client.connected) end(error);
       });
-      if (qos === 0)
-        onNote?.(`${address.name} grants only QoS 0 for ${topic}: it may lose messages`);
-    }
-    this.subscribed = topics;
-    this.settings.save?.();
-  }
-}
-
-function asRefusalIfFinal(error: Error & { code?: number | string }): Error {
-  const { code, message } = error;
-  if (typeof code !== 'number') return error;
-  if (!message.startsWith('Connection refused') || WRONG_VERSION.includes(code)) return error;
-  const reason = `the broker says: ${message.replace('Connection refused: ', '').toLowerCase()}`;
-  return TRY_LATER.includes(code)
-    ? Object.assign(new Error(reason), { code })
-    : new Refusal(reason);
-}
-
-/** One write of PUBACK packets, which in this short form are alike in MQTT 3.1.1 and 5. */
-function acknowledge(client: MqttClient, packets: readonly IPublishPacket[]): void {
-  const ids = packets.flatMap(({ qos, messageId = 0 }) => (qos === 1 ? [messageId] : []));
-  if (ids.length === 0 || !client.stream.writable) return;
-  client.stream.write(Buffer.from(ids.flatMap((id) => [PUBACK, 2, id >> 8, id & 0xff])));
-}
-
-const DISCONNECT = Uint8Array.of(0xe0, 0);
-
-/** Waits for the broker to close. Closing with data unread would reset TCP, and lose the last acks. */
-async function disconnect(client: MqttClient): Promise<void> {
-  const { stream } = client;
-  if (client.connected && stream.writable) {
-    stream.write(DISCONNECT);
-    await new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, DISCONNECT_WAIT_MS);
-      stream.once('close', () => (clearTimeout(timer), resolve()));
     });
+    client.on('disconnect', (packet) => ((hasReason = true), end(this.dismissal(packet))));
+    let error: unknown;
+    try {
+      for await (const packets of inbox.batches()) yield this.batchOf(client, packets);
+    } catch (thrown) {
+      error = thrown;
+    } finally {
+      for (const cleanup of cleanups) cleanup();
+      await disconnect(client, !isLasting && (signal.aborted || error instanceof Refusal));
+    }
+    if (acceptedAt === undefined) {
+      if (isWrongVersion(error)) return { answer: 'wrong version', error };
+      const { code = 'ECONNRESET' } = (error ?? {}) as { code?: unknown };
+      if (error instanceof Refusal || (code !== 'ECONNRESET' && code !== 'EPIPE')) throw error;
+      return { answer: 'none', error };
+    }
+    const isUnexplained = onOpen && !signal.aborted && !hasReason && !(error instanceof Refusal);
+    if (
+      isUnexplained &&
+      (await this.takeover.isTakenOver(version, performance.now() - acceptedAt))
+    ) {
+      throw this.eviction();
+    }
+    return { answer: 'accepted', error };
   }
-  client.end(true);
+
+  private batchOf(client: MqttClient, packets: IPublishPacket[]): FeedBatch<Message> {
+    for (const { topic, qos, retain } of packets) {
+      this.subscriptions.hear(topic);
+      this.hadQos0 ||= qos === 0 && !retain;
+    }
+    const { inputs, commit } = this.sieve.sift(packets);
+    return { inputs, commit: () => (commit(), acknowledge(client, packets)) };
+  }
+
+  private accepted({ sessionPresent, properties }: IConnackPacket, version: Version): void {
+    const { sieve, subscriptions, hadQos0, settings } = this;
+    const hadSession = subscriptions.confirmed.length > 0;
+    if (!sessionPresent) subscriptions.confirmed = [];
+    this.hadQos0 = false;
+    this.hasSpoken5 ||= version === 5;
+    const held = subscriptions.confirmed;
+    sieve.open({ isVersion5: version === 5, isSessionPresent: sessionPresent, held });
+    if (hadSession && !sessionPresent) {
+      sieve.doubt('has lost the session, and with it any messages that were waiting');
+    } else if (hadQos0) {
+      sieve.doubt('has messages at QoS 0, of which any that came in the meantime may be missing');
+    }
+    const granted = properties?.sessionExpiryInterval ?? NEVER_EXPIRES;
+    if (granted >= this.expirySeconds || this.hasToldOfExpiry) return;
+    this.hasToldOfExpiry = true;
+    settings.onNote?.(
+      `${settings.address.name} shortens the session expiry to ${granted} s: ` +
+        'a longer outage loses messages',
+    );
+  }
+
+  /** A session that ends with this run first takes what its groups have already sent to it. */
+  private stop(client: MqttClient, end: () => void): void {
+    if (this.expirySeconds > 0) return end();
+    setTimeout(end, DISCONNECT_WAIT_MS).unref();
+    this.subscriptions.leaveGroups(client).then(end, () => end());
+  }
+
+  private dismissal({ reasonCode = 0, properties }: IDisconnectPacket): Error {
+    if (reasonCode === TAKEN_OVER) return this.eviction();
+    const words = properties?.reasonString ? `, ${quoted(properties.reasonString)}` : '';
+    return new Error(`the broker ended the session: code ${reasonCode}${words}`);
+  }
+
+  private eviction(): Error {
+    this.sieve.doubt('may have sent messages of this session to another client');
+    return new Eviction(
+      `another client has taken the session ${quoted(this.settings.clientId)}; two watchers ` +
+        'cannot share a client id, or copies of one checkpoint',
+    );
+  }
+}
+
+/** While the inbox is full the broker's answers go unread, which mqtt.js would take for silence. */
+function pingWhileFull(client: MqttClient, inbox: Inbox<IPublishPacket>): () => void {
+  if (!client.keepalive) return () => undefined;
+  const timer = setInterval(
+    () => {
+      if (!inbox.isFull || !client.connected) return;
+      client.sendPing();
+      client.reschedulePing(true);
+    },
+    (1000 * client.keepalive) / 3,
+  );
+  return () => clearInterval(timer);
 }

@@ -2,7 +2,13 @@
 
 import type { ArgumentCheck } from '../../lib/model/arguments.js';
 import { IoError } from '../../lib/model/errors.js';
-import { checkFeedOptions, type FeedBatch, type FeedOptions } from './feed.js';
+import {
+  checkFeedOptions,
+  reportGap,
+  type FeedBatch,
+  type FeedContext,
+  type FeedOptions,
+} from './feed.js';
 import { pause } from './waiting.js';
 
 /** What the sources that connect to something share. */
@@ -53,6 +59,9 @@ export function checkSecureOptions(
 
 /** The other side said no, which trying again will not change. */
 export class Refusal extends Error {}
+
+/** Another client has taken our place, and would lose it if we came back. */
+export class Eviction extends Error {}
 
 export const CONNECT_TIMEOUT_MS = 10_000;
 export const KEEPALIVE_MS = 30_000;
@@ -107,6 +116,7 @@ export async function* reconnecting<Input>(
   signal: AbortSignal,
   { reconnect = true, onStatus }: ConnectionOptions,
   connect: (onOpen: (detail?: string) => void) => AsyncIterable<FeedBatch<Input>>,
+  onLoss?: () => void,
 ): AsyncIterable<FeedBatch<Input>> {
   let hasConnected = false;
   let told: string | undefined;
@@ -125,7 +135,12 @@ export async function* reconnecting<Input>(
     if (signal.aborted || (!reconnect && wasOpen && failure === undefined)) return;
     const reason = failure === undefined ? 'the connection was closed' : reasonOf(failure);
     const trouble = `${wasOpen ? 'lost' : 'cannot connect to'} ${name}: ${reason}`;
-    if (!reconnect || (!hasConnected && failure !== undefined && isRefusal(failure))) {
+    if (wasOpen) onLoss?.();
+    if (
+      !reconnect ||
+      failure instanceof Eviction ||
+      (!hasConnected && failure !== undefined && isRefusal(failure))
+    ) {
       throw new IoError(trouble);
     }
     if (trouble !== told) onStatus?.('reconnecting', `${trouble}; trying again`);
@@ -133,6 +148,22 @@ export async function* reconnecting<Input>(
     if (performance.now() - openedAt > STEADY_MS) failures = 0;
     await pause(backoff(failures), signal);
   }
+}
+
+/**
+ * For a sender that keeps nothing for us. Reports a doubt if the checkpoint has read this source
+ * before, and returns what reports one for a lost connection.
+ */
+export function doubtOutages(
+  name: string,
+  { checkpoint, save }: FeedContext,
+  options: FeedOptions,
+): () => void {
+  const doubt = (when: string): void =>
+    reportGap(options, { message: `what ${name} sends ${when} may be missing`, lost: 0 });
+  if (checkpoint?.restore('socket') === name) doubt('between two runs');
+  checkpoint?.track('socket', () => name);
+  return () => (doubt('between two connections'), save?.());
 }
 
 /** The TLS options as the clients' types want them. */

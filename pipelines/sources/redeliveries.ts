@@ -1,87 +1,78 @@
-// Keeps a message that an MQTT broker resends from being counted twice.
+// Tells from packet ids whether an MQTT broker resends a message, has dropped some, or has gone back.
 
-import { crc32 } from 'node:zlib';
-import type { Message } from '../../lib/model/reading.js';
+import { RECEIVE_MAXIMUM, type PacketIds } from './packetIds.js';
 
-/** A message with the number that the broker gave it, if it is to be acknowledged. */
-export interface Delivery extends Message {
-  readonly topic: string;
-  readonly packetId?: number;
+/** Where `Redeliveries` tells what it finds. A reason reads on from the broker's name. */
+export interface Findings {
+  doubt(reason: string): void;
+  dropped(count: number): void;
 }
 
-/** What a checkpoint stores of `Redeliveries`. */
-export interface RedeliveriesState {
-  readonly lastId: number;
-  /** Two bytes for each packet id up to `lastId`, the newest first. */
-  readonly marks: Uint8Array;
-}
+/** So many ids in order show that a broker numbers each session's messages one by one. */
+const STEADY_IDS = 100;
+const WENT_BACK =
+  'numbers its messages from an earlier point, as after it restores an older session: ' +
+  'some may be missing, or count twice';
+const AMBIGUOUS =
+  'resent messages that its packet ids do not tell from new, equal ones: ' +
+  'some may be missing, or count twice';
+const PASSED_OVER =
+  'goes on at a later packet id: it may have dropped messages, or sent them to another client';
 
-/** Packet ids run from 1 to this, and then start again. */
-const IDS = 65_535;
-const UNSEEN = 0;
-
-/**
- * Recognizes a message that the broker resends because its acknowledgment never arrived. That works
- * only if the broker counts its packet ids up: one that reuses free ids could give a new, equal
- * message the same id. So nothing is recognized until more than `window` ids have come in order.
- */
+/** Judges the messages of one connection, in their order. */
 export class Redeliveries {
-  private readonly marks = new Uint16Array(IDS);
-  private lastId = 0;
-  /** How many ids, back from the last, were counted up without a step back. */
-  private run = 0;
+  /** True until the first new message. What a broker sends again comes first, in the old order. */
+  private isOpening = true;
+  private isFirst = true;
+  /** True while every message has had the DUP flag, and an id that is known or lies ahead. */
+  private isResuming = true;
+  private isReplayProven = false;
 
+  /** Only under MQTT 5 does a skipped id mean a loss: under 3.1.1, mosquitto skips some for copies. */
   constructor(
-    private readonly window: number,
-    saved?: RedeliveriesState,
-  ) {
-    if (!saved) return;
-    const marks = Buffer.from(saved.marks);
-    this.lastId = saved.lastId;
-    this.run = marks.length / 2;
-    for (let age = 0; age < this.run; age++) {
-      this.marks[slotOf(this.lastId - age)] = marks.readUInt16LE(2 * age);
+    private readonly findings: Findings,
+    private readonly skipsAreLosses: boolean,
+  ) {}
+
+  /** Call it before the message is added to `ids`. */
+  isResent(ids: PacketIds, id: number, checksum: number, dup: boolean): boolean {
+    const step = ids.stepTo(id);
+    const isHeld = ids.holds(id, checksum);
+    this.isResuming &&= dup && (isHeld || step !== 'back');
+    const isResent = isHeld
+      ? this.isSameAgain(ids, checksum, dup)
+      : dup && !this.isResuming && step !== 'late' && this.isRenumbered(ids, checksum);
+    if (!isResent) this.checkStep(ids, step);
+    this.isOpening &&= isResent;
+    this.isFirst = false;
+    return isResent;
+  }
+
+  /** The id and the content are those of an earlier message. */
+  private isSameAgain(ids: PacketIds, checksum: number, dup: boolean): boolean {
+    if (dup && !ids.countsUp) this.findings.doubt(AMBIGUOUS);
+    if (dup || !this.isOpening) return dup;
+    // A restored queue comes without the flag. But so does a sensor's steady value under a used id.
+    this.findings.doubt(ids.countsUp ? WENT_BACK : AMBIGUOUS);
+    this.isReplayProven ||= ids.countsUp && ids.occurrences(checksum) === 'one';
+    return this.isReplayProven;
+  }
+
+  /** Against the standard, some brokers resend under a new id. Then only the content can tell. */
+  private isRenumbered(ids: PacketIds, checksum: number): boolean {
+    const occurrences = ids.occurrences(checksum);
+    if (occurrences !== 'none') this.findings.doubt(AMBIGUOUS);
+    return occurrences === 'one';
+  }
+
+  private checkStep(ids: PacketIds, step: number | 'late' | 'back'): void {
+    if (step === 'late' || step === 1 || !ids.countsUp) return;
+    if (step === 'back') {
+      if (this.isOpening || ids.inOrder > RECEIVE_MAXIMUM) this.findings.doubt(WENT_BACK);
+    } else if (this.skipsAreLosses) {
+      // The ids before a connection's first may have gone to messages that no journal holds.
+      if (!this.isFirst && ids.inOrder >= STEADY_IDS) this.findings.dropped(step - 1);
+      else this.findings.doubt(PASSED_OVER);
     }
   }
-
-  has(delivery: Delivery): boolean {
-    const { packetId } = delivery;
-    if (packetId === undefined || this.run <= this.window) return false;
-    const age = slotOf(this.lastId - packetId);
-    return age < this.run && this.marks[slotOf(packetId)] === markOf(delivery);
-  }
-
-  add(delivery: Delivery): void {
-    const { packetId } = delivery;
-    if (packetId === undefined) return;
-    const step = slotOf(packetId - this.lastId);
-    if (this.run === 0 || step === 0 || step > this.window) this.run = 1;
-    else {
-      for (let gap = 1; gap < step; gap++) this.marks[slotOf(packetId - gap)] = UNSEEN;
-      // The next `window` ids are left out, as their marks date from before the ids wrapped.
-      this.run = Math.min(this.run + step, IDS - this.window);
-    }
-    this.marks[slotOf(packetId)] = markOf(delivery);
-    this.lastId = packetId;
-  }
-
-  clear(): void {
-    this.run = 0;
-  }
-
-  save(): RedeliveriesState {
-    const marks = Buffer.alloc(2 * this.run);
-    for (let age = 0; age < this.run; age++) {
-      marks.writeUInt16LE(this.marks[slotOf(this.lastId - age)], 2 * age);
-    }
-    return { lastId: this.lastId, marks };
-  }
-}
-
-function slotOf(id: number): number {
-  return (id + IDS) % IDS;
-}
-
-function markOf({ topic, payload }: Delivery): number {
-  return 1 + (crc32(payload, crc32(topic)) % 0xffff);
 }

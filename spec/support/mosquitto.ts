@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
@@ -6,7 +6,7 @@ import { findProgram } from './needs.js';
 import { freePort, launchInTest, until } from './process.js';
 
 /** The settings that docs/live.md asks for. */
-const DURABLE = ['allow_anonymous true', 'persistence true', 'max_queued_messages 0'];
+export const DURABLE = ['allow_anonymous true', 'persistence true', 'max_queued_messages 0'];
 
 /** A mosquitto of this test's own, on a free loopback port. */
 export async function startMosquitto(settings = DURABLE) {
@@ -21,16 +21,23 @@ export async function startMosquitto(settings = DURABLE) {
     const run = launchInTest(findProgram('mosquitto')!, ['-c', config]);
     await until(() => / running/.test(run.stderr) || run.child.exitCode !== null);
     if (run.child.exitCode !== null) throw new Error(`mosquitto did not start: ${run.stderr}`);
-    return () => run.kill('SIGTERM');
+    return run;
   }
 
-  let stop = await start();
+  let run = await start();
   return {
     port,
     url: `mqtt://127.0.0.1:${port}`,
-    async restart() {
-      await stop();
-      stop = await start();
+    /** After SIGKILL it goes on from its last save. */
+    async restart(signal: NodeJS.Signals = 'SIGTERM') {
+      await run.kill(signal);
+      run = await start();
+    },
+    async save() {
+      const saves = () => run.stderr.split('Saving in-memory').length;
+      const before = saves();
+      run.child.kill('SIGUSR1');
+      await until(() => saves() > before && existsSync(join(folder, 'mosquitto.db')));
     },
   };
 }

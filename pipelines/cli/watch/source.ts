@@ -79,7 +79,8 @@ export function watchedSource(text: string, flags: SourceFlags): WatchedSource {
           return fromWebSocket(text, { ...connection, ...secure(), send });
         }
         case 'mqtt': {
-          const { fromMqtt, isTopicFilter, TOPIC_RULE } = await import('../../sources/fromMqtt.js');
+          const { fromMqtt } = await import('../../sources/fromMqtt.js');
+          const { isTopicFilter, TOPIC_RULE } = await import('../../sources/topicFilters.js');
           // The trace that this turns on in the MQTT packages would print the password.
           delete process.env.DEBUG;
           const bad = topic?.find((filter) => !isTopicFilter(filter));

@@ -99,6 +99,25 @@ describe('fromTcp', () => {
     expect(sent).toBeLessThan(5e7);
   });
 
+  it('counts a lost connection and a restart as doubts, in lines and on the page', async () => {
+    let connections = 0;
+    const url = await serveTcp((socket) => {
+      socket.write(rows(0, 10));
+      if (++connections === 1) socket.end();
+    });
+    const args = [url, '-k', 2, '--every', 10, '--checkpoint', file('tcp.ckpt')];
+    const first = startWatch(args);
+    await first.sees(20);
+    await first.stop('SIGKILL');
+    expect(first.last).toMatchObject({ rows: 20, lost: 0, doubts: 1 });
+    const port = await freePort();
+    const second = startWatch([...args, '--ui', port]);
+    await second.sees(30);
+    expect(second.last).toMatchObject({ rows: 30, lost: 0, doubts: 2 });
+    const shown = async () => (await (await fetch(`http://127.0.0.1:${port}/state`)).json()) as any;
+    await until(async () => (await shown()).gaps?.doubts === 2);
+  });
+
   it('keeps the lines of several senders apart, in probi watch --listen', async () => {
     const watcher = startWatch(['tcp://127.0.0.1:0', '--listen', '-k', 2, '--every', 1]);
     await watcher.says(/listening on .*\n/);
@@ -148,6 +167,48 @@ describe('fromWebSocket', () => {
     await expect(firstValueFrom(wrong)).rejects.toEqual(
       new IoError(`cannot connect to ${url}/feed: the server answered with status 401`),
     );
+  });
+
+  it('connects with an @ in the path, and does not show what could be a password', async () => {
+    const { server, url } = await serveWebSocket();
+    server.on('connection', (socket, request) => socket.send(request.url!));
+    const told: string[] = [];
+    const source = fromWebSocket(`${url}/btc@trade`, { onStatus: (_, line) => told.push(line) });
+    expect(String((await firstValueFrom(source)).payload)).toBe('/btc@trade');
+    expect(told).toEqual([`connected to ${url}/…`]);
+  });
+
+  it.each([
+    [1008, 'the server closed it with code 1008 (policy violation): "no [2Jtoken"'],
+    [1011, 'the server closed it with code 1011 (internal error): "no [2Jtoken"'],
+    [4001, 'the server closed it with code 4001: "no [2Jtoken"'],
+    [1006, 'the connection broke off (code 1006)'],
+  ])('fails at the close code %i where it may not reconnect', async (code, reason) => {
+    const { server, url } = await serveWebSocket();
+    server.on('connection', (socket) =>
+      code === 1006 ? socket.terminate() : socket.close(code, 'no\x1b[2Jtoken'),
+    );
+    await expect(lastValueFrom(fromWebSocket(url, { reconnect: false }))).rejects.toEqual(
+      new IoError(`lost ${url}: ${reason}`),
+    );
+  });
+
+  it('reports a doubt for a lost connection', async () => {
+    const { server, url } = await serveWebSocket();
+    server.once('connection', (socket) => socket.close(1000, 'bye'));
+    const told: unknown[] = [];
+    collect(
+      fromWebSocket(url, {
+        onGap: ({ lost }) => told.push(lost),
+        onNote: (note) => told.push(note),
+      }),
+    );
+    await until(() => told.length === 3);
+    expect(told).toEqual([
+      expect.stringMatching(/"bye"/),
+      0,
+      expect.stringMatching(/may be missing/),
+    ]);
   });
 
   it('feeds probi watch', async () => {

@@ -1,0 +1,261 @@
+// What other brokers are documented to do, played by a stand-in; and MQTT over WebSocket.
+
+import { once } from 'node:events';
+import type { AddressInfo } from 'node:net';
+import { generate, parser } from 'mqtt-packet';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { createWebSocketStream, WebSocketServer, type ServerOptions } from 'ws';
+import { runFeed } from '../../../pipelines/live/runFeed.js';
+import { fromMqtt } from '../../../pipelines/sources/fromMqtt.js';
+import { PacketLimit, sizeLeftOut } from '../../../pipelines/sources/packetLimit.js';
+import { publish, readings, startAedes } from '../../support/mqtt.js';
+import { serve, startReader } from '../../support/mqttReader.js';
+import { startWatch, until } from '../../support/process.js';
+
+/** A broker that keeps a session, and sends what the test tells it to. */
+async function startStandIn({ properties = {} as any, speaks5 = true, refuses = '' } = {}) {
+  const state = { filters: [] as string[], acks: 0, pings: 0, sessions: 0, timeouts: 0 };
+  let send: (packet: object) => void;
+  const server = await serve((socket) => {
+    let protocolVersion = 4;
+    let silence: NodeJS.Timeout | undefined;
+    const answer = (packet: any) => socket.write(generate(packet, { protocolVersion }));
+    const packets = parser().on('packet', (packet: any) => {
+      const { cmd, messageId } = packet;
+      silence?.refresh();
+      if (cmd === 'connect') {
+        ({ protocolVersion } = packet);
+        if (protocolVersion === 5 && !speaks5) return socket.destroy();
+        const sessionPresent = state.sessions++ > 0 && !packet.clean;
+        answer({ cmd: 'connack', reasonCode: 0, returnCode: 0, sessionPresent, properties });
+        send = answer;
+        const hangUp = () => (state.timeouts++, socket.destroy());
+        if (properties.serverKeepAlive)
+          silence = setTimeout(hangUp, 1500 * properties.serverKeepAlive);
+      } else if (cmd === 'subscribe') {
+        const [{ topic }] = packet.subscriptions;
+        if (topic !== refuses) state.filters.push(topic);
+        answer({ cmd: 'suback', messageId, granted: [topic === refuses ? 128 : 1] });
+      } else if (cmd === 'unsubscribe') answer({ cmd: 'unsuback', messageId, granted: [0] });
+      else if (cmd === 'pingreq') answer((state.pings++, { cmd: 'pingresp' }));
+      else if (cmd === 'puback') state.acks++;
+      else socket.end();
+    });
+    socket.on('data', (chunk) => packets.parse(chunk)).on('close', () => clearTimeout(silence));
+  });
+  let sent = 0;
+  const post = (messageId: number, payload: string, more = {}) => {
+    sent++;
+    send({ cmd: 'publish', topic: 'plant/a', qos: 1, messageId, payload, ...more });
+  };
+  return Object.assign(state, server, {
+    post,
+    send: (packet: object) => send(packet),
+    /** Sends each message once the one before it is acknowledged. */
+    async play(messages: [id: number, payload: string, more?: object][]) {
+      for (const message of messages) {
+        post(...message);
+        await until(() => state.acks === sent);
+      }
+    },
+  });
+}
+
+const dup = { dup: true };
+
+describe('fromMqtt on a broker that', () => {
+  it('takes free packet ids again: equal messages count, and a resent one is a doubt', async () => {
+    const broker = await startStandIn();
+    const reader = await startReader(broker.url).connected();
+    await broker.play([
+      [1, '5'],
+      [1, '5'],
+      [1, '5'],
+    ]);
+    expect(reader.counts()).toMatchObject({ duplicates: 0, doubts: 0 });
+    broker.cut();
+    await reader.connected(2);
+    await broker.play([
+      [1, '5', dup],
+      [1, '5'],
+    ]);
+    await reader.stop();
+    expect(reader.counts()).toMatchObject({ rows: 4, duplicates: 1, doubts: 1 });
+  });
+
+  it('numbers each connection from 1: steady values count, and a resent one does not', async () => {
+    const broker = await startStandIn();
+    const reader = await startReader(broker.url).connected();
+    await broker.play([
+      [1, '5'],
+      [2, '5'],
+      [3, '6'],
+    ]);
+    broker.cut();
+    await reader.connected(2);
+    await broker.play([
+      [1, '6', dup],
+      [2, '5'],
+      [3, '5'],
+    ]);
+    await reader.stop();
+    expect(reader.payloads).toEqual(['5', '5', '6', '5', '5']);
+    expect(reader.counts().doubts).toBeGreaterThan(0);
+  });
+
+  it('resends late what never arrived', async () => {
+    const broker = await startStandIn({ speaks5: false });
+    const reader = await startReader(broker.url).connected();
+    await broker.play([
+      [1, '5'],
+      [3, '5'],
+      [2, '5', dup],
+      [2, '5', dup],
+    ]);
+    await reader.stop();
+    expect(reader.counts()).toMatchObject({ rows: 3, duplicates: 1, doubts: 0, lost: 0 });
+  });
+
+  it('has wrapped its ids: a resent message that never arrived counts', async () => {
+    const broker = await startStandIn();
+    const reader = await startReader(broker.url).connected();
+    await broker.play([
+      [1, '5'],
+      [30_000, '6'],
+      [60_000, '7'],
+      [65_535, '8'],
+    ]);
+    broker.cut();
+    await reader.connected(2);
+    await broker.play([
+      [65_535, '8', dup],
+      [1, '5', dup],
+    ]);
+    await reader.stop();
+    expect(reader.payloads).toEqual(['5', '6', '7', '8', '5']);
+  });
+
+  it('has no subscription identifiers: filters that overlap are joined, or doubted', async () => {
+    const properties = { subscriptionIdentifiersAvailable: false };
+    const topic = ['plant/a/+', 'plant/+/temp', 'office/#'];
+    const willing = await startStandIn({ properties });
+    expect((await startReader(willing.url, { topic }).connected()).counts().doubts).toBe(0);
+    expect(willing.filters).toEqual(['office/#', 'plant/+/+']);
+    const strict = await startStandIn({ properties, refuses: 'plant/+/+' });
+    expect((await startReader(strict.url, { topic }).connected()).counts().doubts).toBe(1);
+    expect(strict.filters).toEqual(['office/#', 'plant/a/+', 'plant/+/temp']);
+  });
+
+  it('shortens the session expiry: a note says so', async () => {
+    const { url } = await startStandIn({ properties: { sessionExpiryInterval: 3600 } });
+    const reader = await startReader(url, { clientId: 'kept' }).connected();
+    expect(reader.told).toMatch(/shortens the session expiry to 3600 s/);
+  });
+
+  it('says that the session is taken over: the feed fails at once', async () => {
+    const broker = await startStandIn();
+    const reader = await startReader(broker.url, { clientId: 'kept' }).connected();
+    broker.send({ cmd: 'disconnect', reasonCode: 142 });
+    await reader.ended;
+    expect(reader.error).toMatch(/another client has taken the session "kept"/);
+  });
+
+  it('passes on messages at QoS 0: an outage is a doubt', async () => {
+    const broker = await startStandIn();
+    const reader = await startReader(broker.url).connected();
+    broker.post(0, '5', { qos: 0 });
+    await reader.waitFor(() => reader.payloads.length === 1);
+    broker.cut();
+    await reader.connected(2);
+    expect(reader.counts().doubts).toBe(1);
+  });
+});
+
+describe('a keepalive of a second', () => {
+  const properties = { serverKeepAlive: 1 };
+
+  it('is kept through a solve that outlasts it', async () => {
+    const broker = await startStandIn({ properties });
+    const flags = ['-k', 600, '--size', 12_000, '--every', 12_000];
+    const watcher = startWatch([broker.url, ...flags]);
+    await watcher.says(/connected/);
+    const row = (at: number) =>
+      Array.from({ length: 20 }, (_, column) => Math.sin(at * (column + 1)).toFixed(3));
+    for (let id = 1; id <= 120; id++) {
+      broker.post(id, Array.from({ length: 100 }, (_, at) => row(100 * id + at)).join('\n'));
+    }
+    await until(() => broker.acks === 120);
+    const before = broker.pings;
+    await watcher.waitFor(() => watcher.last || broker.pings >= before + 2 || broker.timeouts);
+    expect([watcher.last, broker.timeouts, broker.sessions]).toEqual([undefined, 0, 1]);
+  });
+
+  it('is kept while a slow reader holds the messages up', async () => {
+    const broker = await startStandIn({ properties });
+    const run = runFeed(fromMqtt(broker.url), (messages) => messages)[Symbol.asyncIterator]();
+    const first = run.next();
+    await until(() => broker.filters.length > 0);
+    for (let id = 1; id <= 15_000; id++) broker.post(id, '5');
+    await first;
+    await until(() => broker.pings >= 7 || broker.sessions > 1);
+    expect([broker.timeouts, broker.sessions]).toEqual([0, 1]);
+    expect(broker.acks).toBeLessThan(15_000);
+    await run.return?.();
+  });
+});
+
+describe('MQTT over WebSocket', () => {
+  async function startBridge(options: ServerOptions = {}) {
+    const { broker, url } = await startAedes();
+    const server = new WebSocketServer({ host: '127.0.0.1', port: 0, path: '/mqtt', ...options });
+    server.on('connection', (socket) => broker.handle(createWebSocketStream(socket)));
+    await once(server, 'listening');
+    onTestFinished(() => server.close());
+    return { server, url, ws: `ws://127.0.0.1:${(server.address() as AddressInfo).port}/mqtt` };
+  }
+
+  it('feeds probi watch, and tells why a connection closed', async () => {
+    const { server, url, ws } = await startBridge();
+    const watcher = startWatch([ws, '--topic', 'plant/#', '-k', 2, '--every', 50]);
+    await watcher.says(/connected/);
+    await publish(url, readings(0, 50));
+    await watcher.sees(50);
+    for (const socket of server.clients) socket.close(1012, 'back soon');
+    await watcher.says(/code 1012 \(service restart\): "back soon"[^]*connected/);
+    await publish(url, readings(50, 100));
+    await watcher.sees(100);
+    expect(await watcher.stop()).toBe(0);
+    expect(watcher.last).toMatchObject({ rows: 100, weights: [50, 50], doubts: 1 });
+  });
+
+  it('ends at HTTP 401', async () => {
+    const { ws } = await startBridge({ verifyClient: () => false });
+    const reader = startReader(ws);
+    await reader.ended;
+    expect(reader.error).toBe(`cannot connect to ${ws}: the server answered with status 401`);
+  });
+});
+
+describe('PacketLimit', () => {
+  it.each([4, 5])('replaces large payloads alone, however MQTT %i is cut', (protocolVersion) => {
+    const sizes = [0, 200, 70_000, 3, 400, 1];
+    const sent = sizes.map((size, at): any => {
+      const [topic, payload] = ['t'.repeat(130), Buffer.alloc(size, 'x')];
+      return { cmd: 'publish', topic, payload, qos: at % 2, messageId: at };
+    });
+    const bytes = Buffer.concat(sent.map((packet) => generate(packet, { protocolVersion })));
+    for (const step of [7, 131, bytes.length]) {
+      const limit = new PacketLimit(protocolVersion, 500);
+      const got: unknown[] = [];
+      const packets = parser({ protocolVersion }).on('packet', ({ messageId, payload }: any) =>
+        got.push([messageId, sizeLeftOut(payload) ? 'left out' : payload.length]),
+      );
+      for (let at = 0; at < bytes.length; at += step) {
+        packets.parse(limit.pass(bytes.subarray(at, at + step)));
+      }
+      expect(got).toEqual(
+        sizes.map((size, at) => [at % 2 ? at : undefined, size < 400 ? size : 'left out']),
+      );
+    }
+  });
+});
