@@ -1,9 +1,19 @@
 /** The options of `parse`, and the rules that they must keep. */
 import { ArgumentCheck } from '../model/arguments.js';
-import { conflict, integer, ofType, oneOf, type Rule, type Rules } from '../model/rules.js';
+import {
+  conflict,
+  integer,
+  needs,
+  ofType,
+  oneOf,
+  type Relation,
+  type Rule,
+  type Rules,
+} from '../model/rules.js';
 import type { StageStore } from '../model/stageStore.js';
 import type { Skipped } from '../model/reading.js';
 import { DATE_ORDERS, type DateOrder } from '../values/dates.js';
+import { DURATION_RULE, parseDuration } from '../values/duration.js';
 import { DECIMAL_MARKS, type DecimalMark } from '../values/numbers.js';
 import { TIME_UNITS, type TimeUnit } from '../values/times.js';
 
@@ -34,6 +44,17 @@ export interface ParseOptions {
   readonly nodeId?: Column;
   /** The column of each realization's probability. Default: none. */
   readonly probability?: Column;
+  /**
+   * The column that names each row's metric; `columns` then chooses among the metrics. `'topic'`
+   * takes a topic's last level as the metric, and the rest as the key. Default: none.
+   */
+  readonly metric?: Column;
+  /** The column of the metric's value. Default, for topics: the payload, or its field `value`. */
+  readonly value?: Column;
+  /** Joins a device's rows that each have some columns. A value serves this long. Default: none. */
+  readonly hold?: string;
+  /** The dotted path of the records in each JSON document. Default: found from the input. */
+  readonly records?: string;
   /** Values that mean "missing", besides empty, NA, N/A, NaN, null, None and ?. Default: none. */
   readonly missing?: readonly (string | number)[];
   /** Makes a missing value an error, where its row would be skipped. Default: false. */
@@ -107,6 +128,10 @@ export const PARSE_RULES: Rules<ParseOptions> = {
   weight: COLUMN,
   nodeId: COLUMN,
   probability: COLUMN,
+  metric: COLUMN,
+  value: COLUMN,
+  hold: { must: DURATION_RULE, holds: (span) => parseDuration(span) !== undefined },
+  records: { must: 'a dotted path', holds: (path) => typeof path === 'string' && isColumn(path) },
   missing: {
     must: 'an array of strings and numbers',
     holds: (values) =>
@@ -134,7 +159,13 @@ export const PARSE_RULES: Rules<ParseOptions> = {
   checkpoint: ofType('object'),
 };
 
-export const PARSE_RELATIONS = [conflict('geo', 'columns'), conflict('keyFromTopic', 'key')];
+export const PARSE_RELATIONS: readonly Relation[] = [
+  conflict('geo', 'columns'),
+  conflict('keyFromTopic', 'key'),
+  needs('value', 'metric'),
+  (given, name) => given.metric !== 'topic' && needs('metric', 'value')(given, name),
+  ...['metric', 'hold'].flatMap((one) => [conflict(one, 'nodeId'), conflict(one, 'probability')]),
+];
 
 export function checkParseOptions(options: ParseOptions): void {
   const check = new ArgumentCheck('parse');

@@ -8,6 +8,8 @@ import { isBlank, isComment } from '../values/blankLines.js';
 import { MissingValues } from '../values/kinds.js';
 import { MAX_KEY_LENGTH } from '../model/inputLimits.js';
 import { readNumber, type NumberStyle } from '../values/numbers.js';
+import { PartialRowsCheck } from './partialRowsCheck.js';
+import { PoolingCheck } from './poolingCheck.js';
 import type { ParseOptions } from './parseOptions.js';
 import type { Reading, Sink, Skipped } from '../model/reading.js';
 import { isAboutCall, Selection, type Binding, type Choice } from './selection.js';
@@ -23,6 +25,8 @@ export interface Line {
   readonly line: number;
   readonly source?: string;
   readonly topic?: string;
+  /** The time that its format gives a row to be joined, if no column does. */
+  readonly time?: number;
 }
 
 /** How the values of a record make a reading. */
@@ -30,6 +34,8 @@ export interface RowForm {
   readonly names: readonly string[];
   readonly binding: Binding;
   readonly style: NumberStyle;
+  /** Whether the record has more fields than these, which its reader shows to `inspect`. */
+  readonly isExcerpt?: boolean;
 }
 
 export type Details = Pick<Reading, 'key' | 'time' | 'weight' | 'nodeId' | 'probability'>;
@@ -50,16 +56,33 @@ export class RecordReader {
   readonly selection: Selection;
   readonly times: TimeReader;
   readonly missing: MissingValues;
+  readonly pooling: PoolingCheck;
+  readonly partialRows: PartialRowsCheck;
   private readonly oneRow = new OneRow();
 
   constructor(
     readonly options: ParseOptions,
     readonly sink: Sink<Batch>,
+    Chooser = Selection,
   ) {
     const note = (text: string): void => options.onNote?.(text);
-    this.selection = new Selection(options, note);
+    this.selection = new Chooser(options, note);
     this.times = new TimeReader(options, note);
     this.missing = new MissingValues(options.missing);
+    this.pooling = new PoolingCheck(options, this.missing);
+    this.partialRows = new PartialRowsCheck(options);
+  }
+
+  /** Whether the scanner must leave the rows to `read`, which needs more than their roles. */
+  get needsEveryRow(): boolean {
+    return this.pooling.isActive;
+  }
+
+  /** Shows all the fields of a row to the check for pooled metrics. */
+  inspect(names: readonly string[], values: readonly unknown[], at: Line): void {
+    const { columns } = this.selection;
+    if (at.topic === undefined) this.pooling.see(names, values, columns, at);
+    else this.pooling.see(['topic', ...names], [at.topic, ...values], columns, {});
   }
 
   note(text: string, { source }: Place): void {
@@ -86,6 +109,7 @@ export class RecordReader {
   }
 
   put(reading: Reading): void {
+    this.partialRows.isActive = false;
     this.sink.next(this.oneRow.of(reading));
   }
 
@@ -100,6 +124,12 @@ export class RecordReader {
       if (typeof value === 'number') point[axis] = value;
       else if (value.cause === 'malformed') return value;
       else missing ??= value;
+    }
+    if (this.pooling.isActive && !form.isExcerpt) this.inspect(form.names, values, at);
+    if (missing && this.partialRows.isActive) {
+      const has = (axis: number): boolean =>
+        !(this.number(values, coordinates[axis], form) instanceof Fault);
+      this.partialRows.see([...coordinates.keys()].filter(has), this.selection.columns);
     }
     const details = missing ?? this.rangeFault(point) ?? this.details(values, form, at.topic);
     return details instanceof Fault ? details : this.reading(point, at.line, at.source, details);
@@ -186,7 +216,7 @@ export class RecordReader {
   }
 
   /** A coordinate that may have a unit, in the unit of its column. */
-  private quantity(values: readonly unknown[], axis: number, form: RowForm): number | Fault {
+  protected quantity(values: readonly unknown[], axis: number, form: RowForm): number | Fault {
     const index = form.binding.coordinates[axis];
     const choice = this.selection.choice as Choice;
     const units = choice.units as Units;
@@ -203,7 +233,7 @@ export class RecordReader {
       : new Fault('malformed', value, form.names[index]);
   }
 
-  private number(values: readonly unknown[], index: number, form: RowForm): number | Fault {
+  protected number(values: readonly unknown[], index: number, form: RowForm): number | Fault {
     const value = values[index];
     const isPlain = typeof value === 'number' && Math.abs(value) <= MAX_COORDINATE;
     if (isPlain && this.missing.numbers.length === 0) return value;

@@ -9,12 +9,15 @@ import { LineSplitter, type LineHandler } from './lineSplitter.js';
 import type { ParseOptions } from '../columns/parseOptions.js';
 import { jsonCopy } from '../model/jsonCopy.js';
 import type { Message, ParseInput, RecordInput, Sink, Stage } from '../model/reading.js';
-import { RecordReader } from '../columns/recordReader.js';
+import type { RecordReader } from '../columns/recordReader.js';
+import type { Joiner } from '../columns/joining/joiner.js';
+import { PartReader } from '../columns/joining/partReader.js';
+import { HEAD_LENGTH, RowReaders } from './rowReaders.js';
 import { sourceStartedBy } from '../model/sourceStart.js';
 import type { Scan } from '../kernels/scanner.js';
 import type { ScanPlan } from '../kernels/scanPlan.js';
 import type { Batch } from '../model/batch.js';
-import type { StoredParser } from './stored.js';
+import type { StoredParser, StoredRouter } from './stored.js';
 import type { LikelyKey } from '../columns/selection.js';
 
 /** Whole lines that end in LF, with what another thread has found in them. */
@@ -27,7 +30,7 @@ export class ScannedLines {
 
 /** Turns its input into batches, each of which lasts only while the sink has it. */
 export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, LineHandler {
-  private readonly rows: RecordReader;
+  private readonly readers: RowReaders;
   private readonly encoding: Encoding;
   private readonly splitter: LineSplitter;
   /** For the bytes and lines of the current source. */
@@ -37,11 +40,13 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
   private objects: ObjectReader | undefined;
   private items = 0;
 
+  /** A `joiner` that is given serves several parsers, and is finished by its owner. */
   constructor(
     private readonly options: ParseOptions,
     private readonly sink: Sink<Batch>,
+    joiner?: Joiner,
   ) {
-    this.rows = new RecordReader(options, sink);
+    this.readers = new RowReaders(options, sink, joiner);
     this.encoding = new Encoding(options.encoding, () =>
       options.onNote?.(
         `reading text that is not UTF-8 as Windows-1252; ${option('encoding')} says otherwise`,
@@ -63,6 +68,15 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
     return this.rows.selection.likelyKey;
   }
 
+  /** Whether a reading may come of several rows, and so of several sources. */
+  get joinsRows(): boolean {
+    return this.readers.joiner !== undefined;
+  }
+
+  private get rows(): RecordReader {
+    return this.readers.reader;
+  }
+
   /** The plan by which the next lines would be scanned, if there is one. */
   get plan(): ScanPlan | undefined {
     return this.stream.scanning?.plan;
@@ -71,11 +85,14 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
   push(input: ParseInput | RecordInput | ScannedLines): void {
     this.items++;
     if (input instanceof ScannedLines) {
-      if (this.splitter.isBetweenLines) this.stream.block(input.bytes, input.scan);
+      if (this.splitter.isBetweenLines) this.block(input.bytes, input.scan);
       else this.splitter.push(input.bytes);
       return;
     }
-    if (typeof input === 'string') return this.stream.text(input);
+    if (typeof input === 'string') {
+      if (this.readers.awaitsHeader) this.seeHead(input.slice(0, HEAD_LENGTH));
+      return this.stream.text(input);
+    }
     if (!isBytes(input)) return isMessage(input) ? this.pushMessage(input) : this.pushRecord(input);
     const source = sourceStartedBy(input);
     if (source !== undefined) {
@@ -88,14 +105,30 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
   finish(): void {
     this.endStream();
     this.messages?.finish();
+    this.readers.finish();
   }
 
-  block(bytes: Uint8Array): void {
-    this.stream.block(bytes);
+  block(bytes: Uint8Array, scan?: Scan): void {
+    if (this.readers.awaitsHeader) {
+      this.seeHead(new TextDecoder().decode(bytes.subarray(0, HEAD_LENGTH)));
+    }
+    this.stream.block(bytes, scan);
   }
 
   overflow(bytes: Uint8Array, isFirst: boolean, isLast: boolean): void {
     this.stream.overflow(bytes, isFirst, isLast);
+  }
+
+  private seeHead(text: string): void {
+    if (this.rows.selection.choice) this.readers.awaitsHeader = false;
+    else if (this.readers.seeHead(text)) this.reroute();
+  }
+
+  /** Hands what the routers hold to a new reader of rows. */
+  private reroute(): void {
+    const moved = (saved: StoredRouter): LineRouter => this.router(saved.kind).restore(saved);
+    this.stream = moved(this.stream.save());
+    this.messages &&= moved(this.messages.save());
   }
 
   private router(kind: RouterKind): LineRouter {
@@ -133,8 +166,10 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
   private pushMessage(message: Message): void {
     const { payload, topic } = message;
     if (typeof (topic ?? '') !== 'string') throw this.unexpected(message);
+    if (this.readers.seeMessage(topic)) this.reroute();
     this.messages ??= this.router({ patience: 'feed', isMixed: true });
     const text = typeof payload === 'string' ? payload : this.textOf(payload);
+    if (this.rows instanceof PartReader && this.rows.takesWhole(text, topic)) return;
     this.messages.message(text, topic ?? `message ${this.items}`, topic);
   }
 
@@ -153,13 +188,17 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
       stream: this.stream.save(),
       messages: this.messages?.save(),
       objects: this.objects?.save(),
+      readers: this.readers.save(),
     });
     return { version: 1, ...plain, splitter: this.splitter.save() };
   }
 
   private restore({ version, splitter, ...plain }: StoredParser): void {
     if (version !== 1) throw new FormatError('the saved state of parse is from a newer version');
-    const { items, choice, columns, times, stream, messages, objects } = jsonCopy(plain);
+    const { items, choice, columns, times, stream, messages, objects, readers } = jsonCopy(plain);
+    if (readers) this.readers.restore(readers);
+    // Rows that have been read in one way go on in that way, without further advice.
+    if (choice) this.rows.pooling.isActive = this.rows.partialRows.isActive = false;
     this.items = items;
     this.rows.selection.choice = choice;
     this.rows.selection.columns = Object.freeze(columns);

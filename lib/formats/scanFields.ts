@@ -43,6 +43,7 @@ export class ScanningCache<Shape> {
     // The scanner would take a bare number for one in its column's unit.
     if (records.selection.choice?.units) return undefined;
     const { spelling } = records.times;
+    if (records.needsEveryRow) return undefined;
     if (basis[0] === shape && basis[1] === form.style.mark && basis[2] === spelling) {
       return this.scanning;
     }

@@ -20,7 +20,14 @@ export interface StoredParser {
   stream: StoredRouter;
   messages?: StoredRouter;
   objects?: StoredObjects;
+  readers?: StoredRowReaders;
   splitter: StoredSplitter;
+}
+
+export interface StoredRowReaders {
+  hasTopics?: boolean;
+  units?: [metric: string, unit: string][];
+  influx?: { metric: string | number; time: (string | number)[]; owners: [string, string][] };
 }
 
 export interface StoredObjects {
@@ -86,6 +93,7 @@ export interface StoredJson {
   };
   held: Line[];
   isSettled: boolean;
+  senml?: { bn?: string; bt?: number; bu?: string; bv?: number };
 }
 
 interface Table {

@@ -9,6 +9,11 @@ export const MAX_JSON_DEPTH = 1000;
 export const MAX_QUOTED_BYTES = 2 ** 20;
 export const MAX_QUOTED_LINES = 1000;
 export const MAX_KEY_LENGTH = 1024;
+/** Of the rows that are held to be joined in order of time. */
+export const MAX_SORTED_BYTES = 512 * 2 ** 20;
+export const MAX_SORTED_TEXT = '512 MiB';
+/** The devices whose rows are joined, times the columns. */
+export const MAX_JOINED_VALUES = 10_000_000;
 /** Keys or node ids with an unfinished node. */
 export const MAX_OPEN_KEYS = 2_000_000;
 /** The coordinates in all unfinished nodes together. */

@@ -43,7 +43,7 @@ export type RecordInput = object;
 
 /** Rows that were left out, and why. */
 export interface Skipped extends Place {
-  readonly cause: 'missing' | 'malformed' | 'totals' | 'late' | 'remainder';
+  readonly cause: 'missing' | 'malformed' | 'totals' | 'late' | 'remainder' | 'unjoined';
   /** How many rows. */
   readonly count: number;
   /** The place and the reason, in one line. */

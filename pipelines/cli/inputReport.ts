@@ -21,6 +21,8 @@ const SUMMARIES: Record<Cause, (count: number) => string> = {
   malformed: (count) => `skipped ${counted(count, 'malformed row')}`,
   totals: (count) => `skipped ${counted(count, 'row')} of totals`,
   late: (count) => `dropped ${counted(count, 'late row')} (--lateness allows more time)`,
+  unjoined: (count) =>
+    `${counted(count, 'row')} found no partners for a reading (--hold lets a value serve longer)`,
   remainder: (count) =>
     `${counted(count, 'row')} left over, too few for a node (--remainder keep uses them)`,
 };

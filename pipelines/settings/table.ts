@@ -61,6 +61,9 @@ const TABLE: Table = {
   'parse.key': columns('<column>', 'the device; each has nodes of its own', ROLE),
   'parse.time': columns('<column>', 'event time; a date and a time column as DATE,TIME', { ...COLUMN_LIST, ...ROLE }),
   'parse.weight': columns('<column>', 'the weight of each node', ROLE),
+  'parse.metric': columns('<column>', "names each row's metric; --columns then chooses among the metrics", ROLE),
+  'parse.value': columns('<column>', "the value of each row's metric", ROLE),
+  'parse.hold': columns('<span>', "join a device's partial rows; a value serves this long, such as 5m", ROLE),
   'parse.preferredColumns': { stage: 'parse', shapes: true },
   // A checkpoint keeps the columns that it chose, whatever this says.
   'parse.measurementsOnly': { stage: 'parse', shapes: false },
@@ -83,6 +86,7 @@ const TABLE: Table = {
   'parse.skipBad': columns('', 'skip and count malformed rows, instead of stopping', { shapes: false }),
 
   'parse.format': dialect('<csv|json>', 'delimited text, or JSON'),
+  'parse.records': dialect('<path>', 'where a JSON document keeps its records, such as data.items'),
   'parse.delimiter': dialect('<character>', 'a character, or comma, semicolon, tab, bar or space',
     { ...CHARACTER, must: 'one character, or comma, semicolon, tab, bar or space' }),
   'parse.decimal': dialect('<point|comma>', 'the decimal mark; the other may group thousands', CHARACTER),

@@ -5,14 +5,10 @@ import { styleOf } from '../../values/numbers.js';
 import { timeValue, type Line, type RecordReader } from '../../columns/recordReader.js';
 import type { Schema } from '../../columns/schema.js';
 import { MAX_SAMPLE_CHARACTERS, SAMPLE_LINES, type Patience } from '../delimited/detection.js';
-import {
-  enclosedRecords,
-  isObject,
-  objectSchema,
-  PathGetter,
-  transposedRecords,
-  type JsonObject,
-} from './paths.js';
+import { isObject, PathGetter, type JsonObject } from './paths.js';
+import { Documents } from './documents.js';
+import { RecordFinder } from './recordFinder.js';
+import { checkFieldSets, recordSchema } from './recordSchema.js';
 import { JsonRecords } from './records.js';
 import { JsonSplitter, parsedJson, type JsonHandler } from './splitter.js';
 import { isWholeNode } from './wholeNode.js';
@@ -32,6 +28,7 @@ const MAX_FEED_HELD = 8;
 export class JsonReader implements Format<StoredJson>, JsonHandler {
   readonly splitter = new JsonSplitter(this);
   private readonly records: JsonRecords;
+  private readonly documents: Documents;
   private readonly templates: TemplateLearner;
   private held: Held[] = [];
   private heldCharacters = 0;
@@ -43,12 +40,14 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
     private readonly patience: Patience,
     isMixed: boolean,
   ) {
-    this.records = new JsonRecords(rows, isMixed);
+    const finder = new RecordFinder(rows);
+    this.records = new JsonRecords(rows, isMixed, finder);
+    this.documents = new Documents(rows, finder, this.records);
     this.templates = new TemplateLearner(rows);
   }
 
   get scanning(): Scanning | undefined {
-    return this.isAtRest ? this.templates.scanning : undefined;
+    return this.isAtRest && !this.documents.rewritesAll ? this.templates.scanning : undefined;
   }
 
   private get isAtRest(): boolean {
@@ -62,16 +61,32 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
     if (form && this.isAtRest) this.templates.miss(line.text, form);
   }
 
+  beginList(): void {
+    this.documents.senml &&= {};
+  }
+
   value(value: unknown, at: Line): void {
+    const records = this.documents.unwrapped(value);
+    if (records === undefined) this.take(value, at);
+    else if (typeof records === 'string') this.reject(records, at);
+    else this.takeAll(records, at);
+  }
+
+  private takeAll(records: readonly unknown[], at: Line): void {
+    for (const one of records) {
+      if (this.rows.sink.closed) return;
+      // A checkpoint stores a held record as its text.
+      this.take(one, this.isSettled ? at : { ...at, text: JSON.stringify(one) });
+    }
+  }
+
+  private take(value: unknown, at: Line): void {
     if (this.isSettled) return this.records.read(value, at);
     if (this.held.length === 0 && this.records.takesHeader(value)) return;
     const { selection } = this.rows;
     const mustChoose = selection.isGuessed && !selection.choice;
-    const batch = mustChoose && isObject(value) ? this.batchIn(value) : undefined;
-    if (batch) {
-      for (const one of batch) this.value(one, { ...at, text: JSON.stringify(one) });
-      return;
-    }
+    const batch = mustChoose && isObject(value) ? this.documents.inEnvelope(value) : undefined;
+    if (batch) return this.takeAll(batch, at);
     if (this.patience === 'feed' && mustChoose && this.numberCount(value) === 0) {
       return this.records.read(value, at);
     }
@@ -81,7 +96,7 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
     if (
       this.patience === 'file'
         ? isFull && this.held.length > 1
-        : !mustChoose || isFull || this.isEvident()
+        : isFull || (!this.mayBeDocument() && (!mustChoose || this.isEvident()))
     ) {
       this.settle();
     }
@@ -99,10 +114,14 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
     if (held.length === 0) return;
     const { selection, sink } = this.rows;
     const values = held.map(({ value }) => value);
+    const isFeed = this.patience === 'feed';
+    const takesAll = !isFeed || this.rows.options.hold !== undefined;
     const schema = selection.choice
       ? undefined
-      : this.schemaOf(this.patience === 'feed' ? this.agreeing(values) : values);
+      : this.schemaOf(takesAll ? values : this.agreeing(values));
     if (schema) this.records.adopt(schema);
+    if (schema && isObject(values[0])) this.documents.pointOut(values[0], held[0].at);
+    if (schema && !isFeed) checkFieldSets(values.filter(isObject), this.rows, held[0].at);
     this.preview(values.filter(isObject));
     this.isSettled = true;
     for (const { value, at } of held) if (!sink.closed) this.records.read(value, at);
@@ -111,26 +130,9 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
   finish(): void {
     this.splitter.finish();
     const [only] = this.held;
-    if (
-      this.held.length === 1 &&
-      this.patience !== 'feed' &&
-      isObject(only.value) &&
-      !isWholeNode(only.value, this.rows)
-    ) {
-      const { selection, missing } = this.rows;
-      const hasOwn =
-        !selection.isGuessed &&
-        typeof selection.match(objectSchema([only.value], missing)) !== 'string';
-      const records =
-        transposedRecords(only.value) ??
-        (hasOwn ? undefined : enclosedRecords(only.value, selection.isGuessed));
-      if (records) {
-        this.rows.note(
-          `reading the lists in one JSON object as ${records.length} records`,
-          only.at,
-        );
-        this.held = records.map((value) => ({ value, at: only.at }));
-      }
+    if (this.held.length === 1 && this.patience !== 'feed' && isObject(only.value)) {
+      const records = this.documents.inOnly(only.value, only.at);
+      if (records) this.held = records.map((value) => ({ value, at: only.at }));
     }
     this.settle();
     this.records.finish();
@@ -143,10 +145,12 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
       records: records.state,
       held: held.map(({ at }) => at),
       isSettled,
+      senml: this.documents.senml,
     };
   }
 
-  restore({ splitter, records, held, isSettled }: StoredJson): void {
+  restore({ splitter, records, held, isSettled, senml }: StoredJson): void {
+    this.documents.senml = senml;
     this.splitter.state = splitter;
     this.records.state = records;
     this.held = held.map((at) => ({ value: parsedJson(at.text), at }));
@@ -167,20 +171,11 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
     if (shape === 0) return undefined;
     return shape > 0
       ? this.records.schemaOfArrays(alike as unknown[][])
-      : objectSchema(alike as JsonObject[], this.rows.missing);
+      : recordSchema(alike as JsonObject[], this.rows);
   }
 
   private numberCount(value: unknown): number {
     return countOf(this.schemaOf([value])?.kinds ?? [], 'number');
-  }
-
-  /** The records in an object that has little else, such as a device's name and a count. */
-  private batchIn(envelope: JsonObject): unknown[] | undefined {
-    const records = isWholeNode(envelope, this.rows) ? undefined : enclosedRecords(envelope, true);
-    const own = records ? this.numberCount(envelope) : 0;
-    return records && own <= 1 && this.numberCount(records[0]) >= Math.max(1, own)
-      ? records
-      : undefined;
   }
 
   private numericNames(value: unknown): string {
@@ -195,6 +190,13 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
     return alike.length > 1 ? alike : values.slice(-1);
   }
 
+  /** Whether the one value held has records inside it, should it stay the only one. */
+  private mayBeDocument(): boolean {
+    const [{ value }] = this.held;
+    const isFirst = this.patience === 'stream' && this.held.length === 1;
+    return isFirst && isObject(value) && this.documents.mayHoldRecords(value);
+  }
+
   /** Whether the latest record shows the columns beyond doubt. */
   private isEvident(): boolean {
     const values = this.held.map(({ value }) => value);
@@ -204,14 +206,8 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
     const isFeed = this.patience === 'feed';
     if (isFeed && values.length >= MAX_FEED_HELD) return true;
     if (typeof binding === 'string') return false;
-    const last = values.at(-1);
-    if (
-      !isFeed &&
-      values.length === 1 &&
-      isObject(last) &&
-      (enclosedRecords(last) || transposedRecords(last))
-    )
-      return false;
+    // Partial records have shown all their fields once one kind comes again.
+    if (this.rows.options.hold !== undefined) return this.agreeing(values).length > 1;
     if (countOf(schema.kinds, 'missing') > 0) return isFeed && this.agreeing(values).length > 1;
     const hasRoles = Object.values(this.rows.selection.asked).flat().length > 0;
     if (!this.rows.options.skipBad || (isFeed && hasRoles)) return true;

@@ -27,6 +27,7 @@ export class ObjectReader {
   /** Takes an object, an array of values, or an array of either. Keeps no reference to it. */
   push(record: object): void {
     if (Array.isArray(record) && record.length > 0 && record.every(isRecord)) {
+      this.json.beginList();
       for (const one of record) if (!this.rows.sink.closed) this.push(one);
       return;
     }

@@ -3,10 +3,11 @@
 import { commonKind, type Kind, type MissingValues } from '../../values/kinds.js';
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
 import { folded, positionNames, type Schema } from '../../columns/schema.js';
+import { opened } from './embedded.js';
 
 export type JsonObject = Record<string, unknown>;
 
-function isContainer(value: unknown): value is JsonObject {
+export function isContainer(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null;
 }
 
@@ -27,9 +28,13 @@ export function arraySchema(arrays: readonly unknown[][], missing: MissingValues
 
 /**
  * The dotted paths in some records. Numbers count as such only where most records have them, and
- * not inside lists of objects, whose length varies.
+ * not inside lists of objects, whose length varies. If records `arePartial`, a few are enough.
  */
-export function objectSchema(records: readonly JsonObject[], missing: MissingValues): Schema {
+export function objectSchema(
+  records: readonly JsonObject[],
+  missing: MissingValues,
+  arePartial = false,
+): Schema {
   const seen = new Map<string, Kind[]>();
   const visit = (container: JsonObject, prefix: string, inList: boolean): void => {
     for (const key of Array.isArray(container) ? container.keys() : Object.keys(container)) {
@@ -58,7 +63,7 @@ export function objectSchema(records: readonly JsonObject[], missing: MissingVal
   for (const kinds of seen.values())
     if (kinds.includes('number')) most = Math.max(most, kinds.length);
   const kinds = Array.from(seen.values(), (found) =>
-    2 * found.length >= most ? commonKind(found) : 'missing',
+    arePartial || 2 * found.length >= most ? commonKind(found) : 'missing',
   );
   const names = [...seen.keys()];
   const sample = (at: number): unknown[] => {
@@ -68,7 +73,7 @@ export function objectSchema(records: readonly JsonObject[], missing: MissingVal
   return { names, named: true, kinds, sample };
 }
 
-/** Gets the value at a dotted path, whatever the case of its keys or the dots within them. */
+/** Gets the value at a dotted path, whatever the case of its keys or the dots within them. The path may lead into JSON in a string. */
 export class PathGetter {
   private readonly keys: string[];
   private readonly wanted: string;
@@ -92,7 +97,8 @@ function search(container: JsonObject, path: string): unknown {
     const value = container[key];
     if (path.length === name.length) return value;
     if (path[name.length] !== '.') continue;
-    const found = isContainer(value) ? search(value, path.slice(name.length + 1)) : undefined;
+    const inner = opened(value);
+    const found = isContainer(inner) ? search(inner, path.slice(name.length + 1)) : undefined;
     if (found !== undefined) return found;
   }
   return undefined;

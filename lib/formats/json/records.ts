@@ -5,13 +5,10 @@ import { styleOf, type NumberStyle } from '../../values/numbers.js';
 import { Fault, type Line, type RowForm, type RecordReader } from '../../columns/recordReader.js';
 import { ColumnFinder, folded, headerNames, type Schema } from '../../columns/schema.js';
 import { byRole, ROLES, type ByRole } from '../../columns/selection.js';
-import {
-  arraySchema,
-  enclosedRecords,
-  objectSchema,
-  PathGetter,
-  type JsonObject,
-} from './paths.js';
+import { arraySchema, enclosedRecords, PathGetter, type JsonObject } from './paths.js';
+import { whichRecords, type RecordFinder } from './recordFinder.js';
+import { recordSchema } from './recordSchema.js';
+import { asksForSenml, senmlTime } from './senml.js';
 import { isWholeNode, wholeNode } from './wholeNode.js';
 
 interface RecordsState {
@@ -44,6 +41,7 @@ export class JsonRecords {
   constructor(
     private readonly rows: RecordReader,
     private readonly isMixed: boolean,
+    private readonly finder: RecordFinder,
   ) {
     this.state = { style: styleOf([], rows.options.decimal) };
   }
@@ -129,43 +127,65 @@ export class JsonRecords {
     const { selection } = rows;
     const unmatched = selection.choice?.named
       ? undefined
-      : this.adopt(objectSchema([record], rows.missing));
+      : this.adopt(recordSchema([record], rows));
     if (unmatched === TOO_WIDE) return rows.reject(TOO_WIDE, at);
     if (unmatched === undefined)
       this.objects ??= this.formOf(selection.choice?.names as ByRole<string>);
     const form = this.objects;
     const values = form ? this.valuesOf(record, form) : [];
+    const lacksPoint =
+      !form || form.binding.coordinates.every((index) => values[index] === undefined);
+    if (lacksPoint && this.readsInside(record, at)) return;
+    if (form && rows.pooling.isActive) this.inspect(record, at);
+    const place = asksForSenml(rows.options) ? { ...at, time: senmlTime(record) } : at;
     const reading = form
-      ? (vectorFault(record, form) ?? rows.read(values, form, at))
+      ? (vectorFault(record, form) ?? rows.read(values, form, place))
       : new Fault('missing', unmatched ?? '');
     if (!(reading instanceof Fault)) {
       this.state.hasRead = true;
       return rows.put(reading);
-    }
-    const lacksPoint =
-      !form || form.binding.coordinates.every((index) => values[index] === undefined);
-    const enclosed = lacksPoint ? enclosedRecords(record) : undefined;
-    if (enclosed && this.isReadable(enclosed[0])) {
-      for (const one of enclosed) this.read(one, at);
-      return;
     }
     if (Object.keys(record).length === 0) return;
     if (!this.state.hasRead && !this.isMixed) this.remember(record, at);
     rows.leaveOut(reading, at);
   }
 
-  private isReadable(record: unknown): boolean {
-    const { selection, missing } = this.rows;
+  /** Reads the records inside a value that has none of the coordinates itself, if there are any. */
+  private readsInside(envelope: JsonObject, at: Line): boolean {
+    const { rows } = this;
+    if (rows.options.records !== undefined) return false;
+    let records = enclosedRecords(envelope);
+    if (!records || !this.isReadable(records[0])) {
+      const found = this.finder.candidatesIn(envelope);
+      if (found.length === 0) return false;
+      if (found.length > 1) rows.reject(whichRecords(found), at);
+      records = found.length > 1 ? [] : found[0].records;
+    }
+    for (const one of records) if (!rows.sink.closed) this.read(one, at);
+    return true;
+  }
+
+  private inspect(record: JsonObject, at: Line): void {
+    const { names } = recordSchema([record], this.rows);
+    this.rows.inspect(
+      names,
+      names.map((name) => new PathGetter(name).from(record)),
+      at,
+    );
+  }
+
+  isReadable(record: unknown): boolean {
+    const { selection } = this.rows;
     if (Array.isArray(record))
       return typeof selection.match(this.schemaOfArrays([record])) !== 'string';
     if (isWholeNode(record as JsonObject, this.rows)) return true;
-    return typeof selection.match(objectSchema([record as JsonObject], missing)) !== 'string';
+    return typeof selection.match(recordSchema([record as JsonObject], this.rows)) !== 'string';
   }
 
   private remember(record: JsonObject, at: Line): void {
     const unmatched = (this.state.unmatched ??= { names: [], at: { ...at, text: '' } });
     if (unmatched.names.length >= MAX_LISTED_PATHS) return;
-    const { names } = objectSchema([record], this.rows.missing);
+    const { names } = recordSchema([record], this.rows);
     unmatched.names = [...new Set([...unmatched.names, ...names])];
   }
 
@@ -200,7 +220,7 @@ export class JsonRecords {
       while (finder.byName(`${path}.${length}`) !== undefined) length++;
       return { getter: new PathGetter(path), length };
     });
-    return { names, binding, style: this.state.style, getters, vectors };
+    return { names, binding, style: this.state.style, getters, vectors, isExcerpt: true };
   }
 
   private valuesOf(record: JsonObject, { getters }: ObjectForm): unknown[] {

@@ -7,6 +7,8 @@ import type { Line } from '../../columns/recordReader.js';
 export interface JsonHandler {
   value(value: unknown, at: Line): void;
   reject(reason: string, at: Line): void;
+  /** Told when an array begins whose elements are the values. */
+  beginList(): void;
 }
 
 interface JsonSplitterState {
@@ -51,7 +53,7 @@ export function parsedJson(text: string): unknown {
   }
 }
 
-function mayBeTooDeep(text: string): boolean {
+export function mayBeTooDeep(text: string): boolean {
   if (text.length <= 2 * MAX_JSON_DEPTH) return false;
   let count = 0;
   for (const bracket of '{[') {
@@ -109,6 +111,7 @@ export class JsonSplitter {
       if (character <= ' ') continue;
       const opens = character === '{' || character === '[';
       if (opens && !state.list && state.brackets === '[' && state.last === '[') {
+        this.handler.beginList();
         state.list = state.open;
         state.open = null;
         state.brackets = '';

@@ -1,5 +1,9 @@
 /** The settings that a job stores, and how a caller's are compared with them. */
 import type { ArgumentCheck } from '../../../lib/model/arguments.js';
+import { joinsRows } from '../../../lib/columns/joining/part.js';
+import { isPosition } from '../../../lib/columns/schema.js';
+import { ArgumentError } from '../../../lib/model/errors.js';
+import { option } from '../../../lib/model/optionNames.js';
 import { jsonCopy } from '../../../lib/model/jsonCopy.js';
 import { pick } from '../../../lib/model/rules.js';
 import { checkNodeOptions } from '../../../lib/nodes/nodeOptions.js';
@@ -44,6 +48,12 @@ export function fullSettings(check: ArgumentCheck, given: JobSettings): FullSett
   check.value('k', k, K);
   check.optionsBy(JOB_RULES, pick(given, SETTING_NAMES));
   checkJobParseOptions(check, parse);
+  const { columns = parse.geo } = parse;
+  if (joinsRows(parse) && (!columns || (parse.metric === undefined && columns.some(isPosition)))) {
+    // Each partition sees other devices, and could not tell which columns there are.
+    const joining = option(parse.metric === undefined ? 'hold' : 'metric');
+    throw new ArgumentError(`a job with ${joining} needs ${option('columns')}, by name`);
+  }
   const { geo = parse.geo && true } = given;
   const full = { ...given, ...storedDefaults(k, given), parse, remainder, geo };
   checkNodeOptions(full.nodeSize, { lateness: full.lateness });

@@ -123,11 +123,16 @@ class Publisher {
     const { id } = this.options;
     const hashes = new Map(sources.map((source) => [source, hashOf(`file ${source.label}\0`)]));
     const finite = sources.filter(({ isFeed }) => !isFeed);
-    await readSources(finite, parsing, (at) => ({
+    const areJoined = await readSources(finite, parsing, (at) => ({
       reading: (reading) => this.check(reading),
       afterChunk: (chunk) => void hashes.get(finite[at])?.update(chunk),
       end: () => undefined,
     }));
+    if (areJoined && sources.length > 1) {
+      // Joined readings belong to all the inputs together.
+      const all = Array.from(hashes.values(), (hash) => hash.copy().digest('hex')).join();
+      for (const hash of hashes.values()) hash.update(all);
+    }
     return Array.from(hashes, ([{ isFeed, name }, hash], index) => {
       if (id !== undefined) return shortened(hashOf(`id ${index} ${id}`));
       if (!isFeed) return shortened(hash);

@@ -13,13 +13,16 @@ export interface SourceHandler {
   end(): Promise<void> | void;
 }
 
-/** Parses the sources as one stream, as `probi cluster` does, at the pace of their handlers. */
+/**
+ * Parses the sources as one stream, as `probi cluster` does, at the pace of their handlers. Gives
+ * whether rows were joined; a handler may then get readings of the sources before its own.
+ */
 export async function readSources(
   sources: readonly Source[],
   options: ParseOptions,
   handlerFor: (index: number) => SourceHandler,
-): Promise<void> {
-  if (sources.length === 0) return;
+): Promise<boolean> {
+  if (sources.length === 0) return false;
   let handler: SourceHandler | undefined;
   const next = (batch: Batch): void => {
     for (let row = 0; row < rowCount(batch); row++) handler?.reading(readingAt(batch, row));
@@ -42,4 +45,5 @@ export async function readSources(
     begin(sources[index + 1]);
     await handler.end();
   }
+  return parser.joinsRows;
 }

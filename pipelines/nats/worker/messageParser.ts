@@ -1,3 +1,4 @@
+import type { Joiner } from '../../../lib/columns/joining/joiner.js';
 import { Parser } from '../../../lib/formats/parser.js';
 import { readingAt } from '../../../lib/model/batch.js';
 import { DataError, ProbiError } from '../../../lib/model/errors.js';
@@ -28,6 +29,7 @@ export class MessageParser {
     private readonly options: JobParseOptions,
     private readonly checkpoint: StageStore,
     private readonly stage: string,
+    private readonly joiner?: Joiner,
   ) {
     this.saved = checkpoint.restore(stage);
   }
@@ -37,8 +39,9 @@ export class MessageParser {
     const { readings, skips } = (this.parsed = { readings: [], skips: [] } as Parsed);
     const parser = (this.parser ??= this.start(columns));
     try {
+      const parts = this.joiner?.parts;
       parser.push(message);
-      this.isSettled ||= readings.length > 0;
+      this.isSettled ||= readings.length > 0 || this.joiner?.parts !== parts;
       // It may be waiting for more rows, which on a quiet partition could take for ever.
       if (!this.isSettled) parser.finish();
     } catch (error) {
@@ -83,6 +86,7 @@ export class MessageParser {
       },
       // Messages are never scanned, so each batch has one row.
       { closed: false, next: (batch) => this.parsed.readings.push(readingAt(batch, 0)) },
+      this.joiner,
     );
   }
 }

@@ -1,4 +1,5 @@
 import { rowCount, type Batch } from '../../../lib/model/batch.js';
+import { TOPIC } from '../../../lib/columns/joining/part.js';
 import { FormatError } from '../../../lib/model/errors.js';
 import { batchFromBytes, type ReceivedBatch } from '../job/batchMessage.js';
 import { columnsFault } from '../job/columns.js';
@@ -29,16 +30,17 @@ export class MessageReader {
     private readonly options: JobParseOptions,
     private readonly agreement: ColumnAgreement,
   ) {
-    const { checkpoint } = summary;
+    const { checkpoint, joiner } = summary;
     this.duplicates = checkpoint.restore<number>('duplicates') ?? 0;
     checkpoint.track('duplicates', () => this.duplicates);
     this.ledger = new Ledger(checkpoint);
-    this.records = new MessageParser(options, checkpoint, 'parse records');
-    this.rows = new MessageParser(options, checkpoint, 'parse rows');
+    this.records = new MessageParser(options, checkpoint, 'parse records', joiner);
+    this.rows = new MessageParser(options, checkpoint, 'parse rows', joiner);
   }
 
-  async take(payload: Uint8Array, device?: string): Promise<void> {
-    if (!isWrapped('batch', payload)) return this.takeText(payload, device);
+  /** `arrival` is when the server stored the message, which is the same for every worker. */
+  async take(payload: Uint8Array, device?: string, arrival = 0): Promise<void> {
+    if (!isWrapped('batch', payload)) return this.takeText(payload, device, arrival);
     let received: ReceivedBatch;
     try {
       received = batchFromBytes(payload);
@@ -68,10 +70,20 @@ export class MessageReader {
     }
   }
 
-  private async takeText(payload: Uint8Array, topic?: string): Promise<void> {
+  private async takeText(
+    payload: Uint8Array,
+    device: string | undefined,
+    arrival: number,
+  ): Promise<void> {
+    const { joiner } = this.summary;
+    if (joiner) joiner.arrival = () => arrival;
+    // A subject has dots where a topic has slashes.
+    const topic = this.options.metric === TOPIC ? device?.replace(/\.(?=[^.]*$)/, '/') : device;
     const message = { payload, topic };
     const parser = startsWithRecord(payload) ? this.records : this.rows;
     let columns = this.agreement.known();
+    // Joined readings go straight to the summary, under the columns that the job names.
+    if (joiner && !columns) columns = await this.agreement.propose(joiner.columns ?? []);
     let parsed = parser.read(message, columns);
     const found = parsed.readings[0]?.columns;
     if (!columns && found) {

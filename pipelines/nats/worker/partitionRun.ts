@@ -142,9 +142,10 @@ class PartitionRun {
     }
   }
 
-  private async takeMessage({ data, subject, seq }: JsMsg): Promise<void> {
+  private async takeMessage({ data, subject, seq, info }: JsMsg): Promise<void> {
     try {
-      await this.messages.take(data, subject.slice(this.subjectLength + 1) || undefined);
+      const device = subject.slice(this.subjectLength + 1) || undefined;
+      await this.messages.take(data, device, info.timestampNanos / 1e6);
       this.position = seq;
     } catch (cause) {
       if (!(cause instanceof FormatError)) throw cause;

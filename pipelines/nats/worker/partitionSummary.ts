@@ -1,3 +1,5 @@
+import { Joiner } from '../../../lib/columns/joining/joiner.js';
+import { joinsRows } from '../../../lib/columns/joining/part.js';
 import { ArgumentCheck } from '../../../lib/model/arguments.js';
 import type { Skipped } from '../../../lib/model/reading.js';
 import type { Summary } from '../../../lib/model/summary.js';
@@ -24,6 +26,8 @@ export class PartitionSummary {
   readonly checkpoint: Checkpoint;
   readonly tally: Tally;
   readonly intake: Intake;
+  /** For the rows that devices send, in a job that joins them. `publish` joins its own. */
+  readonly joiner: Joiner | undefined;
   private readonly keeper: SummaryKeeper;
 
   constructor(
@@ -47,10 +51,18 @@ export class PartitionSummary {
     this.keeper = new SummaryKeeper(keeperSettings(settings.k, options, tally), NO_SNAPSHOTS);
     // A row that stopped the summary would stop every worker that took the partition over.
     this.intake = openIntake(options, tally, this.keeper, { scale: settings.scale });
+    if (!joinsRows(settings.parse)) return;
+    this.joiner = new Joiner(
+      { ...settings.parse, live: true, skipBad: true, onSkip: tally.skip, checkpoint },
+      { closed: false, next: (batch) => this.intake.pushBatch(batch, true) },
+    );
+    const { columns = settings.parse.geo ?? [] } = settings.parse;
+    this.joiner.useColumns(columns.map(String));
   }
 
   /** Ends the input, which closes open time windows as it does in a single process. */
   conclude(): Conclusion {
+    this.joiner?.finish();
     this.intake.finish();
     return { summary: this.keeper.snapshot(), unfinished: this.tally.byCause.remainder ?? 0 };
   }

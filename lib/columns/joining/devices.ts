@@ -1,0 +1,108 @@
+// Joins the parts of each device, in the order in which it gets them, and counts what is left over.
+
+import { MAX_JOINED_VALUES, MAX_OPEN_KEYS } from '../../model/inputLimits.js';
+import { option } from '../../model/optionNames.js';
+import { parseDuration } from '../../values/duration.js';
+import type { RecordReader } from '../recordReader.js';
+import { listed } from '../schema.js';
+import { Device, type DeviceHost, type Row } from './device.js';
+import type { MetricPlace } from './metricColumns.js';
+import type { Part } from './part.js';
+import type { StoredDevice } from './stored.js';
+
+export class Devices implements DeviceHost {
+  readonly hold: number | undefined;
+  hasJoined = false;
+  private readonly devices = new Map<string, Device>();
+  private readonly pending = new Set<Device>();
+  private hasToldOfTwins = false;
+
+  /** `output` has the coordinates as its columns. It takes the readings, and the rows left out. */
+  constructor(private readonly output: RecordReader) {
+    this.hold = parseDuration(output.options.hold);
+  }
+
+  /** Whether the part's device has been joined beyond the part's time. */
+  isPast(part: Part, place: MetricPlace): boolean {
+    const joinedTo = this.devices.get(idOf(part, place))?.latest?.time;
+    return joinedTo !== undefined && part.time !== undefined && part.time < joinedTo;
+  }
+
+  /** A feed keeps no device that has nothing more to give. */
+  take(part: Part, place: MetricPlace, isFeed: boolean): void {
+    const { point, fault, time, arrival, weight, line, source } = part;
+    const id = idOf(part, place);
+    if (fault) {
+      this.devices.get(id)?.end(place.axis, time);
+      return this.output.leaveOut(fault, part);
+    }
+    const device = this.devices.get(id) ?? this.open(id, part.key ?? place.device);
+    if (!device) return this.output.reject('too many devices wait for their other values', part);
+    if (part.metric !== undefined && time !== undefined && device.has(place.axis, time)) {
+      this.tellOfTwins(part);
+    }
+    device.take(point, place.axis, { time, arrival, weight, line, source, isUsed: false });
+    if (!isFeed && device.isPending) this.pending.add(device);
+    else if (isFeed && device.isSpent) this.devices.delete(id);
+  }
+
+  /** For sorted parts, when all of one time have been taken. */
+  endInstant(): void {
+    if (this.pending.size === 0) return;
+    for (const device of this.pending) device.settle();
+    this.pending.clear();
+  }
+
+  finish(): void {
+    for (const device of this.devices.values()) device.finish();
+    this.devices.clear();
+    this.pending.clear();
+  }
+
+  joined(point: number[], key: string | undefined, { time, weight, line, source }: Row): void {
+    const { output } = this;
+    const { columns } = output.selection;
+    this.hasJoined = true;
+    const fault = output.rangeFault(point);
+    if (fault) output.leaveOut(fault, { line, source });
+    else if (!output.sink.closed) output.put({ point, line, source, columns, key, time, weight });
+  }
+
+  unjoined(row: Row, lacking: number[]): void {
+    const { columns } = this.output.selection;
+    const names = listed(lacking.slice(0, 5).map((axis) => columns[axis]));
+    const age = this.hold === undefined ? 'new' : 'recent';
+    const reason = names
+      ? `its device has no ${age} value of ${names}`
+      : 'a newer value came before it was used';
+    this.output.skip('unjoined', reason, row);
+  }
+
+  save(): StoredDevice[] {
+    return Array.from(this.devices, ([id, device]) => device.save(id));
+  }
+
+  restore(saved: readonly StoredDevice[]): void {
+    for (const one of saved) this.open(one.id, one.key)?.restore(one);
+  }
+
+  private open(id: string, key: string | undefined): Device | undefined {
+    const width = this.output.selection.columns.length;
+    if (this.devices.size >= Math.min(MAX_OPEN_KEYS, MAX_JOINED_VALUES / width)) return undefined;
+    const device = new Device(key, width, this);
+    this.devices.set(id, device);
+    return device;
+  }
+
+  private tellOfTwins({ metric = '', source }: Part): void {
+    if (this.hasToldOfTwins) return;
+    this.hasToldOfTwins = true;
+    const finding = `warning: ${listed([metric])} has two values at one time`;
+    const advice = `if they are of different devices, give ${option('key')}`;
+    this.output.note(`${finding}; ${advice}`, { source });
+  }
+}
+
+function idOf({ key = '' }: Part, { device }: MetricPlace): string {
+  return device === undefined ? key : `${key}\n${device}`;
+}

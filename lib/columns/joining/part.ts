@@ -1,0 +1,26 @@
+// A row that holds only some of a reading's coordinates.
+
+import type { ParseOptions } from '../parseOptions.js';
+import type { Fault } from '../recordReader.js';
+
+export interface Part {
+  /** The metric's value, or one value for each column. NaN where there is none. */
+  readonly point: readonly number[];
+  readonly metric?: string;
+  /** Why the metric has no value. It matters only if the metric is chosen. */
+  readonly fault?: Fault;
+  readonly key?: string;
+  readonly time?: number;
+  /** For a part of a feed that has no time: when it came, in milliseconds since 1970. */
+  readonly arrival?: number;
+  readonly weight?: number;
+  readonly line?: number;
+  readonly source?: string;
+}
+
+/** The value of `metric` that stands for a message's topic. */
+export const TOPIC = 'topic';
+
+export function joinsRows({ metric, hold }: ParseOptions): boolean {
+  return metric !== undefined || hold !== undefined;
+}

@@ -1,0 +1,168 @@
+// Notices rows of one metric each that are read as if all their values were of one quantity.
+
+import { DataError, type Place } from '../model/errors.js';
+import { option } from '../model/optionNames.js';
+import type { MissingValues } from '../values/kinds.js';
+import type { ParseOptions } from './parseOptions.js';
+import { folded, listed, shellWord } from './schema.js';
+
+/** The spellings of one quantity stand together. */
+const QUANTITIES = (
+  'temp temperature temperatur tempc tempf|hum humidity humid rh feuchte luftfeuchtigkeit|' +
+  'pressure press baro luftdruck|co2|voc tvoc|pm25|pm10|no2|o3|so2|voltage volt volts|current|' +
+  'power|energy|battery batt|illuminance lux|moisture|rssi|snr|speed|rain rainfall precipitation|' +
+  'lat latitude|lon lng longitude|altitude|vibration|frequency|ph|conductivity|flow|noise|dewpoint'
+).split('|');
+const QUANTITY_OF = new Map(
+  QUANTITIES.flatMap((words, index) => words.split(' ').map((word) => [word, index] as const)),
+);
+const VALUE_NAME = /(^|[._ ])(value|val|v|state|reading|result|measurement|payload|mean|\d+)$/i;
+/** Its labels are metrics, whatever they say. */
+const METRIC_NAME = /(^|[._ ])(metric|field|param|parameter|variable|quantity|entity_id|n)$/i;
+/** Its labels may be metrics or devices. */
+const LABEL_NAME = /(^|[._ ])(name|kind|type|topic|key|measurement|channel|tag|property)$/i;
+const UNIT_NAME = /(^|[._ ])(u|units?|unit_of_measurement)$/i;
+const TIME_NAME = /(^|[._ ])(time|timestamp|ts|t|date|datetime)$/i;
+const DEVICE_NAME = /(^|[._ ])(device|node|station|site|host|location|room|sensor)(_?id)?$/i;
+/** A column that only may name metrics is watched for this many rows, and any other to the end. */
+const WATCHED_ROWS = 2000;
+const MAX_LABELS = 1000;
+
+interface Watched {
+  readonly name: string;
+  readonly labels: Set<string>;
+  /** The first label of each quantity. */
+  readonly quantities: Map<number, string>;
+}
+
+/** The last word for a quantity in a label such as `sensor.shed_temperature`. */
+function quantityOf(label: string): number | undefined {
+  const spaced = label.replace(/([a-z])([A-Z][a-z])/g, '$1 $2').replace(/pm2[._]5/i, 'pm25');
+  const words = spaced.toLowerCase().split(/[^a-z\d]+/);
+  return words.map((word) => QUANTITY_OF.get(word)).findLast((found) => found !== undefined);
+}
+
+/** Values in different units are of different metrics, if another column tells them apart. */
+function byUnits(watched: readonly Watched[]): Watched | undefined {
+  const varied = watched.filter(({ labels }) => labels.size > 1);
+  if (!varied.some(({ name }) => UNIT_NAME.test(name))) return undefined;
+  return varied.find(({ name }) => !UNIT_NAME.test(name));
+}
+
+/** Whether a column is named as one of metrics, and its labels are not all of one known quantity. */
+function namesMetrics({ name, labels }: Watched): boolean {
+  if (!METRIC_NAME.test(name) || labels.size < 2) return false;
+  return [...labels].some((label) => quantityOf(label) === undefined);
+}
+
+export class PoolingCheck {
+  /** Whether it wants to see the next row. */
+  isActive: boolean;
+  private watched: Watched[] | undefined;
+  private value = '';
+  private rows = 0;
+
+  constructor(
+    private readonly options: ParseOptions,
+    private readonly missing: MissingValues,
+  ) {
+    this.isActive = options.metric === undefined && options.nodeId === undefined && !options.geo;
+  }
+
+  /** Takes all the fields of a row, and the names of the coordinates. */
+  see(
+    names: readonly string[],
+    values: readonly unknown[],
+    columns: readonly string[],
+    at: Place,
+  ): void {
+    const isFirst = !this.watched;
+    const watched = (this.watched ??= this.suspects(names, values, columns));
+    const changed = watched.filter((one) => this.learn(one, values[names.indexOf(one.name)]));
+    if (changed.length > 0) {
+      const pooled = watched.find(({ quantities }) => quantities.size > 1) ?? byUnits(watched);
+      const found = pooled ?? changed.find(namesMetrics);
+      const isSure = pooled !== undefined && !this.isDevice(pooled.name);
+      if (found) return this.tell(found, isSure, names, values, at);
+    }
+    if (isFirst || ++this.rows === WATCHED_ROWS) {
+      this.watched = watched.filter(
+        ({ name, quantities }) =>
+          METRIC_NAME.test(name) ||
+          (isFirst && (UNIT_NAME.test(name) || LABEL_NAME.test(name))) ||
+          (quantities.size > 0 && (isFirst || LABEL_NAME.test(name))),
+      );
+      this.isActive = this.watched.length > 0;
+    }
+  }
+
+  /** The columns of text, in a table whose one measurement has a name that says nothing. */
+  private suspects(
+    names: readonly string[],
+    values: readonly unknown[],
+    columns: readonly string[],
+  ): Watched[] {
+    const candidates = columns.filter((name) => VALUE_NAME.test(name));
+    if (candidates.length !== 1 || columns.some((name) => quantityOf(name) !== undefined))
+      return [];
+    [this.value] = candidates;
+    return names
+      .filter((name, at) => name !== this.value && this.kindOf(values[at]) === 'text')
+      .map((name) => ({ name, labels: new Set(), quantities: new Map() }));
+  }
+
+  private kindOf(value: unknown): string | undefined {
+    return typeof value === 'string' ? this.missing.kindOf(value) : undefined;
+  }
+
+  /** Gives true for a new label. */
+  private learn({ labels, quantities }: Watched, label: unknown): boolean {
+    if (typeof label !== 'string' || labels.has(label) || labels.size >= MAX_LABELS) return false;
+    if (this.missing.has(label)) return false;
+    labels.add(label);
+    const quantity = quantityOf(label);
+    if (quantity !== undefined && !quantities.has(quantity)) quantities.set(quantity, label);
+    return true;
+  }
+
+  /** Devices may be called after anything. */
+  private isDevice(name: string): boolean {
+    const { key, keyFromTopic } = this.options;
+    const isKey = folded(String(key ?? (keyFromTopic && 'topic'))) === folded(name);
+    return isKey || (DEVICE_NAME.test(name) && !/sensor$/i.test(name));
+  }
+
+  private tell(
+    metric: Watched,
+    isSure: boolean,
+    names: readonly string[],
+    values: readonly unknown[],
+    { source }: Place,
+  ): void {
+    this.isActive = false;
+    const { options, value } = this;
+    const others = names.filter((name) => name !== metric.name && name !== value);
+    const time =
+      options.time ??
+      others.find((name) => TIME_NAME.test(name)) ??
+      others.find((name) => this.kindOf(values[names.indexOf(name)]) === 'time');
+    const givenKey =
+      String(options.key).toLowerCase() === metric.name.toLowerCase() ? undefined : options.key;
+    const key = givenKey ?? others.find((name) => DEVICE_NAME.test(name));
+    const flags = Object.entries({ metric: metric.name, value, time, key })
+      .flatMap(([name, column]) =>
+        column === undefined ? [] : option(name, shellWord(String(column))),
+      )
+      .join(' ');
+    const examples = listed([
+      ...(metric.quantities.size > 1 ? metric.quantities.values() : metric.labels),
+    ]);
+    const finding = `column ${listed([metric.name])} ${isSure ? 'names' : 'may name'} a metric in each row, such as ${examples}`;
+    const advice = `${finding}; to make each a coordinate, give ${flags}`;
+    const isAskedFor = options.columns ?? options.preferredColumns;
+    if (!isSure || isAskedFor || options.live) return options.onNote?.(`warning: ${advice}`);
+    throw new DataError(`${advice}; to pool them, ${option('columns', shellWord(value))}`, {
+      source,
+    });
+  }
+}
