@@ -64,8 +64,7 @@ export class SentinelWatch {
       for (const value of suspects) {
         const gap = Math.max(least - value, value - most);
         const spread = value < 0 && least >= 0 ? 0 : most - least;
-        const isFar =
-          least > most ? value <= -999 : gap > Math.max(spread, Math.abs(value) / 2);
+        const isFar = least > most ? value <= -999 : gap > Math.max(spread, Math.abs(value) / 2);
         if (isFar && !this.told.has(value))
           found.set(value, [...(found.get(value) ?? []), this.names[axis]]);
       }

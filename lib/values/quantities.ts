@@ -12,8 +12,10 @@ export interface Quantity {
   readonly isSure: boolean;
 }
 
-const QUANTITY =
-  /^(?:(\p{L}[\p{L}\d_.]{0,30}) ?[=:] *)?([$€£¥] ?)?([-+−–]?(?:\d[\d.,]*)?\d(?:[eE][-+]?\d+)?|[-+]?\.\d+)\s?((?:[°%‰$€£¥] ?|[*/]?\p{L})[\p{L}\d°%/^·*()]{0,11}|)$/u;
+const LABEL = String.raw`(?:(\p{L}[\p{L}\d_.]{0,30}) ?[=:] *)?`;
+const NUMBER = String.raw`([-+−–]?(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|(?:\d[\d.,]*)?\d(?:[eE][-+]?\d+)?|\.\d+))`;
+const UNIT = String.raw`((?:[°%‰$€£¥] ?|deg(?:rees)? |[*/]?\p{L})[\p{L}\d°%/^·*()]{0,11})?`;
+const QUANTITY = new RegExp(`^${LABEL}([$€£¥] ?)?${NUMBER} *${UNIT}$`, 'u');
 const MAX_LENGTH = 80;
 
 const POWERS: Record<string, number> = {
@@ -52,17 +54,22 @@ const SPELLINGS = new Map(
     '*F': '°F',
     degF: '°F',
     lux: 'lx',
+    percent: '%',
+    degreesC: '°C',
+    degreesF: '°F',
   }),
 );
 const OTHER_UNITS =
-  /[°%‰$€£¥/]|^(?:K|dB\w?|pp[mbt]|rpm|bpm|psi|mph|kph|kn|kt|ft|in|mmHg|inHg|deg|rad|[kKMGT]i?B)$/;
+  /[°%‰$€£¥/]|^(?:K|dB\w?|pp[mbt]|rpm|bpm|psi|mph|kph|kn|kt|ft|in|mmHg|inHg|deg|degrees|rad|[kKMGT]i?B)$/;
 
 /** Undefined for a bare number, and for any other text. */
 export function quantityOf(text: string): Quantity | undefined {
   if (text.length > MAX_LENGTH || !/\d/.test(text) || looksNumeric(text)) return undefined;
   const match = QUANTITY.exec(text.normalize('NFKC').replace(/^'(?=[-+])/, ''));
-  if (!match || !looksNumeric(match[3])) return undefined;
-  const [, label, currency = '', number, suffix] = match;
+  if (!match) return undefined;
+  const [, label, currency = '', grouped, suffix = ''] = match;
+  const number = grouped.replace(/[ '’]/g, '');
+  if (!looksNumeric(number)) return undefined;
   const written = (currency + suffix).replaceAll(' ', '');
   const unit = SPELLINGS.get(written) ?? written;
   // 0x10 and 3f2a are no amounts.

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { probiJson } from '../support/cli.js';
+import { probi, probiJson } from '../support/cli.js';
 import { dataPath, describeWithData } from '../support/needs.js';
 
 const clustered = (name: string, flags: string) =>
@@ -47,5 +47,62 @@ describeWithData('sensor files as their owners saved them', () => {
     ['hobo-semicolon.txt', '--columns 3 --time 2 --date-order ymd --node-window 1h', 12],
   ])('makes time windows of %s', (name, flags, nodes) => {
     expect(clustered(name, flags).nodes).toBe(nodes);
+  });
+});
+
+describeWithData('a first command, with no flag but -k', () => {
+  const first = (name: string, ...flags: string[]) => {
+    const { stdout, stderr } = probi([
+      'cluster',
+      dataPath(`sensors/${name}`),
+      '-k',
+      3,
+      '--json',
+      ...flags,
+    ]);
+    return { ...JSON.parse(stdout), stderr };
+  };
+  const AIR = 'PM2.5 PM10 SO2 NO2 CO O3 TEMP PRES DEWP RAIN WSPM'.split(' ');
+
+  it.each([
+    ['beijing-dingling.csv.gz', AIR],
+    ['beijing-dongsi.csv.gz', AIR],
+    ['body-tags.csv.gz', ['x_coordinate', 'y_coordinate', 'z_coordinate']],
+    ['hobo-semicolon.txt', [expect.stringMatching(/^Temp/), expect.stringMatching(/^RH/)]],
+    ['hobo-title.csv', [expect.stringMatching(/^Temp/)]],
+    ['sds011.csv', ['lat', 'lon', 'P1', 'P2']],
+  ])('clusters the measurements of %s', (name, columns) => {
+    const result = first(name);
+    expect(result.columns).toEqual(columns);
+    expect(result.stderr).not.toContain('warning');
+  });
+
+  it.each([
+    ['air-quality.csv', -200],
+    ['toa5.txt', -999],
+  ])('names the sentinel of %s', (name, sentinel) => {
+    const { stderr, columns } = first(name);
+    expect(stderr).toContain(`--missing ${sentinel} `);
+    expect(columns.join()).not.toMatch(/RECORD|MinutesInYear/);
+    expect(first(name, '--missing', String(sentinel)).stderr).not.toContain('warning');
+  });
+
+  it.each([1600, 1601, 1602, 1603])(
+    'names the axes of wisdm-%d, which has no header',
+    (subject) => {
+      expect(first(`wisdm-${subject}.txt.gz`).stderr).toContain('--columns 4,5,6\n');
+    },
+  );
+
+  it("leaves out the trackers' times, and says how to drop their other counters", () => {
+    const { stderr, columns } = first('lorawan-trackers.ndjson.gz');
+    expect(columns.join()).not.toMatch(/fcnt|reported_at|timestamp/);
+    const suggested = /choose with --columns (\S+)/.exec(stderr)?.[1];
+    expect(suggested).toContain('decoded.payload.temperature');
+    expect(suggested).not.toContain('Counter');
+  });
+
+  it('points to the tags when nodes would mix them', () => {
+    expect(first('body-tags.csv.gz', '--node-size', '10').stderr).toContain('--key tag_indicator');
   });
 });

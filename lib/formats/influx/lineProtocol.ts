@@ -8,7 +8,7 @@ const MEASUREMENT = new RegExp(NAME, 'y');
 const TAG = new RegExp(`,(${NAME})=(${NAME})`, 'y');
 const FIELD = new RegExp(String.raw`(?:,| +)(${NAME})=("(?:\\.|[^\\"])*"|[^,"= ]+)`, 'y');
 const END = /^(?: +(-?\d+))? *$/;
-const NUMBER = /^(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|-?\d+i|\d+u)$/i;
+const NUMBER = /^(?:[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|-?\d+i|\d+u)$/i;
 const BOOLEAN = /^(?:t|f|true|false)$/i;
 
 export const LINE_PROTOCOL: LineSyntax = { name: 'line protocol', recordOf };

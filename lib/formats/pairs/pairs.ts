@@ -8,7 +8,7 @@ import { afterTime } from '../leadingTime.js';
 const WORD = String.raw`[\p{L}_][\p{L}\d_./-]{0,60}(?: ?[[(][^\])=:]{1,12}[\])])?`;
 /** Only after a clear divider can a name have several words: "21.5 C Hum: 50" has one of "Hum". */
 const NAME = new RegExp(
-  String.raw`(?<=^|[,;|&\t] ?|  )(${WORD}(?: ${WORD}){1,3})(?::| =)(?!//)|(?<=^|[,;|&\s])(${WORD}) ?[=:](?!//)`,
+  String.raw`(?<=^|[,;|&\t] ?|  )(${WORD}(?: ${WORD}){1,3})(?::| =)(?!//)|(?<=^>?|[,;|&\s])(${WORD}) ?[=:](?!//)`,
   'gu',
 );
 const QUOTED = /"(?:\\.|[^\\"])*"/g;
@@ -22,20 +22,15 @@ function recordOf(text: string, isExpected: boolean): LineRecord | undefined {
   const unquoted = rest.replace(QUOTED, (quoted) => '"'.repeat(quoted.length));
   const names = [...unquoted.matchAll(NAME)];
   if (names.length === 0) return undefined;
-  const label = trimmed(rest.slice(0, names[0].index));
-  if (!LABEL.test(label) || isAmount(label)) return undefined;
+  const label = trimmed(rest.slice(0, names[0].index)).replace(/^>$/, '');
   const pairs = names.map((name, at): [string, string | string[]] => [
     name[1] ?? name[2],
     valueOf(trimmed(rest.slice(name.index + name[0].length, names[at + 1]?.index))),
   ]);
-  // In "shed: temp=21.5" the first name is the sender's.
-  const sender =
-    label ||
-    (pairs.length > 1 &&
-      pairs[0][1] === '' &&
-      names[0][0].endsWith(':') &&
-      names[1][0].endsWith('=') &&
-      pairs.shift()?.[0]);
+  // In "Mar 14 pi shed: temp=21.5", all up to the colon says who is writing.
+  const hasSender = pairs[0][1] === '' && names[0][0].endsWith(':') && names[1]?.[0].endsWith('=');
+  if (!hasSender && (!LABEL.test(label) || isAmount(label))) return undefined;
+  const sender = hasSender ? pairs.shift()?.[0] : label;
   const around = Object.entries({ time, label: sender }).filter(([, value]) => value);
   const own = Object.fromEntries(pairs);
   // A name that comes twice is two lines run together, and a number without a name is a cell.

@@ -6,8 +6,8 @@ import { parsedJson } from '../json/splitter.js';
 import { afterTime } from '../leadingTime.js';
 
 /** One word, or more if the first has a slash. Anything else may be the cells of a table. */
-const TOPIC_THEN_JSON = /^(?:([^\s,;|"{[/]*\/[^\t,;|"{[]*|[^\s,;|"{[/]+)[ \t]+)?([{[].*)$/;
-const TOPIC_THEN_TEXT = /^([^\s,;|"{[]+)[ \t]+([^{[]*)$/;
+const TOPIC_THEN_JSON = /^(?:([^\s,;|"{[/]*\/[^\t,;|"{[]{0,500}|[^\s,;|"{[/]+)[ \t]+)?([{[].*)$/;
+const TOPIC_THEN_TEXT = /^([^\s,;|"{[]+)[ \t]([^{[]*)$/;
 
 export const TOPIC_JSON: LineSyntax = { name: 'JSON after a topic', recordOf };
 

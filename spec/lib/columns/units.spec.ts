@@ -49,6 +49,10 @@ describe.each([table, json])('numbers with units, in form %#', (form) => {
       ["'-1.5", '2'],
       [-1.5, 2],
     ],
+    [
+      ['1 234,5 kWh', '2,5 MWh'],
+      [1234.5, 2500],
+    ],
   ])('%j are %j', (cells, values) => expect(valuesOf(cells)).toEqual(values));
 
   it.each([

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { bytesOf, FEED, file, read, run, started, storeFrom } from './harness.js';
+import { MessageParser } from '../../../pipelines/nats/worker/messageParser.js';
 
 const POINTS = Array.from({ length: 10 }, (_, row) => [row - 2.5, 40 + row]);
 const textOf = (shape: string) =>
@@ -14,6 +15,9 @@ const SHAPES = [
   'temp: X C hum: Y %',
   'temp = X; hum = Y;',
   'temp: X\nhum: Y',
+  '>temp:X\n>hum:Y',
+  'Mar 14 10:00:00 pi sensor[12]: temp=X hum=Y',
+  'temp: X deg C  hum: Y  percent',
   'shed: temp=X hum=Y note="a=1, b=2"',
   '10:00:00.125 -> temp:X,hum:Y',
   '[2024-03-14 10:00:00] shed temp=X hum=Y',
@@ -122,5 +126,24 @@ describe('a table', () => {
       ],
       skipped: [{}],
     });
+  });
+});
+
+describe("a job's worker", () => {
+  it.each([
+    'temp=21.5,hum=50',
+    'temp: 21.5 °C\nhum: 50 %',
+    'air,id=7 temp=21.5,hum=50i 1710410400000000000',
+    'home/shed {"temp":21.5,"hum":50}',
+    'data: {"temp":21.5,"hum":50}',
+    '21.5 °C,50 %',
+  ])('reads its very first message %j', (payload) => {
+    for (const columns of payload.includes('temp') ? [undefined, ['temp', 'hum']] : [undefined]) {
+      const parser = new MessageParser({}, storeFrom(), 'messages');
+      expect(parser.read({ payload, topic: 'a' }, columns)).toMatchObject({
+        readings: [{ point: [21.5, 50] }],
+        skips: [],
+      });
+    }
   });
 });
