@@ -21,7 +21,8 @@ interface Settings extends FeedOptions, Pick<FeedContext, 'save'> {
 
 const MAX_FORMER_FILTERS = 100;
 const MAX_SUBSCRIPTION_ID = 2 ** 28 - 1;
-/** The retain handling of MQTT 5 that sends retained messages for a new subscription alone. */
+// When an MQTT 5 broker is to send a subscription's retained messages.
+const ALWAYS = 0;
 const ONLY_IF_NEW = 1;
 const SILENCE_MS = 10_000;
 
@@ -123,7 +124,8 @@ export class Subscriptions {
     // The same filter has the same identifier in every run, with or without a checkpoint.
     const properties = { subscriptionIdentifier: 1 + (crc32(filter) % MAX_SUBSCRIPTION_ID) };
     try {
-      const options = { qos: 1, rh: ONLY_IF_NEW, ...(hasIds && { properties }) } as const;
+      const rh = this.confirmed.includes(filter) ? ONLY_IF_NEW : ALWAYS;
+      const options = { qos: 1, rh, ...(hasIds && { properties }) } as const;
       const [{ qos }] = await client.subscribeAsync(filter, options);
       if (qos === 0) onNote?.(`${name} grants only QoS 0 for ${filter}: it may lose messages`);
       return true;

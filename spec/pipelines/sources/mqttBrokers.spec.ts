@@ -65,6 +65,16 @@ function onAnyBroker(start: () => Promise<{ port: number; url: string }>) {
     expect(reader.told).toMatch(/no filter matches, as on "old\/a"/);
   });
 
+  it('gives retained messages to a new count under a kept client id', async () => {
+    const { url } = await start();
+    await publish(url, states(20), { retain: true });
+    for (let run = 0; run < 2; run++) {
+      const reader = await startReader(url, { clientId: 'kept' }).connected();
+      expect(await reader.settled()).toMatchObject({ rows: 20, ...EXACT });
+      await reader.stop();
+    }
+  });
+
   it('stops one of two watchers with copies of a checkpoint', async () => {
     const { url } = await start();
     const [original, copy] = [newCheckpoint(), newCheckpoint()];

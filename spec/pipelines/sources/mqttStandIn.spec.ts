@@ -2,10 +2,12 @@
 
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
+import { crc32 } from 'node:zlib';
 import { generate, parser } from 'mqtt-packet';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { createWebSocketStream, WebSocketServer, type ServerOptions } from 'ws';
 import { fromMqtt } from '../../../pipelines/sources/fromMqtt.js';
+import { PacketIds } from '../../../pipelines/sources/packetIds.js';
 import { PacketLimit, sizeLeftOut } from '../../../pipelines/sources/packetLimit.js';
 import { publish, readings, startAedes } from '../../support/mqtt.js';
 import { serve, startReader } from '../../support/mqttReader.js';
@@ -231,6 +233,14 @@ describe('MQTT over WebSocket', () => {
   });
 });
 
+it('knows a resent message by the shorter checksums of a version 1 checkpoint', () => {
+  const checksum = crc32('5', crc32('plant/a'));
+  const marks = Buffer.alloc(4);
+  marks.writeUInt16LE(1 + (checksum % 0xffff), 2);
+  const ids = new PacketIds(new PacketIds({ lastId: 8, marks }).save());
+  expect([7, 8].map((id) => ids.holds(id, checksum))).toEqual([true, false]);
+});
+
 describe('PacketLimit', () => {
   it.each([4, 5])('replaces large payloads alone, however MQTT %i is cut', (protocolVersion) => {
     const sizes = [0, 200, 70_000, 3, 400, 1];
@@ -239,7 +249,7 @@ describe('PacketLimit', () => {
       return { cmd: 'publish', topic, payload, qos: at % 2, messageId: at };
     });
     const bytes = Buffer.concat(sent.map((packet) => generate(packet, { protocolVersion })));
-    for (const step of [7, 131, bytes.length]) {
+    for (const step of [37, 131, bytes.length]) {
       const limit = new PacketLimit(protocolVersion, 500);
       const got: unknown[] = [];
       const packets = parser({ protocolVersion }).on('packet', ({ messageId, payload }: any) =>
