@@ -1,6 +1,6 @@
 // Writes and reads the journal: the inputs that came after a checkpoint's last save.
 
-import { decode, encode } from 'cborg';
+import { decode, decodeFirst, encode } from 'cborg';
 import {
   closeSync,
   constants,
@@ -17,15 +17,18 @@ import { sourceStartedBy, startOfSource } from '../../../lib/model/sourceStart.j
 import { fileError } from '../../sources/files.js';
 
 // The magic (8), the version (2), the epoch (16), and a CRC-32 of those (4). Then the records:
-// the length of the body (4), its CRC-32 (4), and the body, a CBOR array of inputs.
+// the length of the body (4), its CRC-32 (4), a CRC-32 of those (4, not in version 1), and the
+// body, a CBOR array of inputs.
 const MAGIC = Buffer.from('\x89PROBJ\r\n', 'latin1');
-const VERSION = 1;
+const VERSION = 2;
 const VERSION_AT = 8;
 const EPOCH_AT = 10;
 export const EPOCH_BYTES = 16;
 const CHECKSUM_AT = EPOCH_AT + EPOCH_BYTES;
 const HEADER_BYTES = CHECKSUM_AT + 4;
-const FRAME_BYTES = 8;
+const CHECKED_BYTES = 8;
+const FRAME_BYTES = CHECKED_BYTES + 4;
+const BLANK_SECTOR = Buffer.alloc(512);
 
 interface JournalContent {
   /** Names the checkpoint that the batches come after. */
@@ -58,17 +61,35 @@ export function readJournal(path: string): JournalContent | undefined {
     refuse(`it is corrupt at byte ${at}; delete it to go on without the readings in it`);
   if (bytes.readUInt32LE(CHECKSUM_AT) !== crc32(bytes.subarray(0, CHECKSUM_AT))) throw corrupt(0);
   const batches: unknown[][] = [];
-  for (let at = HEADER_BYTES; at + FRAME_BYTES <= bytes.length;) {
-    const end = at + FRAME_BYTES + bytes.readUInt32LE(at);
-    const body = bytes.subarray(at + FRAME_BYTES, end);
-    if (end > bytes.length || body.length === 0 || crc32(body) !== bytes.readUInt32LE(at + 4)) {
-      if (isBlankFrom(end)) break;
+  const frameBytes = version === 1 ? CHECKED_BYTES : FRAME_BYTES;
+  for (let at = HEADER_BYTES; at + frameBytes <= bytes.length;) {
+    const start = at + frameBytes;
+    const [end, checksum] = [start + bytes.readUInt32LE(at), bytes.readUInt32LE(at + 4)];
+    const frame = bytes.subarray(at, at + CHECKED_BYTES);
+    if (version > 1 && crc32(frame) !== bytes.readUInt32LE(at + CHECKED_BYTES)) {
+      if (isBlankFrom(start)) break;
+      throw corrupt(at);
+    }
+    const body = bytes.subarray(start, end);
+    if (end > bytes.length || body.length === 0 || crc32(body) !== checksum) {
+      const isTorn = isBlankFrom(end - 1) || (isBlankFrom(end) && body.includes(BLANK_SECTOR));
+      if (isTorn && !(version === 1 && beginsWithBody(bytes.subarray(start), checksum))) break;
       throw corrupt(at);
     }
     batches.push((decode(body) as unknown[]).map(restoredInput));
     at = end;
   }
   return { epoch: bytes.subarray(EPOCH_AT, CHECKSUM_AT), batches };
+}
+
+/** CBOR shows where it ends, so a whole body is found even behind a damaged length. */
+function beginsWithBody(bytes: Buffer, checksum: number): boolean {
+  try {
+    const [, rest] = decodeFirst(bytes);
+    return crc32(bytes.subarray(0, bytes.length - rest.length)) === checksum;
+  } catch {
+    return false;
+  }
 }
 
 /** The inputs since the last checkpoint, for sources that cannot be read again. */
@@ -90,6 +111,7 @@ export class Journal {
     const frame = Buffer.alloc(FRAME_BYTES);
     frame.writeUInt32LE(body.length, 0);
     frame.writeUInt32LE(crc32(body), 4);
+    frame.writeUInt32LE(crc32(frame.subarray(0, CHECKED_BYTES)), CHECKED_BYTES);
     const record = Buffer.concat([...(this.length === 0 ? [headerOf(epoch)] : []), frame, body]);
     this.write((descriptor) => {
       for (let at = 0; at < record.length;) {
