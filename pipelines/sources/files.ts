@@ -25,6 +25,10 @@ const REASONS: Record<string, string> = {
   EFBIG: 'the file would pass the size limit',
 };
 
+const BUSY_CODES = ['EPERM', 'EACCES', 'EBUSY'];
+/** The delays double, and so add up to about five seconds. */
+const LONGEST_DELAY_MS = 2560;
+
 export function fileError(action: 'read' | 'write', path: string, cause: unknown): IoError {
   const { code = '', message } = cause as NodeJS.ErrnoException;
   return new IoError(`cannot ${action} ${path}: ${REASONS[code] ?? message}`, { cause });
@@ -48,12 +52,25 @@ export function writeAtomically(path: string, content: Uint8Array | string): voi
     const target = existing ? realpathSync(path) : path;
     temporary = `${target}.${process.pid}.tmp`;
     writeFileSync(temporary, content, { flush: true, mode: existing?.mode });
-    renameSync(temporary, target);
+    renamePatiently(temporary, target);
     syncFolder(dirname(target));
   } catch (error) {
     if (temporary && (error as NodeJS.ErrnoException).code !== 'ENOTDIR')
       rmSync(temporary, { force: true });
     throw fileError('write', path, error);
+  }
+}
+
+/** Windows refuses a rename while a virus scanner, an indexer or a reader has either file open. */
+function renamePatiently(from: string, to: string): void {
+  for (let delay = 5; ; delay *= 2) {
+    try {
+      return renameSync(from, to);
+    } catch (error) {
+      const { code = '' } = error as NodeJS.ErrnoException;
+      if (!BUSY_CODES.includes(code) || delay > LONGEST_DELAY_MS) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, delay);
+    }
   }
 }
 

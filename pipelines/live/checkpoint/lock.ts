@@ -4,6 +4,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { IoError } from '../../../lib/model/errors.js';
 import { fileError } from '../../sources/files.js';
+import { claimSocket } from './ownerSocket.js';
 
 /** How long a lock may stay empty while its owner is writing it. */
 const WRITING_MS = 200;
@@ -12,25 +13,34 @@ const WRITING_MS = 200;
 export async function lock(path: string): Promise<() => void> {
   const lockPath = `${path}.lock`;
   const ours = `${process.pid} ${startTimeOf(process.pid) ?? ''}\n`;
-  while (!create(lockPath, ours, path)) {
-    if (read(lockPath) === '') await sleep(WRITING_MS);
-    const theirs = read(lockPath);
-    const [, pid, startTime] = /^([1-9]\d*) (.*)\n$/.exec(theirs) ?? [];
-    if (pid && isRunning(Number(pid), startTime)) {
-      throw new IoError(`${path} is in use by process ${pid}; a checkpoint serves one feed`);
-    }
-    try {
-      // A kill in the middle of a save leaves its temporary file behind.
-      if (pid) rmSync(`${path}.${pid}.tmp`, { force: true });
-      if (read(lockPath) === theirs) rmSync(lockPath, { force: true });
-    } catch (error) {
-      throw fileError('write', lockPath, error);
-    }
-  }
+  const inUse = (): IoError => {
+    const owner = /^\d+/.exec(read(lockPath))?.[0];
+    const by = owner ? `process ${owner}` : 'another process';
+    return new IoError(`${path} is in use by ${by}; a checkpoint serves one feed`);
+  };
+  const socket = await claimSocket(path);
+  if (socket === 'in use') throw inUse();
   const unlock = (): void => {
     process.off('exit', unlock);
     if (read(lockPath) === ours) rmSync(lockPath, { force: true });
+    socket?.release();
   };
+  try {
+    while (!create(lockPath, ours, path)) {
+      if (read(lockPath) === '') await sleep(WRITING_MS);
+      const theirs = read(lockPath);
+      const [, pid, startTime] = /^([1-9]\d*) (.*)\n$/.exec(theirs) ?? [];
+      // Without a start time, a process id proves less than the socket of a dead owner does.
+      const mayRun = pid && (startTime !== '' || !socket?.ownerHasDied);
+      if (mayRun && isRunning(Number(pid), startTime)) throw inUse();
+      // A kill in the middle of a save leaves its temporary file behind.
+      if (pid) rmSync(`${path}.${pid}.tmp`, { force: true });
+      if (read(lockPath) === theirs) rmSync(lockPath, { force: true });
+    }
+  } catch (error) {
+    socket?.release();
+    throw error instanceof IoError ? error : fileError('write', lockPath, error);
+  }
   process.on('exit', unlock);
   return unlock;
 }
