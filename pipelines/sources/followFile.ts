@@ -1,25 +1,20 @@
 // The live source for a file that grows and rotates, a gzip file or a named pipe.
 
-import { closeSync, constants, createReadStream, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, constants, openSync, readSync, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import { IoError, ProbiError } from '../../lib/model/errors.js';
 import { startOfSource } from '../../lib/model/sourceStart.js';
 import { fileError } from './files.js';
-import { isGzip, unpacked, wholeLinesLength } from './chunks.js';
+import { wholeLinesLength } from './chunks.js';
 import { checkFeedOptions, type FeedBatch, type FeedOptions, type LiveSource } from './feed.js';
 import { liveSource } from './liveSource.js';
 import { pause } from './waiting.js';
 import { lineBatches } from './streamFeed.js';
-import {
-  advanced,
-  entryAt,
-  findFile,
-  GrowingFile,
-  successorOf,
-  type FilePosition,
-} from './growingFile.js';
+import { FileFollower } from './follow/fileFollower.js';
+import { CHUNK_BYTES, entryAt, GrowingFile } from './follow/growingFile.js';
+import { advanced, NO_BYTES, type FilePosition } from './follow/position.js';
 
 /** The options of `followFile`. */
 export interface FollowFileOptions extends FeedOptions {
@@ -29,7 +24,6 @@ export interface FollowFileOptions extends FeedOptions {
 
 type Batches = AsyncIterable<FeedBatch<Uint8Array>>;
 
-const CHUNK_BYTES = 128 * 1024;
 /** Polling also works on network shares, where change events do not. */
 const POLL_MS = 50;
 
@@ -62,153 +56,74 @@ export function followFile(
     name,
     recovery: 'reread',
     open({ signal, checkpoint }) {
-      const follower = new FileFollower(name, options, signal, checkpoint?.restore('file'));
+      const follower = new FileFollower(name, options, checkpoint?.restore('file'));
       checkpoint?.track('file', () => follower.position);
-      return follower.batches();
+      return fileBatches(name, follower, options, signal);
     },
   });
 }
 
-/** Reads a file and its successors through rotations. `position` is the end of what is committed. */
-class FileFollower {
-  constructor(
-    private readonly path: string,
-    private readonly options: FollowFileOptions,
-    private readonly signal: AbortSignal,
-    public position: FilePosition | undefined,
-  ) {}
-
-  async *batches(): Batches {
-    const { path, options } = this;
-    let file: GrowingFile | undefined;
-    try {
-      if (!this.position && statSync(path).isDirectory()) throw fileError('read', path, FOLDER);
-      if (entryAt(path) && isGzipFile(path)) return yield* this.gzipBatches();
-      options.onStatus?.('connected', `reading ${path}`);
-      file = this.position ? await this.findAgain(this.position) : this.begin(path);
-      while (file) {
-        const next: string | undefined = yield* this.readToEnd(file);
-        file.close();
-        if (next === undefined) return;
-        if (next === REWRITTEN) file = await this.findAgain(this.position as FilePosition);
-        else {
-          options.onNote?.(`${path} was rotated; going on with ${next}`);
-          file = this.begin(next);
-        }
+async function* fileBatches(
+  path: string,
+  follower: FileFollower,
+  options: FollowFileOptions,
+  signal: AbortSignal,
+): Batches {
+  const { follow = true, onStatus, onNote } = options;
+  let file: GrowingFile | undefined;
+  try {
+    if (!follower.position && statSync(path).isDirectory()) throw fileError('read', path, FOLDER);
+    onStatus?.('connected', `reading ${path}`);
+    file = entryAt(path) && new GrowingFile(path);
+    if (file?.isPacked) return yield* gzipBatches(file, follower, signal);
+    file?.close();
+    for (let isMissing = false; !signal.aborted;) {
+      const batch = (await follower.next()) ?? (follow ? undefined : follower.takeUnfinished());
+      if (isMissing !== (!batch && !follower.isOpen && !entryAt(path))) {
+        isMissing = !isMissing;
+        if (!follow) throw fileError('read', path, { code: 'ENOENT' });
+        if (isMissing) onStatus?.('reconnecting', `waiting for ${path} to appear`);
+        else onStatus?.('connected', `reading ${path}`);
       }
-    } catch (error) {
-      throw error instanceof ProbiError ? error : fileError('read', path, error);
-    } finally {
-      file?.close();
+      if (batch) yield batch;
+      else if (!follow) return;
+      await (batch ? nextTurn() : pause(POLL_MS, signal));
     }
+    if (follower.unfinished.length > 0) {
+      onNote?.(`the last line of ${path} has no line end yet, and was not read`);
+    }
+  } catch (error) {
+    throw error instanceof ProbiError ? error : fileError('read', path, error);
+  } finally {
+    file?.close();
+    follower.close();
   }
+}
 
-  private begin(path: string): GrowingFile {
-    const file = new GrowingFile(path);
-    this.position = file.start;
-    return file;
+/** A gzip file is not waited on or rotated. Its position counts unpacked bytes. */
+async function* gzipBatches(
+  file: GrowingFile,
+  place: { position: FilePosition | undefined },
+  signal: AbortSignal,
+): Batches {
+  const { path, inode, modified } = file.entry;
+  place.position ??= { inode, modified, offset: 0, head: NO_BYTES, tail: NO_BYTES };
+  if (!(await file.holds(place.position))) {
+    throw new IoError(`${path} is not the file that the checkpoint was reading`);
   }
-
-  /** The file that holds the position, or else the one that now has the name, from its start. */
-  private async findAgain(position: FilePosition): Promise<GrowingFile | undefined> {
-    const { path, options, signal } = this;
-    const found = findFile(path, position);
-    if (found) {
-      this.position = { ...position, inode: found.inode };
-      return found;
-    }
-    if (!entryAt(path) && options.follow !== false) {
-      options.onStatus?.('reconnecting', `waiting for ${path} to appear`);
-      while (!entryAt(path) && !signal.aborted) await pause(POLL_MS, signal);
-      if (signal.aborted) return undefined;
-      options.onStatus?.('connected', `reading ${path}`);
-    }
-    const file = this.begin(path);
-    if (position.offset > 0) {
-      options.onNote?.(`${path} was truncated or replaced; reading it from its start`);
-    }
-    return file;
-  }
-
-  /** Reads until there is another file to go to, and returns its path; or until the end. */
-  private async *readToEnd(
-    file: GrowingFile,
-  ): AsyncGenerator<FeedBatch<Uint8Array>, string | undefined> {
-    const { path, signal } = this;
-    const { follow = true, onNote } = this.options;
-    let successor: string | undefined;
-    let cutBytes = 0;
-    while (!signal.aborted) {
-      const position = this.position as FilePosition;
-      const bytes = file.read(position.offset, CHUNK_BYTES);
-      if (!file.holds(position)) return REWRITTEN;
-      // The writer may be in the middle of the last line.
-      const takesCutLine = bytes.length === CHUNK_BYTES || !follow || successor !== undefined;
-      const length = wholeLinesLength(bytes) || (takesCutLine ? bytes.length : 0);
-      cutBytes = length === 0 ? bytes.length : 0;
-      if (length > 0) {
-        yield this.batchOf(bytes.subarray(0, length), file.path);
-        await nextTurn();
-        continue;
-      }
-      // The old file is read once more after its successor is seen, so that no last line is lost.
-      if (successor !== undefined) return successorOf(file, path) ?? REWRITTEN;
-      successor = successorOf(file, path);
-      if (successor !== undefined) continue;
-      if (!follow) return undefined;
-      await pause(POLL_MS, signal);
-    }
-    if (cutBytes > 0) onNote?.(`the last line of ${path} has no line end yet, and was not read`);
-    return undefined;
-  }
-
-  /** A gzip file does not grow. Its position counts unpacked bytes. */
-  private async *gzipBatches(): Batches {
-    const { path, signal, position: saved } = this;
-    const file = new GrowingFile(path);
-    file.close();
-    let seen = file.start;
-    this.position ??= seen;
-    this.options.onStatus?.('connected', `reading ${path}`);
-    let held: Uint8Array = new Uint8Array();
-    for await (const chunk of unpacked(createReadStream(path))) {
-      if (signal.aborted) return;
-      const passed = chunk.subarray(0, Math.max(0, (saved?.offset ?? 0) - seen.offset));
-      seen = advanced(seen, passed);
-      if (saved && seen.offset < saved.offset) continue;
-      if (saved && Buffer.compare(seen.tail, saved.tail) !== 0) break;
-      const bytes = Buffer.concat([held, chunk.subarray(passed.length)]);
-      const length = wholeLinesLength(bytes) || (bytes.length >= CHUNK_BYTES ? bytes.length : 0);
-      held = bytes.subarray(length);
-      if (length > 0) yield this.batchOf(bytes.subarray(0, length), path);
-    }
-    if (saved && (seen.offset < saved.offset || Buffer.compare(seen.tail, saved.tail) !== 0)) {
-      throw new IoError(`${path} is not the file that the checkpoint was reading`);
-    }
-    if (held.length > 0) yield this.batchOf(held, path);
-  }
-
-  private batchOf(bytes: Uint8Array, name: string): FeedBatch<Uint8Array> {
-    const position = this.position as FilePosition;
-    return {
-      inputs: [position.offset === 0 ? startOfSource(bytes, name) : bytes],
-      commit: () => (this.position = advanced(position, bytes)),
+  while (!signal.aborted) {
+    const position: FilePosition = place.position;
+    const chunk = await file.read(position.offset, CHUNK_BYTES);
+    if (chunk.length === 0) return;
+    const bytes = chunk.subarray(0, wholeLinesLength(chunk) || chunk.length);
+    yield {
+      inputs: [position.offset === 0 ? startOfSource(bytes, path) : bytes],
+      commit: () => (place.position = advanced(position, bytes)),
     };
   }
 }
 
 const FOLDER = { code: 'EISDIR' };
-/** `readToEnd` returns this for a file that no longer holds the bytes that were read from it. */
-const REWRITTEN = '';
-
-function isGzipFile(path: string): boolean {
-  const file = new GrowingFile(path);
-  try {
-    return isGzip(file.read(0, 2));
-  } finally {
-    file.close();
-  }
-}
 
 /** A named pipe, or a device such as a serial port. */
 function isPipe(path: string): boolean {
