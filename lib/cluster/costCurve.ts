@@ -28,7 +28,8 @@ export function traceCostCurve(
   const solved = new Map<number, Clustering>();
   for (let k = Math.max(1, from - 1); k <= to + 1; k++) {
     const fewer = solved.get(k - 1);
-    let found = new Solver({ ...options, k }).cluster(input);
+    // More centers cannot lower a cost of 0.
+    let found = fewer?.cost === 0 ? fewer : new Solver({ ...options, k }).cluster(input);
     if (fewer && found.cost > fewer.cost) {
       const state = { last: fewer, nextId: 0, solved: 0 };
       found = new Solver({ ...options, k, warmStart: true }, state).cluster(input);

@@ -1,4 +1,5 @@
 // Maps a space (plain, scaled or geographic) to the coordinates of the kernels.
+import { largestOf } from '../model/extremes.js';
 import type { UncertainNode } from '../model/node.js';
 import type { Space } from '../model/space.js';
 
@@ -25,7 +26,7 @@ export interface Frame {
 export function frameFor(space: Space, dimension: number, content: readonly Coordinates[]): Frame {
   if (space.geo) return sphereFrame;
   // Powers of two change no digit.
-  let unit = space.scale ? powerOfTwoAbove(Math.max(...space.scale)) : 1;
+  let unit = space.scale ? powerOfTwoAbove(largestOf(space.scale)) : 1;
   const extent = extentIfTiny(content);
   if (extent > 0) unit *= powerOfTwoAbove(Math.max(extent, 1e-300));
   if (!space.scale && unit === 1) return plainFrame(dimension);

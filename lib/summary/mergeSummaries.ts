@@ -1,3 +1,4 @@
+import { largestOf } from '../model/extremes.js';
 import { ArgumentCheck } from '../model/arguments.js';
 import { sampleStrata } from '../coreset/probiReduce.js';
 import type { ReduceFn } from '../coreset/reducer.js';
@@ -88,12 +89,12 @@ function mergeFacts(all: readonly SummaryFacts[]): SummaryFacts {
     count: sum('count'),
     rows: sum('rows'),
     skipped: sum('skipped'),
-    size: Math.max(...used.map(({ size }) => size)),
+    size: largestOf(used.map(({ size }) => size)),
     recipe: used.flatMap(({ recipe }) => recipe ?? []).sort((a, b) => a.k - b.k)[0],
     columns: used.find(({ columns }) => columns)?.columns,
     moments: first.moments && mergeMoments(used.flatMap(({ moments }) => moments ?? [])),
-    outliers: Math.max(...used.map(({ outliers = 0 }) => outliers)) || undefined,
-    now: first.now === undefined ? undefined : Math.max(...used.flatMap(({ now }) => now ?? [])),
+    outliers: largestOf(used.map(({ outliers = 0 }) => outliers)) || undefined,
+    now: first.now === undefined ? undefined : largestOf(used.flatMap(({ now }) => now ?? [])),
   };
 }
 

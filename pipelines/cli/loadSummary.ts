@@ -1,4 +1,6 @@
-import { ArgumentError } from '../../lib/model/errors.js';
+// Reads the inputs of `cluster` and `summarize`, which may be data or saved summaries.
+
+import { ArgumentError, FormatError } from '../../lib/model/errors.js';
 import { sourceStartedBy } from '../../lib/model/sourceStart.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
 import type { Summary } from '../../lib/model/summary.js';
@@ -21,6 +23,7 @@ export async function loadSummary(
 ): Promise<Summary> {
   const report = new InputReport();
   const saved: { name: string; chunks: Uint8Array[] }[] = [];
+  const empty: string[] = [];
   let isSaved = false;
   let reader: NodeReader | undefined;
   const plan = (): NodeReader['plan'] => (isSaved ? undefined : reader?.plan);
@@ -42,6 +45,11 @@ export async function loadSummary(
       groupBy((chunk) => {
         if (!(chunk instanceof Uint8Array)) return false;
         const name = sourceStartedBy(chunk);
+        // An empty file is no data that would ask for a k. What it is shows only beside the others.
+        if (name !== undefined && chunk.length === 0) {
+          empty.push(name);
+          if (saved.length > 0 || (k === undefined && empty.length < inputs.length)) return true;
+        }
         if (name !== undefined && (isSaved = startsWithMagic(chunk)))
           saved.push({ name, chunks: [] });
         if (isSaved) saved[saved.length - 1].chunks.push(new Uint8Array(chunk));
@@ -51,6 +59,7 @@ export async function loadSummary(
       toArray(),
     ),
   );
+  if (saved.length > 0 && empty.length > 0) throw emptyFile(empty[0]);
   report.finish();
   if (saved.length === 0) return parts[0].summary;
 
@@ -61,4 +70,9 @@ export async function loadSummary(
   const { decodeSummary, mergeNamed } = await import('./summaryFiles.js');
   const decoded = saved.map(({ name, chunks }) => decodeSummary(name, Buffer.concat(chunks)));
   return mergeNamed([...decoded, ...parts], settings.seed);
+}
+
+/** A full disk or a failed copy leaves such a file where a summary should be. */
+function emptyFile(name: string): FormatError {
+  return new FormatError(`${name}: it is empty, and so not a probi summary`);
 }

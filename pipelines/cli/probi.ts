@@ -4,6 +4,7 @@ import { CommanderError } from 'commander';
 import { ArgumentError, ProbiError } from '../../lib/model/errors.js';
 import { spellOptionsWith } from '../../lib/model/optionNames.js';
 import { asFlag } from '../settings/flagSpelling.js';
+import { exhaustion } from './exhaustion.js';
 import { createProgram } from './program.js';
 import { note } from './terminal.js';
 
@@ -25,6 +26,14 @@ function failUnfinished(): void {
   note('the run stopped before its end');
   process.exitCode = FAILED;
 }
+
+/** Running out of memory gets one line. Any other unforeseen error is a bug, and shows its stack. */
+process.on('uncaughtException', (error) => {
+  const cause = exhaustion(error);
+  if (cause) note(cause);
+  else console.error(error);
+  process.exit(FAILED);
+});
 
 spellOptionsWith(asFlag);
 process.once('beforeExit', failUnfinished);

@@ -1,7 +1,11 @@
+// Turns SIGINT and SIGTERM into a clean stop, and a repeated one into the end of the process.
+
 import { note } from './terminal.js';
 
 /** A wrapper such as npm passes on the Ctrl-C that this process has just had itself. */
 const ECHO_MS = 1000;
+/** Signals that waited while the thread was busy all come at once. More than these are no echo. */
+const MOST_ECHOES = 2;
 
 /**
  * A signal that the first SIGINT or SIGTERM aborts, for a command that runs until it is stopped.
@@ -10,10 +14,11 @@ const ECHO_MS = 1000;
 export function stopSignal(lastStep: string): AbortSignal {
   const stop = new AbortController();
   let stoppedAt: number | undefined;
+  let echoes = -1;
   const onSignal = (): void => {
     stoppedAt ??= performance.now();
     stop.abort();
-    if (performance.now() - stoppedAt < ECHO_MS) return;
+    if (performance.now() - stoppedAt < ECHO_MS && ++echoes <= MOST_ECHOES) return;
     note(`stopped at once, without ${lastStep}`);
     process.exit(1);
   };

@@ -56,7 +56,7 @@ export function objectSchema(
     const first = spellings.get(folded(name));
     if (!first) spellings.set(folded(name), kinds);
     if (!first || first.length + kinds.length > records.length) continue;
-    first.push(...kinds);
+    for (const kind of kinds) first.push(kind);
     seen.delete(name);
   }
   let most = 0;

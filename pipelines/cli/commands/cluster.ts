@@ -4,6 +4,7 @@ import { lastValueFrom, of } from 'rxjs';
 import { ArgumentError, show } from '../../../lib/model/errors.js';
 import { DEFAULT_SEED } from '../../../lib/model/random.js';
 import { contentOf, type Summary } from '../../../lib/model/summary.js';
+import { grouped } from '../../../lib/values/counts.js';
 import { costCurve } from '../../../operators/costCurve.js';
 import { pLloydPP } from '../../../operators/pLloydPP.js';
 import { writeAtomically } from '../../sources/files.js';
@@ -30,6 +31,10 @@ export interface ClusterResult extends Result {
   readonly distinct?: boolean;
   readonly curve?: { k: number; cost: number }[];
 }
+
+const MAX_RANGE = 1000;
+/** A range with more centers than this in all takes long enough to need a word. */
+const SLOW_RANGE_CENTERS = 2000;
 
 export function addCluster(program: Command): void {
   const command = program
@@ -101,6 +106,19 @@ function servedKs(summary: Summary, ks: number[]): number[] {
   );
 }
 
+/** Each k is solved by itself. Past the number of nodes there is nothing left to solve. */
+function checkRange(from: number, to: number): void {
+  const count = to - from + 1;
+  if (count > MAX_RANGE) {
+    throw new ArgumentError(
+      `a range of -k may hold at most ${grouped(MAX_RANGE)} values, as each is solved by itself; try single values to narrow it`,
+    );
+  }
+  if (count > 0 && (count * (from + to)) / 2 > SLOW_RANGE_CENTERS) {
+    note(`solving for each k from ${from} to ${to}, which may take long`);
+  }
+}
+
 async function solve(
   summary: Summary,
   [from, to]: number[],
@@ -112,6 +130,7 @@ async function solve(
     const clustering = await lastValueFrom(of(summary).pipe(pLloydPP(from, options)));
     return resultOf(from, clustering, factsOf(summary), seed);
   }
+  checkRange(from, Math.min(to, summary.count));
   const { clusterings, suggested, distinct } = await lastValueFrom(
     of(summary).pipe(costCurve(from, to, options)),
   );

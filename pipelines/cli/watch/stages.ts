@@ -49,6 +49,8 @@ interface WatchContext {
 
 /** What the solver may take of the time, once a source is faster than it. */
 const SOLVER_SHARE = 0.1;
+/** From this k a solve may take seconds, in which the main thread could not hear a signal. */
+const SLOW_K = 50;
 const SECOND = 1000;
 
 /** From input to clusterings, and with `--assign` labels. */
@@ -58,6 +60,7 @@ export function watchStages(
 ): OperatorFunction<ParseInput, Solved | Label> {
   const { k, pipeline } = settings;
   const { checkpoint, signal } = context;
+  const isSlow = k >= SLOW_K;
   return (inputs) =>
     defer(() => {
       const relay = relayStore(checkpoint);
@@ -74,7 +77,8 @@ export function watchStages(
       const solved = concat(
         inputs.pipe(
           snapshots(settings, { ...context, onLast }, settings.assign ? label : undefined),
-          context.inThread
+          // Labels need each clustering before the next node is read.
+          context.inThread || (isSlow && !settings.assign)
             ? solveInThread(k, warm)
             : solveInTurn(k, warm, skipStale({ share: SOLVER_SHARE })),
           catchError((error) =>
@@ -84,7 +88,7 @@ export function watchStages(
         // A full search makes the last line depend on the summary alone, as `probi cluster` does.
         defer(() =>
           last && (last.weight > 0 || !signal.aborted)
-            ? of(last).pipe(solveInTurn(k, options))
+            ? of(last).pipe(isSlow ? solveInThread(k, options) : solveInTurn(k, options))
             : EMPTY,
         ),
       );

@@ -1,5 +1,6 @@
 // Projects nodes and centers onto the axes that a page offers: columns and principal components.
 
+import { largestOf } from '../../../lib/model/extremes.js';
 import type { UncertainNode } from '../../../lib/model/node.js';
 import type { Space } from '../../../lib/model/space.js';
 import { eastOf, mapSeam } from './longitudes.js';
@@ -73,7 +74,7 @@ export function componentProjections(
     positions.map((value) => (value - means[column]) * factors[column]),
   );
   // At a size near 1, squares neither overflow nor vanish.
-  const size = Math.max(...centered.flatMap(extentOf).map(Math.abs));
+  const size = largestOf(centered.flatMap(extentOf).map(Math.abs));
 
   const shrunk = centered.map((column) => column.map((value) => value / (size || 1)));
   return principalComponents(shrunk, weights, 2, earlier).map((component) => {
