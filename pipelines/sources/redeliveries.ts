@@ -1,6 +1,6 @@
 // Tells from packet ids whether an MQTT broker resends a message, has dropped some, or has gone back.
 
-import { RECEIVE_MAXIMUM, type PacketIds } from './packetIds.js';
+import type { PacketIds } from './packetIds.js';
 
 /** Where `Redeliveries` tells what it finds. A reason reads on from the broker's name. */
 export interface Findings {
@@ -42,7 +42,7 @@ export class Redeliveries {
     const isResent = isHeld
       ? this.isSameAgain(ids, checksum, dup)
       : dup && !this.isResuming && step !== 'late' && this.isRenumbered(ids, checksum);
-    if (!isResent) this.checkStep(ids, step);
+    if (!isResent) this.checkStep(ids, id, step);
     this.isOpening &&= isResent;
     this.isFirst = false;
     return isResent;
@@ -65,10 +65,14 @@ export class Redeliveries {
     return occurrences === 'one';
   }
 
-  private checkStep(ids: PacketIds, step: number | 'late' | 'back'): void {
+  private checkStep(ids: PacketIds, id: number, step: number | 'late' | 'back'): void {
     if (step === 'late' || step === 1 || !ids.countsUp) return;
     if (step === 'back') {
-      if (this.isOpening || ids.inOrder > RECEIVE_MAXIMUM) this.findings.doubt(WENT_BACK);
+      if (this.isOpening) this.findings.doubt(WENT_BACK);
+      // Later on, it is a broker that starts again at 1 when idle, or a skip of over half the ids.
+      else if (this.skipsAreLosses && ids.inOrder >= STEADY_IDS && id !== 1) {
+        this.findings.doubt(PASSED_OVER);
+      }
     } else if (this.skipsAreLosses) {
       // The ids before a connection's first may have gone to messages that no journal holds.
       if (!this.isFirst && ids.inOrder >= STEADY_IDS) this.findings.dropped(step - 1);

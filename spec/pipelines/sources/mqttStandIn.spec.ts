@@ -99,6 +99,15 @@ describe('fromMqtt on a broker that', () => {
     expect(reader.counts().doubts).toBeGreaterThan(0);
   });
 
+  it('starts again at 1 after a burst: that is no doubt', async () => {
+    const broker = await startStandIn();
+    const reader = await startReader(broker.url).connected();
+    for (let id = 1; id <= 1100; id++) broker.post(id, '5');
+    await broker.play([[1, '5']]);
+    await reader.stop();
+    expect(reader.counts()).toMatchObject({ rows: 1101, duplicates: 0, doubts: 0 });
+  });
+
   it('resends late what never arrived', async () => {
     const broker = await startStandIn({ speaks5: false });
     const reader = await startReader(broker.url).connected();
