@@ -1,6 +1,8 @@
-// Warns of guessed columns that are probably no measurements.
+// Warns of columns that are probably no measurements, or that the scale does no justice.
 
 import { show } from '../model/errors.js';
+import { ROUNDING_NOISE } from '../model/moments.js';
+import type { UncertainNode } from '../model/node.js';
 import { option } from '../model/optionNames.js';
 import type { Reading } from '../model/reading.js';
 import { shellWord } from './schema.js';
@@ -11,9 +13,13 @@ const COUNTER_NAME = /(^|[^a-z])(id|no|nr|index|idx|row|record|seq|sequence|coun
 const MIN_ROWS = 5;
 const MAX_LISTED = 12;
 const SWAMPING_RATIO = 20;
+/** A column flickers if it has at most so many values, within this share of their size. */
+const FLICKER_VALUES = 3;
+const FLICKER_RANGE = 0.01;
+const MIN_FLICKER_ROWS = 100;
 
 /** Doubts about columns that were taken only because they are numeric. */
-export function columnWarnings(readings: readonly Reading[]): string[] {
+export function columnWarnings(readings: readonly Reading[], isScaled = false): string[] {
   const names = readings[0]?.node ? [] : (readings[0]?.columns ?? []);
   if (names.length < 2) return [];
   const columns = names.map((_, index) => readings.map(({ point }) => point[index]));
@@ -31,13 +37,42 @@ export function columnWarnings(readings: readonly Reading[]): string[] {
   const variances = columns.map(variance);
   const largest = variances.reduce((best, value, at) => (value > variances[best] ? at : best), 0);
   const rest = variances.reduce((sum, value, at) => (at === largest ? sum : sum + value), 0);
-  if (readings.length >= MIN_ROWS && rest > 0 && variances[largest] > SWAMPING_RATIO ** 2 * rest) {
+  const swamps = rest > 0 && variances[largest] > SWAMPING_RATIO ** 2 * rest;
+  if (swamps && !isScaled && readings.length >= MIN_ROWS) {
     const finding = `column ${show(names[largest])} varies far more than the rest`;
     warnings.push(
       `${finding} and will swamp them; consider ${option('standardize')} or ${option('columns')}`,
     );
   }
   return warnings.slice(0, 10);
+}
+
+/** Names the all but constant columns, whose last digit standardizing blows up. */
+export function flickerWarnings(
+  nodes: readonly UncertainNode[],
+  names?: readonly string[],
+): string[] {
+  const rows = nodes.reduce((sum, node) => sum + node.probabilities.length, 0);
+  if (rows < MIN_FLICKER_ROWS) return [];
+  return Array.from({ length: nodes[0].dimension }, (_, column) => column)
+    .filter((column) => flickers(nodes, column))
+    .map(
+      (column) =>
+        `column ${show(names?.[column] ?? column + 1)} only flickers in its last digit, but ` +
+        `${option('standardize')} weighs it like the others; leave it out with ${option('columns')}`,
+    );
+}
+
+function flickers(nodes: readonly UncertainNode[], column: number): boolean {
+  const values = new Set<number>();
+  for (const { coordinates, dimension } of nodes) {
+    for (let at = column; at < coordinates.length; at += dimension) {
+      if (values.add(coordinates[at]).size > FLICKER_VALUES) return false;
+    }
+  }
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const range = (most - least) / Math.abs(most);
+  return range > 2 * ROUNDING_NOISE && range <= FLICKER_RANGE;
 }
 
 function likenessOf(name: string, values: readonly number[]): string | undefined {
@@ -53,7 +88,10 @@ function likenessOf(name: string, values: readonly number[]): string | undefined
   return isEven || alwaysRises ? 'a counter or a time' : undefined;
 }
 
-function variance(values: readonly number[]): number {
+/** Without the outer hundredth at each end, since a glitch is no reason to standardize. */
+function variance(all: readonly number[]): number {
+  const outer = Math.floor(all.length / 100);
+  const values = [...all].sort((a, b) => a - b).slice(outer, all.length - outer);
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
   return values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length;
 }

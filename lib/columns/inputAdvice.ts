@@ -20,7 +20,7 @@ export class InputAdvice {
   private dueAt = FIRST_ROWS;
 
   constructor(
-    private readonly options: ParseOptions,
+    private readonly options: ParseOptions & { readonly isScaled?: boolean },
     /** Gives a column that may name devices, if nodes have several readings. */
     private readonly likelyKey: () => LikelyKey | undefined,
     private readonly warn: (text: string) => void,
@@ -44,7 +44,8 @@ export class InputAdvice {
     const { columns, geo, preferredColumns, key, keyFromTopic, nodeId, live } = this.options;
     const first = this.firstReadings;
     this.firstReadings = undefined;
-    if (first && !columns && !geo && !preferredColumns) columnWarnings(first).forEach(this.warn);
+    if (first && !columns && !geo && !preferredColumns)
+      columnWarnings(first, this.options.isScaled).forEach(this.warn);
     this.sentinels.newWarnings().forEach(this.warn);
     const device = key === undefined && !keyFromTopic && nodeId === undefined && this.likelyKey();
     if (!device || !(device.isSeen || live ? first : hasLateRows)) return;

@@ -13,7 +13,7 @@ import { PoolingCheck } from './poolingCheck.js';
 import type { ParseOptions } from './parseOptions.js';
 import type { Reading, Sink, Skipped } from '../model/reading.js';
 import { isAboutCall, Selection, type Binding, type Choice } from './selection.js';
-import { skippedFor } from '../model/skipping.js';
+import { skippedFor, type SkipPlace } from '../model/skipping.js';
 import { TimeReader } from '../values/times.js';
 import { OneRow, type Batch } from '../model/batch.js';
 import { option } from '../model/optionNames.js';
@@ -44,6 +44,9 @@ const LISTED_LINES = 10;
 
 /** Why a record gives no reading. */
 export class Fault {
+  /** The further columns whose values are missing. */
+  otherColumns?: string[];
+
   constructor(
     readonly cause: 'missing' | 'malformed',
     readonly reason: string,
@@ -123,7 +126,8 @@ export class RecordReader {
         : this.number(values, coordinates[axis], form);
       if (typeof value === 'number') point[axis] = value;
       else if (value.cause === 'malformed') return value;
-      else missing ??= value;
+      else if (missing) (missing.otherColumns ??= []).push(value.column ?? '');
+      else missing = value;
     }
     if (this.pooling.isActive && !form.isExcerpt) this.inspect(form.names, values, at);
     if (missing && this.partialRows.isActive) {
@@ -186,11 +190,11 @@ export class RecordReader {
   }
 
   /** Skips a row or throws, as `strict` and `skipBad` say. */
-  leaveOut({ cause, reason, column }: Fault, { source, line }: Place): void {
+  leaveOut({ cause, reason, column, otherColumns }: Fault, { source, line }: Place): void {
     const { strict, skipBad } = this.options;
     const isFatal = !skipBad && (cause === 'malformed' || strict);
     if (isFatal) throw new DataError(withRemedy(cause, reason), { source, line, column });
-    this.skip(cause, reason, { source, line, column });
+    this.skip(cause, reason, { source, line, column, otherColumns });
   }
 
   reject(reason: string, at: Place): void {
@@ -204,7 +208,7 @@ export class RecordReader {
     else this.skip('malformed', reason, { source: at.source, line: at.line });
   }
 
-  skip(cause: Skipped['cause'], reason: string, place: Place): void {
+  skip(cause: Skipped['cause'], reason: string, place: SkipPlace): void {
     if (!this.sink.closed) this.options.onSkip?.(skippedFor(cause, reason, place));
   }
 

@@ -25,6 +25,9 @@ export interface UncertainNode {
   readonly time?: number;
   /** The names of the coordinates. */
   readonly columns?: readonly string[];
+  /** The line of its first reading, and the file or topic of that line. */
+  readonly line?: number;
+  readonly source?: string;
 }
 
 export interface NodeParts {
@@ -34,6 +37,8 @@ export interface NodeParts {
   readonly key?: string;
   readonly time?: number;
   readonly columns?: readonly string[];
+  readonly line?: number;
+  readonly source?: string;
 }
 
 /** Makes a node from `count` rows of `values`, from index `start` on, which it copies but does not check. */
@@ -41,7 +46,7 @@ export function buildNode(
   values: ArrayLike<number>,
   count: number,
   dimension: number,
-  { weight = 1, probabilities, key, time, columns }: NodeParts = {},
+  { weight = 1, probabilities, key, time, columns, line, source }: NodeParts = {},
   start = 0,
 ): UncertainNode {
   return {
@@ -55,6 +60,8 @@ export function buildNode(
     key,
     time,
     columns,
+    line,
+    source,
   };
 }
 
@@ -106,6 +113,8 @@ export function withWeight(node: UncertainNode, weight: number): UncertainNode {
     key: node.key,
     time: node.time,
     columns: node.columns,
+    line: node.line,
+    source: node.source,
   };
 }
 

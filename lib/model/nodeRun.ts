@@ -32,7 +32,14 @@ export class NodeRun {
       const own = numberAt(batch.times, at);
       if (own !== undefined && (time === undefined || own > time)) time = own;
     }
-    const parts = { weight: this.massAt(index), key: labelAt(batch.keys, row), time, columns };
+    const parts = {
+      weight: this.massAt(index),
+      key: labelAt(batch.keys, row),
+      time,
+      columns,
+      line: batch.lines?.[row],
+      source: batch.source,
+    };
     return buildNode(batch.points, size, batch.dimension, parts, this.startOf(index));
   }
 }

@@ -44,6 +44,8 @@ export type RecordInput = object;
 /** Rows that were left out, and why. */
 export interface Skipped extends Place {
   readonly cause: 'missing' | 'malformed' | 'totals' | 'late' | 'remainder' | 'unjoined';
+  /** Where a row lacks several coordinates: the columns besides `column`. */
+  readonly otherColumns?: readonly string[];
   /** How many rows. */
   readonly count: number;
   /** The place and the reason, in one line. */

@@ -1,9 +1,11 @@
 import { DataError, type Place } from './errors.js';
 import type { Skipped } from './reading.js';
 
+export type SkipPlace = Place & Pick<Skipped, 'otherColumns'>;
+
 /** The record of one skipped row, worded as its error would have been. */
-export function skippedFor(cause: Skipped['cause'], reason: string, place: Place): Skipped {
-  const { source, line, item, column } = place;
+export function skippedFor(cause: Skipped['cause'], reason: string, place: SkipPlace): Skipped {
+  const { source, line, item, column, otherColumns } = place;
   return {
     cause,
     count: 1,
@@ -15,5 +17,6 @@ export function skippedFor(cause: Skipped['cause'], reason: string, place: Place
     line,
     item,
     column,
+    otherColumns,
   };
 }

@@ -17,6 +17,9 @@ export class OpenNode {
   private probabilities: number[] | undefined;
   private totalProbability = 0;
   private latest = -Infinity;
+  /** Of the first reading. */
+  private line: number | undefined;
+  private source: string | undefined;
 
   constructor(public key?: string) {}
 
@@ -44,8 +47,11 @@ export class OpenNode {
       values[to + axis] = points[from + axis];
     }
     const weight = weights ? weights[row] : 1;
-    if (this.count++ === 0) this.weight = weight;
-    else this.excessWeight += weight - this.weight;
+    if (this.count++ === 0) {
+      this.weight = weight;
+      this.line = batch.lines?.[row];
+      this.source = batch.source;
+    } else this.excessWeight += weight - this.weight;
     if (times && times[row] > this.latest) this.latest = times[row];
     const probability = numberAt(batch.probabilities, row);
     if (probability === undefined) return;
@@ -55,13 +61,21 @@ export class OpenNode {
 
   /** Makes the node, and is then empty, to be filled again. */
   take(dimension: number, columns: readonly string[] | undefined): UncertainNode {
-    const { values, count, probabilities, key } = this;
+    const { values, count, probabilities, key, line, source } = this;
     const weight = Math.max(0, this.weight + this.excessWeight / count);
     const time = this.latest > -Infinity ? this.latest : undefined;
     this.count = this.excessWeight = this.totalProbability = 0;
     this.probabilities = undefined;
     this.latest = -Infinity;
-    return buildNode(values, count, dimension, { weight, probabilities, key, time, columns });
+    return buildNode(values, count, dimension, {
+      weight,
+      probabilities,
+      key,
+      time,
+      columns,
+      line,
+      source,
+    });
   }
 
   save(dimension: number): StoredOpenNode {
@@ -74,6 +88,8 @@ export class OpenNode {
       ...(this.probabilities && { probabilities: [...this.probabilities] }),
       ...(this.key !== undefined && { key: this.key }),
       ...(this.latest > -Infinity && { time: this.latest }),
+      ...(this.line !== undefined && { line: this.line }),
+      ...(this.source !== undefined && { source: this.source }),
     };
   }
 
@@ -86,6 +102,8 @@ export class OpenNode {
     node.totalProbability = saved.totalProbability;
     node.probabilities = saved.probabilities && [...saved.probabilities];
     node.latest = saved.time ?? -Infinity;
+    node.line = saved.line;
+    node.source = saved.source;
     return node;
   }
 }

@@ -29,6 +29,8 @@ export interface StoredOpenNode {
   readonly probabilities?: readonly number[];
   readonly key?: string;
   readonly time?: number;
+  readonly line?: number;
+  readonly source?: string;
 }
 
 export interface StoredWindows {

@@ -2,7 +2,7 @@ import { massOf, withFreshMemory, type UncertainNode } from '../model/node.js';
 import type { Forgetting } from '../model/summary.js';
 import { carriedMass, massAt, nodesAt, type Bucket } from './bucket.js';
 import { WINDOW_SLACK } from './forgetting.js';
-import { packNodes, packNumbers, unpackNodes, unpackNumbers } from './packedNodes.js';
+import { packNodesWithPlaces, packNumbers, unpackNodes, unpackNumbers } from './packedNodes.js';
 import type { StoredBucket, StoredSummarizer } from './stored.js';
 
 /** A bucket lighter than this share of the summary no longer changes a sum. */
@@ -101,7 +101,7 @@ function packBucket(bucket: Bucket): StoredBucket {
     mass: bucket.mass,
     from: bucket.from,
     to: bucket.to,
-    nodes: packNodes(bucket.nodes),
+    nodes: packNodesWithPlaces(bucket.nodes),
     clocks: bucket.clocks && packNumbers(bucket.clocks),
   };
   packedBuckets.set(bucket, packed);

@@ -8,7 +8,7 @@ import { massOf, withMass, type UncertainNode } from '../model/node.js';
 import type { NodeRun } from '../model/nodeRun.js';
 import type { Random } from '../model/random.js';
 import { CellTree, FAR } from '../sampling/cellTree.js';
-import { packNodes, packNumbers, unpackNodes, unpackNumbers } from './packedNodes.js';
+import { packNodesWithPlaces, packNumbers, unpackNodes, unpackNumbers } from './packedNodes.js';
 import type { StoredGate } from './stored.js';
 import type { Space } from '../model/space.js';
 
@@ -126,7 +126,7 @@ export class Gate {
       passed: this.passed,
       masses: packNumbers(this.masses),
       redraws: packNumbers(this.redraws),
-      drawn: packNodes(this.drawn.filter((node) => node !== undefined)),
+      drawn: packNodesWithPlaces(this.drawn.filter((node) => node !== undefined)),
     };
   }
 

@@ -1,5 +1,6 @@
 // Nodes and numbers in the compact form that summaries, checkpoints and NATS batches store.
 
+import { numberAt } from '../model/batch.js';
 import { narrowestCopy } from '../model/coordinates.js';
 import { FormatError } from '../model/errors.js';
 import { buildNode, isUniform, withMedian, type UncertainNode } from '../model/node.js';
@@ -58,8 +59,20 @@ export function packNodes(nodes: readonly UncertainNode[]): PackedNodes {
   };
 }
 
+/** Also keeps where each node was read. Summaries and batches leave the machine, and do not. */
+export function packNodesWithPlaces(nodes: readonly UncertainNode[]): PackedNodes {
+  if (nodes.every(({ line }) => line === undefined)) return packNodes(nodes);
+  const sources = [...new Set(nodes.flatMap(({ source }) => source ?? []))];
+  const indexOf = new Map<string | undefined, number>(sources.map((source, at) => [source, at]));
+  const lines = packNumbers(nodes.map(({ line }) => line ?? NaN));
+  const indexes = packNumbers(nodes.map(({ source }) => indexOf.get(source) ?? -1));
+  return { ...packNodes(nodes), places: { lines, sources, indexes } };
+}
+
 export function unpackNodes(packed: PackedNodes, columns?: readonly string[]): UncertainNode[] {
-  const { dimension, keys } = packed;
+  const { dimension, keys, places } = packed;
+  const lines = places && unpackNumbers(places.lines);
+  const sourceIndexes = places && unpackNumbers(places.indexes);
   const [weights, lengths, coordinates, probabilities, spreads, medians, times] = [
     packed.weights,
     packed.lengths,
@@ -82,6 +95,8 @@ export function unpackNodes(packed: PackedNodes, columns?: readonly string[]): U
       key: keys?.[nodes.length] ?? undefined,
       time: Number.isNaN(time) ? undefined : time,
       columns,
+      line: numberAt(lines, nodes.length),
+      source: sourceIndexes && places.sources[sourceIndexes[nodes.length]],
     });
     nodes.push(
       Number.isNaN(spread) ? node : withMedian(node, Array.from(medians.take(dimension)), spread),

@@ -23,6 +23,14 @@ export const packedNodesSchema = v.object({
   /** NaN for a node without a time. */
   times: v.optional(packedNumbersSchema),
   keys: v.optional(v.array(v.nullable(v.string()))),
+  /** Only in checkpoints. NaN for a node without a line, and -1 for one without a source. */
+  places: v.optional(
+    v.object({
+      lines: packedNumbersSchema,
+      sources: v.array(v.string()),
+      indexes: packedNumbersSchema,
+    }),
+  ),
 });
 
 export type PackedNumbers = v.InferOutput<typeof packedNumbersSchema>;

@@ -60,7 +60,11 @@ export class Summarizer {
     const random = (this.random = createRandom(saved?.random ?? settings.seed));
     this.moments = settings.standardize ? noMoments() : undefined;
     this.buckets = new Buckets(size, forgetting, (nodes) =>
-      applyReducer(reduceFn, nodes, { size, random, space: this.spaceFor(nodes) }),
+      applyReducer(reduceFn, nodes, {
+        size,
+        random,
+        space: this.spaceFor(() => this.scaleSetters(nodes)),
+      }),
     );
     if (saved) this.restore(saved);
     checkpoint?.track('mergeReduce', () => this.save());
@@ -157,7 +161,7 @@ export class Summarizer {
     if (length <= maxRealizations) return node;
     return compressNode(
       node,
-      { maxRealizations, variant: 'default', space: this.space },
+      { maxRealizations, variant: 'default', space: this.spaceFor(() => [node]) },
       this.random,
     );
   }
@@ -174,15 +178,18 @@ export class Summarizer {
   }
 
   /** A gate's scale holds while it does, so that no reduction depends on where a run ends. */
-  private spaceFor(nodes: readonly UncertainNode[]): Space {
-    if (this.gate) return this.gate.space;
+  private spaceFor(held: () => readonly UncertainNode[]): Space {
+    return (
+      this.gate?.space ??
+      spaceOfFacts({ ...spaceOf(this.settings), moments: this.momentsFor(held) })
+    );
+  }
+
+  /** Whose scale serves a reduction. A burst of glitches may be more than one bucket's share. */
+  private scaleSetters(reduced: readonly UncertainNode[]): readonly UncertainNode[] {
     const { forgetting, outliers } = this.settings;
-    // A burst of glitches may be more than the share of one bucket.
-    const held = (): readonly UncertainNode[] =>
-      outliers
-        ? this.buckets.at(this.now).flatMap((bucket) => nodesAt(bucket, forgetting, this.now))
-        : nodes;
-    return spaceOfFacts({ ...spaceOf(this.settings), moments: this.momentsFor(held) });
+    if (!outliers) return reduced;
+    return this.buckets.at(this.now).flatMap((bucket) => nodesAt(bucket, forgetting, this.now));
   }
 
   /** Running moments can neither forget nor drop a glitch. Those of the nodes that are held can. */
@@ -201,7 +208,14 @@ export class Summarizer {
     const nodes = this.buckets.at(this.now).flatMap((bucket) => bucket.nodes);
     // A cell needs several of the summary's nodes to know its extent.
     const depth = Math.max(1, Math.round(Math.log2(this.settings.size / 4)));
-    const tree = nodes.length > 0 ? CellTree.of(nodes, this.spaceFor(nodes), depth) : undefined;
+    const tree =
+      nodes.length > 0
+        ? CellTree.of(
+            nodes,
+            this.spaceFor(() => nodes),
+            depth,
+          )
+        : undefined;
     this.gate = tree && this.gateWith(tree, totalMass(nodes));
   }
 

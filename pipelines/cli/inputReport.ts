@@ -1,9 +1,10 @@
 import { InputAdvice } from '../../lib/columns/inputAdvice.js';
+import { show } from '../../lib/model/errors.js';
 import type { NodeSink } from '../../lib/model/nodeRun.js';
 import type { Skipped } from '../../lib/model/reading.js';
 import type { StageStore } from '../../lib/model/stageStore.js';
 import { Tally } from '../../lib/nodes/tally.js';
-import { counted } from '../../lib/values/counts.js';
+import { counted, grouped } from '../../lib/values/counts.js';
 import { NodeReader } from '../nodeReader.js';
 import type { ClusterTextOptions } from '../settings/options.js';
 import { note } from './terminal.js';
@@ -11,6 +12,7 @@ import { note } from './terminal.js';
 type Cause = Skipped['cause'];
 
 const EXAMPLES = 3;
+const NAMED_COLUMNS = 3;
 /** A feed reports this many skipped rows in each period, and only counts the others. */
 const LIVE_BURST = 5;
 const LIVE_PERIOD_MS = 10_000;
@@ -31,6 +33,7 @@ const SUMMARIES: Record<Cause, (count: number) => string> = {
 export class InputReport {
   readonly tally: Tally;
   private readonly examples: Partial<Record<Cause, string[]>> = {};
+  private readonly missingByColumn = new Map<string | number, number>();
   private readonly notes = new Set<string>();
   private advice: InputAdvice | undefined;
   private periodStart = -Infinity;
@@ -51,7 +54,7 @@ export class InputReport {
     const parse = { measurementsOnly, ...options.parse, onNote: (text: string) => this.note(text) };
     const isGrouped = (options.nodeSize ?? 1) !== 1;
     const advice = new InputAdvice(
-      parse,
+      { ...parse, isScaled: Boolean(options.standardize ?? options.scale) },
       () => (isGrouped ? reader.likelyKey : undefined),
       (text) => this.note(`warning: ${text}`),
     );
@@ -64,6 +67,7 @@ export class InputReport {
 
   private noteSkipped(skipped: Skipped): void {
     if (skipped.cause === 'remainder') return;
+    if (skipped.cause === 'missing') this.countMissing(skipped);
     if (this.live) return this.tellNow(skipped);
     const examples = (this.examples[skipped.cause] ??= []);
     if (examples.length < EXAMPLES) examples.push(skipped.message);
@@ -84,9 +88,31 @@ export class InputReport {
       if (!count) continue;
       const examples = this.examples[cause] ?? [];
       const lead = count > examples.length ? ', such as:' : ':';
-      note(SUMMARIES[cause](count) + (examples.length > 0 ? lead : ''));
+      note(
+        SUMMARIES[cause](count) +
+          (cause === 'missing' ? this.missingText() : '') +
+          (examples.length > 0 ? lead : ''),
+      );
       for (const example of examples) note(`  ${example}`);
     }
+  }
+
+  private countMissing({ column, otherColumns = [], count }: Skipped): void {
+    const counts = this.missingByColumn;
+    for (const name of column === undefined ? [] : [column, ...otherColumns]) {
+      counts.set(name, (counts.get(name) ?? 0) + count);
+    }
+  }
+
+  /** The columns that lack most values, as leaving one out may win most rows back. */
+  private missingText(): string {
+    const counts = [...this.missingByColumn].sort((one, other) => other[1] - one[1]);
+    const named = counts
+      .slice(0, NAMED_COLUMNS)
+      .map(([name, count]) => `${grouped(count)} in ${show(name)}`);
+    const more = counts.length - named.length;
+    if (more > 0) named.push(`fewer in ${counted(more, 'other column')}`);
+    return named.length > 0 ? ` (${named.join(', ')})` : '';
   }
 
   private tellNow(skipped: Skipped): void {

@@ -1,5 +1,7 @@
+import { lastValueFrom } from 'rxjs';
 import { expect, test } from 'vitest';
 import {
+  clusterReadings,
   mergeSummaries,
   pLloydPP,
   summaryFromBytes,
@@ -10,6 +12,7 @@ import {
   excesses,
   loadNodes,
   p654Excesses,
+  pollutedRows,
   SETS,
   summarize,
   worstCoresetError,
@@ -39,6 +42,15 @@ describeWithData('quality on public data', () => {
       expect(mean(found)).toBeLessThan(allowed);
       expect(Math.max(...found)).toBeLessThan(0.015);
     }
+  });
+
+  test.each(['s1', 'unbalance', 'WISDM'])('%s with wild rows keeps its centers', async (name) => {
+    const { nodeSize, targets } = SETS[name];
+    const [[k, best]] = targets;
+    const nodes = await loadNodes(SETS[name]);
+    const rows = pollutedRows(nodes, 1);
+    const found = await lastValueFrom(clusterReadings(rows, k, { nodeSize, outliers: 0.001 }));
+    expect(costOn(nodes, found.centers) / best).toBeLessThan(1.005);
   });
 
   test('high effort matches the records of p654', async () => {

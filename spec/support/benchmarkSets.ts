@@ -96,6 +96,18 @@ export function worstCoresetError(nodes, k, seed) {
   );
 }
 
+/** The rows of the nodes, with one in 2,000 replaced by values of 10 to a million times the largest. */
+export function pollutedRows(nodes, seed: number): number[][] {
+  const random = createRandom(seed);
+  const rows: number[][] = nodes.flatMap(realizations);
+  const largest = rows.reduce((most, row) => Math.max(most, ...row.map(Math.abs)), 0);
+  for (let count = 0; count < rows.length / 2000; count++) {
+    const at = Math.floor(random() * rows.length);
+    rows[at] = rows[at].map(() => Math.round(wildValue(random, 10 * largest, 1e6 * largest)));
+  }
+  return rows;
+}
+
 /** Of either sign, from `least` to `most`, and even on a logarithmic axis. */
 export const wildValue = (random: () => number, least = 1e3, most = 1e150) =>
   (random() < 0.5 ? -1 : 1) * least * (most / least) ** random();

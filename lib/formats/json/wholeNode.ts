@@ -36,7 +36,7 @@ export function wholeNode(
     const points = rows.options.geo ? realizations(checked) : [];
     const fault = points.map((point) => rows.rangeFault(point)).find(Boolean);
     if (fault) return fault;
-    const node = { ...checked, columns: selection.columns };
+    const node = { ...checked, columns: selection.columns, line: at.line, source: at.source };
     const point = Array.from((record.points as number[][])[0]);
     return { ...rows.reading(point, at.line, at.source, { key, time, weight: node.weight }), node };
   } catch (error) {

@@ -16,6 +16,7 @@ import { loadSummary } from '../loadSummary.js';
 import { checkOutputPath } from '../outputPath.js';
 import { factsOf, resultOf, type Result } from '../../result.js';
 import { curveTable, resultTable } from '../resultText.js';
+import { ResultWarnings } from '../resultWarnings.js';
 import { addSettingFlags, settingsFrom, type SettingFlags } from '../settingFlags.js';
 import { note, noteFewerCenters } from '../terminal.js';
 
@@ -69,6 +70,7 @@ async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
   const settings = settingsFrom(flags);
   const summary = await loadSummary(inputs, ks.at(-1), settings);
   const result = await solve(summary, servedKs(summary, ks), settings);
+  new ResultWarnings().tell(summary, result);
   noteFewerCenters(result.centers.length, result.k);
   console.log(flags.json ? JSON.stringify(result) : tables(result));
   if (!report) return;

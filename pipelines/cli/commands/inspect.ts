@@ -46,12 +46,14 @@ function asJson(summary: Summary, seed: number): object {
     columns,
     ...space,
     forgetting,
+    outliers: contentOf(summary).facts.outliers,
     coreset,
   };
 }
 
 function asText(summary: Summary): string {
-  const { size, recipe, dimension, columns, forgetting, moments } = contentOf(summary).facts;
+  const { size, recipe, dimension, columns, forgetting, moments, outliers } =
+    contentOf(summary).facts;
   const { weight, nodes, rows, skipped, summarySize } = factsOf(summary);
   const span = (length?: number): string | undefined =>
     length === undefined
@@ -72,6 +74,7 @@ function asText(summary: Summary): string {
     geometry: summary.geo ? 'geographic' : 'flat',
     scale:
       summary.scale && summary.scale.map(grouped).join(', ') + (moments ? ' (standardized)' : ''),
+    outliers: outliers ? `${grouped(100 * outliers)}%` : undefined,
     'half-life': span(forgetting?.halfLife),
     window: span(forgetting?.window),
   };

@@ -11,6 +11,7 @@ import { counted } from '../../../lib/values/counts.js';
 import { note, noteFewerCenters } from '../terminal.js';
 import { gatherLines, type GatherLine } from './gatherLines.js';
 import type { ServerFlags } from './serverFlags.js';
+import { ResultWarnings } from '../resultWarnings.js';
 import { settingsFrom } from '../settingFlags.js';
 import { stopSignal } from '../stopSignal.js';
 
@@ -43,6 +44,7 @@ export async function runGather(
   let toldLost = 0;
   const toldResets: number[] = [];
   let isFirst = true;
+  const warnings = new ResultWarnings();
 
   function print([gathered, line]: [Gathered, GatherLine]): void {
     const { summary } = gathered;
@@ -51,6 +53,7 @@ export async function runGather(
     if (hasCenters || flags.once) console.log(JSON.stringify(line));
     else if (isFirst) note(`waiting for the workers of ${name} to commit a first node`);
     isFirst = false;
+    if (hasCenters) warnings.tell(summary, line);
     if (hasCenters) dashboard?.show(summary, line);
     dashboard?.progress({ rows: line.rows, skipped: line.skipped });
     dashboard?.feed('live', `lag: ${counted(sum(line.lag), 'message')}`);

@@ -12,6 +12,7 @@ import { FeedRunner } from '../../live/feedRunner.js';
 import { InputReport } from '../inputReport.js';
 import { checkOutputPath } from '../outputPath.js';
 import { factsOf, resultOf } from '../../result.js';
+import { ResultWarnings } from '../resultWarnings.js';
 import { note, noteFewerCenters } from '../terminal.js';
 import { matchSettings, watchSettings, type WatchFlags, type WatchSettings } from './settings.js';
 import { watchedSource, type WatchedSource } from './source.js';
@@ -79,9 +80,11 @@ async function follow(run: Run): Promise<Summary | undefined> {
   });
 
   let last: Summary | undefined;
+  const warnings = new ResultWarnings();
   const lineOf = (event: Solved | Label): string => {
     if (!('clustering' in event)) return labelLine(event);
     const { summary, clustering } = event;
+    warnings.tell(summary, clustering);
     if (summary === last) noteFewerCenters(clustering.centers.length, k);
     const result = resultOf(k, clustering, factsOf(summary), seed);
     dashboard?.show(summary, result);

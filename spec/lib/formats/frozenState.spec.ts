@@ -24,5 +24,7 @@ it('goes on from a state that version 1 saved', async () => {
   const log = fixture('greenhouse.csv');
   const resumed = await nodesOf(log.subarray(SAVED_AT), storeFrom(fixture('state-v1.cbor')));
   expect(resumed.length).toBeGreaterThan(4);
-  expect(resumed).toEqual((await nodesOf(log)).slice(-resumed.length));
+  // Version 1 did not save the line on which an unfinished node began.
+  const unplaced = (nodes) => nodes.map((node) => ({ ...node, line: undefined }));
+  expect(unplaced(resumed)).toEqual(unplaced(await nodesOf(log)).slice(-resumed.length));
 });

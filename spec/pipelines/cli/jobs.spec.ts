@@ -91,6 +91,17 @@ describeWithProgram('nats-server')('the commands of a job', () => {
     expect(missing.stderr).toContain('there is no job fleet');
   });
 
+  test("set the job's outliers aside, or those that gather is given", async () => {
+    const job = await suite.job({ outliers: 0.1 });
+    await probi('publish', job, file('glitch.csv', 'x\n0\n1\n1\n2\n10\n11\n11\n11\n12\n65535\n'))
+      .ended;
+    await suite.drained(job);
+    const gathered = async (...flags: string[]) =>
+      lines((await probi('gather', job, '--once', ...flags).ended).stdout)[0];
+    expect(await gathered()).toMatchObject({ centers: [[1], [11]], outlierWeight: 1 });
+    expect((await gathered('--outliers', '0')).centers[1]).toEqual([65535]);
+  });
+
   test('refuse settings that differ from the job', async () => {
     const job = await suite.job({ nodeSize: 10 });
     for (const [args, message] of [
