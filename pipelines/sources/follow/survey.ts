@@ -1,5 +1,6 @@
 // One look at a followed path and its rotated copies, which finds where a position lies now.
 
+import { wholeLinesLength } from '../chunks.js';
 import { entryAt, GrowingFile, type Entry, type Opening } from './growingFile.js';
 import { HEAD_BYTES, isDistinctive, NO_BYTES, startsWith } from './position.js';
 import type { CopyMark, FilePosition } from './position.js';
@@ -116,9 +117,12 @@ export class Survey {
 
   /** The copies that are still to be read after the file of this position, which may be gone. */
   after(position: FilePosition, own: Copy | undefined): Copy[] {
+    // Half a first row may match the old file by chance.
+    const isOld = (copy: Copy): boolean =>
+      isEarlierState(copy, position) &&
+      (isDistinctive(copy.head) || wholeLinesLength(copy.head) === copy.head.length);
     return this.unread.filter(
-      (copy) =>
-        copy !== own && (!own || areNamedAlike(copy, own)) && !isEarlierState(copy, position),
+      (copy) => copy !== own && (!own || areNamedAlike(copy, own)) && !isOld(copy),
     );
   }
 

@@ -165,3 +165,9 @@ it('reports a gap wherever rows are gone, and reads none twice', async () => {
   const kinds = [...HARMLESS, ...WATCHER, ...OTHERS, ...DESTRUCTIVE];
   await fc.assert(fc.asyncProperty(scenarios(kinds), check));
 });
+
+it('takes no half row for an earlier state of a file that began alike', async () => {
+  const kinds = ['truncate', 'truncate', 'half', 'copytruncate'];
+  const steps = [['append', 5], ...kinds.map((kind) => [kind, 1])] as Scenario['steps'];
+  await check({ header: '', appends: true, naming: 'feed.csv.#', steps });
+});
