@@ -61,12 +61,22 @@ export class PoolingCheck {
   private watched: Watched[] | undefined;
   private value = '';
   private rows = 0;
+  /** What to add where no column has numbers, since the first metrics may all be text. */
+  remedy = '';
 
   constructor(
     private readonly options: ParseOptions,
     private readonly missing: MissingValues,
   ) {
     this.isActive = options.metric === undefined && options.nodeId === undefined && !options.geo;
+  }
+
+  seeHeader(line: string): void {
+    const [metric, value, time] = ['entity_id', 'state', 'last_changed'];
+    const isHomeAssistant = [metric, value, time].every((name) => line.includes(name));
+    if (!this.isActive || !isHomeAssistant) return;
+    const flags = Object.entries({ metric, value, time }).map((given) => option(...given));
+    this.remedy = `; for one metric a row, give ${flags.join(' ')}`;
   }
 
   /** Takes all the fields of a row, and the names of the coordinates. */

@@ -215,7 +215,8 @@ export class RecordReader {
   /** The error for a source in which the columns cannot be found. */
   unusable(reason: string, { source, line }: Place): Error {
     const isWrongCall = !this.selection.choice && isAboutCall(reason);
-    if (!isWrongCall) return new DataError(reason, { source, line });
+    const remedy = reason.startsWith('found no column of numbers') ? this.pooling.remedy : '';
+    if (!isWrongCall) return new DataError(reason + remedy, { source, line });
     return new ArgumentError(source === undefined ? reason : `${source}: ${reason}`);
   }
 

@@ -34,9 +34,10 @@ export class RowReaders {
 
   /** Looks at the start of a text. Gives true if there is a new reader. */
   seeHead(text: string): boolean {
-    const header = /^\uFEFF?([^#\s\uFEFF].*)/m.exec(text)?.[1];
+    const header = /^\uFEFF?((?!"?#|\uFEFF).*\S.*)/m.exec(text)?.[1];
     if (header === undefined) return false;
     this.awaitsHeader = false;
+    this.reader.pooling.seeHeader(header);
     const implied = this.shared ? undefined : influxOptions(header, this.options);
     if (!implied) return false;
     const { metric = '', time } = implied;

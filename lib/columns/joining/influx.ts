@@ -7,8 +7,10 @@ const HEADER = /^,?result,table,(?=(?:.*,)?_value(?:,|$))(?=(?:.*,)?_field(?:,|$
 const NO_TAG = /^(?:_.*|result|table|\d+)$/;
 
 /** The options that a header implies, unless the caller has asked for its columns as they are. */
-export function influxOptions(header: string, options: ParseOptions): ParseOptions | undefined {
+export function influxOptions(line: string, options: ParseOptions): ParseOptions | undefined {
   const { columns = options.geo ?? options.preferredColumns ?? [], nodeId, value } = options;
+  // A spreadsheet may have saved it in another dialect.
+  const header = line.replaceAll('"', '').replace(/ *[,;\t] */g, ',');
   const names = header.split(',');
   const isOwn = (column: string | number): boolean =>
     isPosition(column) || names.includes(String(column).toLowerCase());

@@ -190,6 +190,7 @@ describe('platforms', () => {
     const result = read(INFLUX.replaceAll('\n', '\r\n'));
     expect(result).toMatchObject({ columns: ['temp', 'soil.temp', 'hum'], skipped: [] });
     expect(shown(result)).toEqual(['2,a3,6,4', '1,a1,5,2']);
+    expect(shown(read(INFLUX.replaceAll(',', '\t')))).toEqual(shown(result));
     const asItIs = read(INFLUX, { columns: ['_value'], skipBad: true });
     expect(asItIs.points.join()).toBe('1,3,5,6,4,2');
   });
@@ -245,6 +246,8 @@ describe('without the options', () => {
   it('metrics are refused with the options to give, however late the second comes', () => {
     const text = table('entity_id,at,state', 'sensor.a_temperature', 'sensor.a_humidity');
     expect(() => read(text)).toThrow("`metric: 'entity_id'` `value: 'state'` `time: 'at'`");
+    const textFirst = `entity_id,state,last_changed\n${'door,on,2024-03-14\n'.repeat(9)}`;
+    expect(() => read(textFirst)).toThrow("`metric: 'entity_id'` `value: 'state'`");
     expect(() => read(table('name,unit,at,value', 'p,W', 'q,V'))).toThrow("`metric: 'name'`");
     for (const options of [{ columns: ['state'] }, FEED]) {
       const { points, notes } = read(text, options);
