@@ -27,6 +27,10 @@ describe.each(readdirSync(STATES))('the states of %s', (version) => {
   const outcomes = JSON.stringify(JSON.parse(read('outcomes.json').toString()), nearlyWhole);
   const expected = JSON.parse(outcomes, roughly);
   const names = Object.keys(expected);
+  // Version 1 scaled by the whole stream even where the summary forgot, which was wrong.
+  for (const name of version === 'v1' ? ['watch-many-flags', 'job-by-window'] : []) {
+    expected[name].scale = JSON.parse(outcomes)[name].scale.map((old) => expect.closeTo(old, 4));
+  }
 
   async function goesOn(name: string, server = '') {
     const stored = readdirSync(join(STATES, version)).filter((one) => parse(one).name === name);
