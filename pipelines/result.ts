@@ -1,5 +1,6 @@
 import type { Clustering } from '../lib/model/clustering.js';
 import { contentOf, type Summary } from '../lib/model/summary.js';
+import type { InputSettings } from './settings/inputSettings.js';
 
 /** What a run saw, besides its clustering. */
 export interface RunFacts {
@@ -19,6 +20,8 @@ export interface Result extends Clustering, RunFacts {
   readonly k: number;
   readonly columns: readonly string[];
   readonly seed: number;
+  /** How the input was read, where flags said so. `cost` and `assign` read theirs in the same way. */
+  readonly input?: InputSettings;
 }
 
 /** `tally` replaces the summary's own counts of rows. */
@@ -53,4 +56,12 @@ export function resultOf(k: number, clustering: Clustering, facts: RunFacts, see
     ...(scale && { scale }),
     ...(geo && { geo }),
   };
+}
+
+/** The result, remembering how its input was read. */
+export function withInput<Whole extends Result>(
+  result: Whole,
+  input: InputSettings | undefined,
+): Whole {
+  return input ? { ...result, input } : result;
 }

@@ -48,6 +48,8 @@ export interface SummaryFacts extends Space {
   readonly forgetting?: Forgetting;
   /** The clock that the weights are as of. */
   readonly now?: number;
+  /** The flags that said how the command was to read the input, for results to remember. */
+  readonly input?: Readonly<Record<string, unknown>>;
 }
 
 export interface SummaryContent {

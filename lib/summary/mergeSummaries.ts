@@ -89,6 +89,7 @@ function mergeFacts(all: readonly SummaryFacts[]): SummaryFacts {
     count: sum('count'),
     rows: sum('rows'),
     skipped: sum('skipped'),
+    input: commonInput(used.map(({ input = {} }) => input)),
     size: largestOf(used.map(({ size }) => size)),
     recipe: used.flatMap(({ recipe }) => recipe ?? []).sort((a, b) => a.k - b.k)[0],
     columns: used.find(({ columns }) => columns)?.columns,
@@ -127,4 +128,12 @@ export function checkMatching(
       `the summaries do not match in ${trait}: ${values[first]} in ${nameOf(first)}, but ${values[other]} in ${nameOf(other)}`,
     );
   }
+}
+
+/** The flags on which all agree. */
+function commonInput(inputs: readonly Record<string, unknown>[]): SummaryFacts['input'] {
+  const common = Object.entries(inputs[0]).filter(([name, value]) =>
+    inputs.every((input) => JSON.stringify(input[name]) === JSON.stringify(value)),
+  );
+  return common.length > 0 ? Object.fromEntries(common) : undefined;
 }

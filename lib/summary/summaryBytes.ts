@@ -47,6 +47,7 @@ const storedSummary = v.object({
     }),
   ),
   now: v.optional(finite),
+  input: v.optional(v.record(v.string(), v.unknown())),
   nodes: packedNodesSchema,
 });
 

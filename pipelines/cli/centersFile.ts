@@ -10,12 +10,14 @@ import { pick } from '../../lib/model/rules.js';
 import { sourceStartedBy } from '../../lib/model/sourceStart.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
 import { readWhole } from '../sources/files.js';
+import type { PipelineSettings } from '../settings/settings.js';
 import { SETTINGS } from '../settings/table.js';
 import { throughStage } from '../../operators/support/throughStage.js';
 import type { NodeReader, TextInput } from '../nodeReader.js';
 import { InputReport } from './inputReport.js';
 import { openInputs } from './openInputs.js';
-import { addSettingFlags, settingsFrom, type SettingFlags } from './settingFlags.js';
+import { rememberedIn } from './remembered.js';
+import { addSettingFlags, flagValues, settingsFrom, type SettingFlags } from './settingFlags.js';
 import { note } from './terminal.js';
 import { positionNames } from '../../lib/columns/schema.js';
 
@@ -23,13 +25,15 @@ export interface CentersFlags extends SettingFlags {
   readonly centers: string;
   readonly seed?: string;
   readonly json?: boolean;
+  readonly remembered?: boolean;
 }
 
 /** The arguments of a command that holds data against given centers. */
 export function addCentersFlags(command: Command): Command {
   command
     .argument('[input...]', 'data files; none or - is standard input')
-    .requiredOption('--centers <file>', 'from probi cluster --json, or a JSON array of points');
+    .requiredOption('--centers <file>', 'from probi cluster --json, or a JSON array of points')
+    .option('--no-remembered', 'do not read the input with the flags that the result remembers');
   return addSettingFlags(command, ['files', 'parse', 'nodes', 'summary', 'solver'], (setting) => {
     const { withCenters } = setting;
     if (withCenters === 'refused') return undefined;
@@ -38,24 +42,28 @@ export function addCentersFlags(command: Command): Command {
   });
 }
 
-export interface CentersJob {
+/** Centers, and how to read the data that is held to them. */
+export interface Baseline {
   readonly centers: Centers;
-  readonly nodes: Observable<UncertainNode>;
-  readonly report: InputReport;
-  readonly outliers?: number;
+  readonly settings: PipelineSettings;
+  /** Whether a flag chose the columns, which may then have other names than the centers'. */
+  readonly hasChosenColumns: boolean;
 }
 
-/** The centers, and the nodes of the inputs in the columns and the space of those centers. */
-export async function openCentersJob(
-  inputs: readonly string[],
-  flags: CentersFlags,
-  showProgress: boolean,
-): Promise<CentersJob> {
+export interface CentersJob extends Baseline {
+  readonly nodes: Observable<UncertainNode>;
+  readonly report: InputReport;
+}
+
+/** The centers in their space, and the flags together with those that the result remembers. */
+export function baselineFrom(flags: CentersFlags): Baseline {
   const used = SETTINGS.filter(({ withCenters }) => withCenters !== 'ignored').map(
     ({ name }) => name,
   );
-  const settings = settingsFrom(pick(flags, used));
-  const stored = readCenters(flags.centers);
+  const given = flagValues(pick(flags, used));
+  const { stored, input } = readResult(flags.centers);
+  const remembered = flags.remembered === false ? {} : rememberedIn(input, given, flags.centers);
+  const settings = settingsFrom(pick(flags, used), remembered);
   if (flags.standardize && !stored.scale) {
     throw new ArgumentError(
       `--standardize needs the scale that probi cluster found, but ${flags.centers} has none`,
@@ -66,6 +74,16 @@ export async function openCentersJob(
     geo: settings.geo || stored.geo,
   };
   const centers = checkedCenters(new ArgumentCheck(flags.centers), { ...stored, ...space });
+  return { centers, settings, hasChosenColumns: Boolean(given.columns ?? given.geo) };
+}
+
+/** The nodes of the inputs, in the columns of the centers. */
+export async function openCentersJob(
+  inputs: readonly string[],
+  baseline: Baseline,
+  showProgress: boolean,
+): Promise<CentersJob> {
+  const { centers, settings, hasChosenColumns } = baseline;
   const report = new InputReport();
   let seen: readonly string[] | undefined;
   let reader: NodeReader;
@@ -81,17 +99,13 @@ export async function openCentersJob(
     ),
     tap(({ columns }) => {
       if (!seen && columns && centers.columns)
-        compareColumns(
-          (seen = columns),
-          centers.columns,
-          Boolean(settings.parse.columns ?? settings.parse.geo),
-        );
+        compareColumns((seen = columns), centers.columns, hasChosenColumns);
     }),
   );
-  return { centers, nodes, report, outliers: settings.outliers };
+  return { ...baseline, nodes, report };
 }
 
-function readCenters(path: string): Centers {
+function readResult(path: string): { stored: Centers; input: unknown } {
   const bytes = readWhole(path);
   // PowerShell redirects output as UTF-16.
   const text = new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes).trim();
@@ -103,7 +117,8 @@ function readCenters(path: string): Centers {
     throw new DataError('it is not JSON; make it with probi cluster --json', { source: path });
   }
   try {
-    return checkedCenters(new ArgumentCheck(path), value);
+    const stored = checkedCenters(new ArgumentCheck(path), value);
+    return { stored, input: (value as { input?: unknown }).input };
   } catch (error) {
     throw error instanceof ArgumentError ? new DataError(error.message) : error;
   }

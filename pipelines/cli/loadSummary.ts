@@ -3,8 +3,9 @@
 import { ArgumentError, FormatError } from '../../lib/model/errors.js';
 import { sourceStartedBy } from '../../lib/model/sourceStart.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
-import type { Summary } from '../../lib/model/summary.js';
+import { contentOf, createSummary, type Summary } from '../../lib/model/summary.js';
 import { asFlag } from '../settings/flagSpelling.js';
+import { inputSettingsOf } from '../settings/inputSettings.js';
 import { byFlag, type PipelineSettings } from '../settings/settings.js';
 import { keeperSettings, solverOptions } from '../summarize.js';
 import { openInputs } from './openInputs.js';
@@ -36,7 +37,7 @@ export async function loadSummary(
         undefined,
         (keeper) => (reader = report.openReader(settings, keeper)),
       ),
-      map((summary) => ({ name: 'the data', summary })),
+      map((summary) => ({ name: 'the data', summary: remembering(summary, settings) })),
     );
   }
 
@@ -75,4 +76,10 @@ export async function loadSummary(
 /** A full disk or a failed copy leaves such a file where a summary should be. */
 function emptyFile(name: string): FormatError {
   return new FormatError(`${name}: it is empty, and so not a probi summary`);
+}
+
+function remembering(summary: Summary, settings: PipelineSettings): Summary {
+  const { facts, held } = contentOf(summary);
+  const input = inputSettingsOf(settings);
+  return input ? createSummary({ ...facts, input }, held) : summary;
 }

@@ -2,6 +2,7 @@
 import { Option, type Command } from 'commander';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import { asFlag } from '../settings/flagSpelling.js';
+import type { InputSettings } from '../settings/inputSettings.js';
 import type { Stage } from '../settings/row.js';
 import type { PipelineSettings } from '../settings/settings.js';
 import { FLAG_RELATIONS, SETTINGS, type Setting, type SettingName } from '../settings/table.js';
@@ -33,18 +34,26 @@ export function addSettingFlags(
   return command;
 }
 
-/** Checks the flags, and names the one at fault. Fills in no default. */
-export function settingsFrom(flags: SettingFlags): PipelineSettings {
-  const top: Record<string, unknown> = {};
-  const parse: Record<string, unknown> = {};
-  for (const { name, isInParse, rule, must = rule.must, read = String } of FLAGS) {
+/** The value of each flag that is given. Names the flag that breaks its rule. */
+export function flagValues(flags: SettingFlags): InputSettings {
+  const values: InputSettings = {};
+  for (const { name, rule, must = rule.must, read = String } of FLAGS) {
     const given = flags[name];
     if (given === undefined) continue;
     const valueOf = (text: string | boolean): unknown =>
       typeof text === 'string' ? flagValue(asFlag(name), text, { ...rule, must }, read) : text;
-    (isInParse ? parse : top)[name] = Array.isArray(given)
-      ? given.flatMap(valueOf)
-      : valueOf(given);
+    values[name] = Array.isArray(given) ? given.flatMap(valueOf) : valueOf(given);
+  }
+  return values;
+}
+
+/** Checks the flags, and names the one at fault. Fills in nothing but what is `remembered`. */
+export function settingsFrom(flags: SettingFlags, remembered?: InputSettings): PipelineSettings {
+  const values = { ...remembered, ...flagValues(flags) };
+  const top: Record<string, unknown> = {};
+  const parse: Record<string, unknown> = {};
+  for (const { name, isInParse } of FLAGS) {
+    if (name in values) (isInParse ? parse : top)[name] = values[name];
   }
   // `--node-size 1` only spells out the default, so it conflicts with nothing.
   const nodeSize = top.nodeSize === 1 ? undefined : top.nodeSize;

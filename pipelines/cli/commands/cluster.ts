@@ -14,7 +14,7 @@ import { kFlag } from '../flags.js';
 import { examples } from '../help.js';
 import { loadSummary } from '../loadSummary.js';
 import { checkOutputPath } from '../outputPath.js';
-import { factsOf, resultOf, type Result } from '../../result.js';
+import { factsOf, resultOf, withInput, type Result } from '../../result.js';
 import { curveTable, resultTable } from '../resultText.js';
 import { ResultWarnings } from '../resultWarnings.js';
 import { addSettingFlags, settingsFrom, type SettingFlags } from '../settingFlags.js';
@@ -69,7 +69,10 @@ async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
   if (report) checkOutputPath('--report', report, inputs);
   const settings = settingsFrom(flags);
   const summary = await loadSummary(inputs, ks.at(-1), settings);
-  const result = await solve(summary, servedKs(summary, ks), settings);
+  const result = withInput(
+    await solve(summary, servedKs(summary, ks), settings),
+    contentOf(summary).facts.input,
+  );
   new ResultWarnings().tell(summary, result);
   noteFewerCenters(result.centers.length, result.k);
   console.log(flags.json ? JSON.stringify(result) : tables(result));

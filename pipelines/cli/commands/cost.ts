@@ -4,26 +4,33 @@ import { lastValueFrom, tap } from 'rxjs';
 import { EmptyInputError } from '../../../lib/model/errors.js';
 import { massOf } from '../../../lib/model/node.js';
 import { exactCost } from '../../../operators/exactCost.js';
-import { addCentersFlags, openCentersJob, type CentersFlags } from '../centersFile.js';
+import {
+  addCentersFlags,
+  baselineFrom,
+  openCentersJob,
+  type CentersFlags,
+} from '../centersFile.js';
 import { examples } from '../help.js';
 import { seedFlag } from '../flags.js';
-import { resultOf } from '../../result.js';
+import { resultOf, withInput } from '../../result.js';
+import { inputSettingsOf } from '../../settings/inputSettings.js';
 import { resultTable } from '../resultText.js';
 
 export function addCost(program: Command): void {
   addCentersFlags(program.command('cost'))
     .description('the exact cost of given centers, in one pass')
     .option('--json', 'print the result as JSON')
-    .addHelpText(
-      'after',
-      examples('probi cost covtype.data.gz --node-size 10 --centers result.json'),
-    )
+    .addHelpText('after', examples('probi cost covtype.data.gz --centers result.json'))
     .action(run);
 }
 
 async function run(inputs: string[], flags: CentersFlags): Promise<void> {
   const seed = seedFlag(flags.seed);
-  const { centers, nodes, report, outliers } = await openCentersJob(inputs, flags, true);
+  const { centers, nodes, report, settings } = await openCentersJob(
+    inputs,
+    baselineFrom(flags),
+    true,
+  );
   const seen = { weight: 0, nodes: 0 };
   let { columns } = centers;
   const clustering = await lastValueFrom(
@@ -33,7 +40,7 @@ async function run(inputs: string[], flags: CentersFlags): Promise<void> {
         seen.nodes++;
         columns ??= node.columns;
       }),
-      exactCost(centers, { outliers }),
+      exactCost(centers, { outliers: settings.outliers }),
     ),
   );
   report.finish();
@@ -41,5 +48,9 @@ async function run(inputs: string[], flags: CentersFlags): Promise<void> {
     throw new EmptyInputError('there is nothing to measure: the input has no node');
   const facts = { ...seen, rows: report.tally.rows, skipped: report.tally.skipped, summarySize: 0 };
   const result = resultOf(clustering.centers.length, { ...clustering, columns }, facts, seed);
-  console.log(flags.json ? JSON.stringify(result) : resultTable(result, 'exact'));
+  console.log(
+    flags.json
+      ? JSON.stringify(withInput(result, inputSettingsOf(settings)))
+      : resultTable(result, 'exact'),
+  );
 }

@@ -7,8 +7,9 @@ import { Solver } from '../../../lib/cluster/solver.js';
 import { ArgumentError } from '../../../lib/model/errors.js';
 import type { Summary } from '../../../lib/model/summary.js';
 import type { Gathered } from '../../nats/gather/gather.js';
+import { inputSettingsOf } from '../../settings/inputSettings.js';
 import { solverOptions } from '../../summarize.js';
-import { factsOf, resultOf, type Result } from '../../result.js';
+import { factsOf, resultOf, withInput, type Result } from '../../result.js';
 
 /** What `probi gather` prints. Its fields are a promise to users. */
 export interface GatherLine
@@ -44,7 +45,17 @@ export function gatherLines(
           const { k = settings.k } = options;
           cluster ??= solverFor(k, gathered, options);
           const result = resultOf(k, cluster(summary), factsOf(summary), settings.seed ?? 0);
-          return [gathered, { ...result, lag, lost, resets, unfinished, duplicates }];
+          return [
+            gathered,
+            {
+              ...withInput(result, inputSettingsOf(settings)),
+              lag,
+              lost,
+              resets,
+              unfinished,
+              duplicates,
+            },
+          ];
         }),
       );
     });

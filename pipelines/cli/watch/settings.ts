@@ -1,4 +1,5 @@
 /** Reads the flags of `probi watch`, and holds them against those that made its checkpoint. */
+import { inputSettingsOf, type InputSettings } from '../../settings/inputSettings.js';
 import { isDeepStrictEqual } from 'node:util';
 import { DURATION_RULE, parseDuration } from '../../../lib/values/duration.js';
 import { ArgumentError, show } from '../../../lib/model/errors.js';
@@ -27,6 +28,8 @@ type Every = { readonly nodes: number } | { readonly milliseconds: number } | un
 export interface WatchSettings {
   readonly k: number;
   readonly pipeline: PipelineSettings;
+  /** For results to remember. A feed's own defaults are not among these. */
+  readonly input?: InputSettings;
   readonly every: Every;
   readonly saveEvery: number;
   readonly assign: boolean;
@@ -55,6 +58,7 @@ export function watchSettings(given: WatchFlags, kind: SourceKind): WatchSetting
   return {
     k: kFlag(flags.k),
     pipeline,
+    input: inputSettingsOf({ ...read, parse: { ...read.parse, keyFromTopic } }),
     every: everyFlag(flags.every),
     saveEvery,
     assign: flags.assign ?? false,

@@ -11,7 +11,7 @@ import type { Solved } from '../../live/pLloydPPInThread.js';
 import { FeedRunner } from '../../live/feedRunner.js';
 import { InputReport } from '../inputReport.js';
 import { checkOutputPath } from '../outputPath.js';
-import { factsOf, resultOf } from '../../result.js';
+import { factsOf, resultOf, withInput } from '../../result.js';
 import { ResultWarnings } from '../resultWarnings.js';
 import { note, noteFewerCenters } from '../terminal.js';
 import { matchSettings, watchSettings, type WatchFlags, type WatchSettings } from './settings.js';
@@ -88,7 +88,10 @@ async function follow(run: Run): Promise<Summary | undefined> {
     if (summary === last) noteFewerCenters(clustering.centers.length, k);
     const result = resultOf(k, clustering, factsOf(summary), seed);
     dashboard?.show(summary, result);
-    return JSON.stringify({ ...result, ...report.tally.gaps });
+    return JSON.stringify({
+      ...withInput(result, settings.input),
+      ...report.tally.gaps,
+    });
   };
   const stages = watchStages(settings, {
     report,
