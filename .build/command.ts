@@ -2,8 +2,17 @@ import { build } from 'esbuild';
 import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
 const COMMAND = 'dist/bin/probi.cjs';
-/** Needed at every start, or published only as ES modules. */
-const BUNDLED = ['rxjs', 'tslib', 'commander', 'pure-rand', 'cborg', 'valibot'];
+/** Needed at every start, or published only as ES modules. A module runs when first imported. */
+const BUNDLED = [
+  'rxjs',
+  'tslib',
+  'commander',
+  'pure-rand',
+  'cborg',
+  'valibot',
+  'hyparquet',
+  'hysnappy',
+];
 
 /**
  * Bundles the command into one CommonJS file. Loading RxJS's 200 files, or a few dozen ES modules,

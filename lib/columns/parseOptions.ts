@@ -83,6 +83,8 @@ export interface ParseOptions {
   readonly quote?: string;
   /** What a comment line starts with, or '' for none. Default: `#`, `//` or `% `. */
   readonly comment?: string;
+  /** The name of a workbook's sheet. Default: the only one with numbers. */
+  readonly sheet?: string;
   /** Called for each row that is left out. Default: none. */
   readonly onSkip?: (skipped: Skipped) => void;
   /** Called with each guess that a person should know of. Default: none. */
@@ -154,6 +156,7 @@ export const PARSE_RULES: Rules<ParseOptions> = {
   timeUnit: oneOf(TIME_UNITS),
   quote: oneOf(['"', "'", '']),
   comment: ofType('string'),
+  sheet: ofType('string'),
   onSkip: ofType('function'),
   onNote: ofType('function'),
   checkpoint: ofType('object'),

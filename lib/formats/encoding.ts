@@ -129,13 +129,18 @@ export class Encoding {
 }
 
 const BINARY_SIGNS = [
-  ['PK\x03\x04', 'a zip archive or a spreadsheet; unpack it, or save it as CSV'],
-  ['ÐÏ\x11à', 'an Excel workbook; save it as CSV'],
+  [
+    'PK\x03\x04',
+    'a zip archive or a spreadsheet; only fromFile and the commands for files read it',
+  ],
+  ['ÐÏ\x11à', 'an Excel workbook that is old or has a password; save it as .xlsx or CSV'],
   ['\x1f‹', 'gzip data; unpack it first, as fromFile does'],
   ['BZh91AY', 'bzip2 data; unpack it first'],
   ['ý7zXZ', 'xz data; unpack it first'],
-  ['(µ/ý', 'zstd data; unpack it first'],
-  ['PAR1\x15', 'a Parquet file; export it as CSV'],
+  ['(µ/ý', 'zstd data; unpack it first, as fromFile does'],
+  ['PAR1\x15', 'a Parquet file; only fromFile and the commands for files read it'],
+  ['ARROW1\0', 'an Arrow file; only fromFile and the commands for files read it'],
+  ['ÿÿÿÿ', 'an Arrow stream; only fromFile and the commands for files read it'],
   ['“NUMPY', 'a NumPy file; export it as CSV'],
   ['SQLite format 3', 'an SQLite database; export it as CSV'],
   ['‰HDF', 'an HDF5 file; export it as CSV'],

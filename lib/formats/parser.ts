@@ -5,6 +5,8 @@ import { option } from '../model/optionNames.js';
 import { LineRouter, type RouterKind } from './lineRouter.js';
 import { Encoding, narrowed, wideEncodingOf } from './encoding.js';
 import { ObjectReader } from './json/objectReader.js';
+import { decodedIn, type Decoded } from './decoded.js';
+import { DecodedReader } from './decodedReader.js';
 import { LineSplitter, type LineHandler } from './lineSplitter.js';
 import type { ParseOptions } from '../columns/parseOptions.js';
 import { jsonCopy } from '../model/jsonCopy.js';
@@ -38,6 +40,8 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
   private messages: LineRouter | undefined;
   /** For the records of the current source. */
   private objects: ObjectReader | undefined;
+  /** For the rows of the current source, if it is binary. */
+  private decoded: DecodedReader | undefined;
   private items = 0;
 
   /** A `joiner` that is given serves several parsers, and is finished by its owner. */
@@ -99,7 +103,9 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
       this.endStream();
       this.stream = this.streamRouter(source);
     }
-    this.splitter.push(input);
+    const decoded = decodedIn(input);
+    if (decoded) this.pushDecoded(decoded);
+    else this.splitter.push(input);
   }
 
   finish(): void {
@@ -148,7 +154,12 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
     this.splitter.end();
     this.stream.finish();
     this.objects?.finish();
-    this.objects = undefined;
+    this.objects = this.decoded = undefined;
+  }
+
+  private pushDecoded(content: Decoded): void {
+    this.decoded ??= new DecodedReader(this.rows, this.stream.source, (line) => this.push(line));
+    this.decoded.push(content);
   }
 
   private pushRecord(record: unknown): void {

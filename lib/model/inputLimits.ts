@@ -18,3 +18,15 @@ export const MAX_JOINED_VALUES = 10_000_000;
 export const MAX_OPEN_KEYS = 2_000_000;
 /** The coordinates in all unfinished nodes together. */
 export const MAX_OPEN_VALUES = 100_000_000;
+/** Of what must be in memory at once: a workbook's XML, a Parquet page, or a piped binary file. */
+export const MAX_BLOCK_BYTES = 256 * 2 ** 20;
+export const MAX_BLOCK_TEXT = '256 MiB';
+/** Of a workbook, with the empty ones above and to the left of the others. */
+export const MAX_CELLS = 20_000_000;
+const MAX_EXPANSION = 200;
+
+/** Why packed data may not expand to so many bytes, if it may not. */
+export function expansionFault(stored: number, expanded: number): string | undefined {
+  if (expanded <= Math.max(MAX_BLOCK_BYTES, MAX_EXPANSION * stored)) return undefined;
+  return `it expands to more than ${MAX_BLOCK_TEXT} and ${MAX_EXPANSION} times its size`;
+}

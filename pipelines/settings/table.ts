@@ -98,6 +98,7 @@ const TABLE: Table = {
   'parse.encoding': dialect('<name>', 'such as utf-8, utf-16le, windows-1251 or shift_jis'),
   'parse.dateOrder': dialect('<dmy|mdy|ymd>', 'how to read a date such as 01/02/2024'),
   'parse.timeUnit': dialect('<unit>', "of times that are numbers: s, ms, us, ns, ticks, or a spreadsheet's days"),
+  'parse.sheet': dialect('<name>', 'the sheet of a workbook'),
 
   size: summary('<N>', 'nodes in a bucket (default: 200 k; for our variant at least 2000)',
     { rule: BUCKET_SIZE, read: readNumber, withCenters: 'ignored' }),

@@ -17,8 +17,9 @@ export interface FromFileOptions {
 }
 
 /**
- * The bytes of one file, or of several in turn, unpacked if they are gzip. `-` is standard input.
- * `parse` sees where each file begins, and matches its columns by name.
+ * The bytes of one file, or of several in turn, unpacked if they are gzip, zstd or zip. `-` is
+ * standard input. `parse` sees where each file begins, and matches its columns by name. The chunks
+ * of Parquet, Arrow and workbooks carry their rows to `parse`, so pass them on as they are.
  *
  * @example
  * fromFile(['monday.csv', 'tuesday.csv.gz']).pipe(parse(), toNodes(10));

@@ -1,8 +1,10 @@
-// Reads the content of a file, a pipe or standard input as it is asked for, unpacked if it is gzip.
+// Reads the content of a file, a pipe or standard input as it is asked for.
 
 import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { isGzip, unpacked, type Chunks } from './chunks.js';
+import { storedFile, type Stored } from './binary/stored.js';
+import { isPacked, type Chunks } from './chunks.js';
+import { CHUNK_BYTES, contentOf } from './content.js';
 import { fileError } from './files.js';
 
 export interface InputFile {
@@ -25,7 +27,6 @@ export interface ReadOptions {
   readonly onRead?: (bytes: number) => void;
 }
 
-const CHUNK_BYTES = 384 * 1024;
 const TURN_MS = 10;
 
 export const newChunk = (): Uint8Array => Buffer.allocUnsafeSlow(CHUNK_BYTES);
@@ -45,28 +46,31 @@ export function inputFile(path: string): InputFile {
 /** The file's content in chunks. An empty file gives none. */
 export function readChunks({ path, name, size }: InputFile, options: ReadOptions = {}): Chunks {
   const { limit = Infinity, memory = newChunk, signal, onRead } = options;
-  const stored = size === undefined ? pipeChunks(path, signal) : fileChunks(path, limit, memory);
-  return contentOf(name, stored, onRead);
-}
-
-/** The content of any stream of bytes or text. A failure is an `IoError` that gives the name. */
-export async function* contentOf(
-  name: string,
-  stored: AsyncIterable<Uint8Array | string>,
-  onRead?: ReadOptions['onRead'],
-): Chunks {
-  async function* bytes(): Chunks {
-    for await (const piece of stored) {
-      const chunk = typeof piece === 'string' ? Buffer.from(piece) : piece;
-      onRead?.(chunk.length);
+  let [inOrder, byIndex, told] = [0, 0, 0];
+  // A format with an index reads the start of the file a second time, and may skip parts of it.
+  const tell = (): void => {
+    const read = Math.max(inOrder, Math.min(byIndex, size ?? 0));
+    onRead?.(read - told);
+    told = read;
+  };
+  async function* counted(): Chunks {
+    const chunks = size === undefined ? pipeChunks(path, signal) : fileChunks(path, limit, memory);
+    for await (const chunk of chunks) {
+      inOrder += chunk.length;
+      tell();
       yield chunk;
     }
   }
-  try {
-    yield* unpacked(bytes(), CHUNK_BYTES);
-  } catch (error) {
-    throw fileError('read', name, error);
-  }
+  const openStored = (length: number): Stored => {
+    const file = storedFile(path, length);
+    const read: Stored['read'] = (start, end) => {
+      byIndex += end - start;
+      tell();
+      return file.read(start, end);
+    };
+    return { ...file, read };
+  };
+  return contentOf(name, counted(), size ? { openStored: () => openStored(size) } : {});
 }
 
 /** The system reads ahead by itself, and a read through Node's threads costs more than it hides. */
@@ -82,10 +86,10 @@ async function* fileChunks(path: string, limit: number, memory: () => Uint8Array
       const length = readSync(file, chunk, 0, Math.min(CHUNK_BYTES, limit - position), null);
       if (length === 0) return;
       // The unpacker holds on to its input.
-      const isPacked = position === 0 && isGzip(chunk);
-      if (isPacked) memory = newChunk;
+      const isHeld = position === 0 && isPacked(chunk);
+      if (isHeld) memory = newChunk;
       position += length;
-      yield isPacked ? Buffer.from(chunk.subarray(0, length)) : chunk.subarray(0, length);
+      yield isHeld ? Buffer.from(chunk.subarray(0, length)) : chunk.subarray(0, length);
     }
   } finally {
     closeSync(file);

@@ -2,9 +2,10 @@
 
 import { availableParallelism } from 'node:os';
 import { Observable, type Subscriber } from 'rxjs';
+import { decodedIn, startedWith } from '../../lib/formats/decoded.js';
 import type { ScannedLines } from '../../lib/formats/parser.js';
 import type { ScanPlan } from '../../lib/kernels/scanPlan.js';
-import { startOfSource } from '../../lib/model/sourceStart.js';
+import { sourceStartedBy, startOfSource } from '../../lib/model/sourceStart.js';
 import { inputFile, newChunk, readChunks } from './inputFile.js';
 import { ScanPool } from './scanPool.js';
 
@@ -58,14 +59,22 @@ async function emitFiles(
     let isFirst = true;
     try {
       for await (const chunk of readChunks(file, { signal: closed.signal, onRead, memory })) {
-        unpacked += chunk.length;
+        const isText = decodedIn(chunk) === undefined;
+        if (isText) unpacked += chunk.length;
         if (wantsPool && mayShare && (unpacked / stored) * (total || stored) >= BYTES_FOR_THREADS) {
           wantsPool = false;
           pool = ScanPool.open(threads, (input) => subscriber.next(input));
         }
-        if (isFirst) subscriber.next(startOfSource(chunk, file.name, file.size !== undefined));
-        else if (pool && mayShare) pool.push(chunk, plan());
-        else subscriber.next(chunk);
+        // Each file of an archive has marked its own start.
+        const isStarted = sourceStartedBy(chunk) !== undefined;
+        if (isFirst && !isStarted) {
+          for (const one of startedWith(chunk, file.name, file.size !== undefined))
+            subscriber.next(one);
+        } else if (pool && mayShare && isText && !isStarted) pool.push(chunk, plan());
+        else {
+          pool?.flush();
+          subscriber.next(chunk);
+        }
         if (subscriber.closed) return;
         isFirst = false;
         onProgress?.(stored, Number.isNaN(total) ? undefined : total);

@@ -46,6 +46,16 @@ export const duckDbEntry = (file: string): Entry => ({
       : 'run `npm install --prefix FOLDER @duckdb/node-api`, and set PROBI_DUCKDB to that folder',
 });
 
+/** The command on a CSV file's table, which DuckDB saves as Parquet with its defaults. */
+export function parquetEntry(file: string, copy: string, k: number, flags: string[]): Entry {
+  const { obstacle } = duckDbEntry(file);
+  if (!obstacle?.()) {
+    const peer = [here('peers.mjs'), 'to-parquet', file, 0, 0, resolve(PROBI_DUCKDB!), copy];
+    execute([process.execPath, ...peer.map(String)]);
+  }
+  return { ...commandEntries(copy, k, flags)[0], name: 'probi cluster, from Parquet', obstacle };
+}
+
 export const pythonEntry = (
   name: string,
   modules: string,

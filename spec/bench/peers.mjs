@@ -57,6 +57,11 @@ const contestants = {
     const counted = await connection.runAndReadAll('SELECT count(*) FROM readings');
     return { rows: Number(counted.getRows()[0][0]) };
   },
+  async 'to-parquet'() {
+    const connection = await installed('@duckdb/node-api').DuckDBConnection.create();
+    await connection.run('COPY (FROM read_csv($1)) TO $2', [path, process.argv.at(-1)]);
+    return {};
+  },
   operators: () => sixOperators({}),
   'operators-by-device': () => sixOperators({ key: 'device' }),
   async rows() {

@@ -1,4 +1,5 @@
 // Races probi against its peers, from a file to centers and on rows that are already in memory.
+import { basename } from 'node:path';
 import { mean } from '../support/streams.js';
 import {
   contest,
@@ -11,7 +12,14 @@ import {
   runOnce,
   type Entry,
 } from './contest.js';
-import { commandEntries, duckDbEntry, libraryEntries, npmEntry, pythonEntry } from './entries.js';
+import {
+  commandEntries,
+  duckDbEntry,
+  libraryEntries,
+  npmEntry,
+  parquetEntry,
+  pythonEntry,
+} from './entries.js';
 import {
   BY_WINDOW,
   bySize,
@@ -23,6 +31,7 @@ import {
   fleetJson,
   narrow,
   pixels,
+  scratchFile,
   wide,
 } from './inputs.js';
 
@@ -39,6 +48,11 @@ const operators =
   (contestant: string): Entrant =>
   (file, k) =>
     libraryEntries("the README's six operators", contestant, file, k);
+
+const asParquet =
+  (flags: string[]): Entrant =>
+  (file, k) =>
+    parquetEntry(file, scratchFile(`${basename(file)}.parquet`), k, flags);
 
 const medianOf = (runs: any[], field: string) => median(runs.flatMap((run) => run[field]));
 
@@ -143,6 +157,9 @@ await runChosen({
   d128: race('100,000 simulated rows of 128 decimals', wide, 10, bySize(10), faiss),
   fleet: race(FLEET, fleet, 10, BY_WINDOW, faissOnFleet),
   'fleet-json': race(`${FLEET}, as JSON Lines`, fleetJson, 10, BY_WINDOW, duckDbEntry),
+  'parquet-cover': race('CoverType', coverType, 10, bySize(10), asParquet(bySize(10))),
+  'parquet-d3': race(NARROW, narrow, 10, bySize(10), asParquet(bySize(10))),
+  'parquet-fleet': race(FLEET, fleet, 10, BY_WINDOW, asParquet(BY_WINDOW)),
   pixels: race('60,000 simulated rows of 784 pixels', pixels, 100, bySize(1), faiss),
   'operators-cover': race('CoverType', coverType, 10, bySize(10), operators('operators')),
   'operators-fleet': race(

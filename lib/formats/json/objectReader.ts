@@ -74,7 +74,7 @@ function isRecord(value: unknown): value is object {
 }
 
 /** A copy that holds only what JSON can. */
-function asJson(value: unknown, depth: number): unknown {
+export function asJson(value: unknown, depth: number): unknown {
   if (typeof value === 'bigint') {
     // As text, an id keeps all its digits.
     return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);

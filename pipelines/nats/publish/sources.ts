@@ -2,7 +2,8 @@
 
 import { basename } from 'node:path';
 import type { Chunks } from '../../sources/chunks.js';
-import { contentOf, inputFile, readChunks } from '../../sources/inputFile.js';
+import { contentOf } from '../../sources/content.js';
+import { inputFile, readChunks } from '../../sources/inputFile.js';
 
 /** A path, `-` for standard input, or bytes from anywhere. */
 export type PublishInput = string | Chunks;
