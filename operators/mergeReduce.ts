@@ -5,6 +5,9 @@ import type { ReduceFn } from '../lib/coreset/reducer.js';
 import { MAX_SUMMARY_SIZE } from '../lib/model/limits.js';
 import type { UncertainNode } from '../lib/model/node.js';
 import { OUTLIER_SHARE } from '../lib/model/outliers.js';
+import type { Skipped } from '../lib/model/reading.js';
+import { timeLimits } from '../lib/nodes/clock/limits.js';
+import { TimelyNodes } from '../lib/summary/timelyNodes.js';
 import { conflict, either, integer, ofType, SEED, type Rules } from '../lib/model/rules.js';
 import { STAGE_STORE, type StageStore } from '../lib/model/stageStore.js';
 import {
@@ -27,6 +30,8 @@ export interface MergeReduceOptions extends Space, ForgettingOptions {
   readonly outliers?: number;
   /** Default: 1. */
   readonly seed?: number;
+  /** Called for rows that are left out, such as those of a wrong clock. Default: none. */
+  readonly onSkip?: (skipped: Skipped) => void;
   /** Saves and restores the buckets and the generator. Default: none. */
   readonly checkpoint?: StageStore;
 }
@@ -40,6 +45,7 @@ export const MERGE_REDUCE_RULES: Rules<MergeReduceOptions> = {
   standardize: ofType('boolean'),
   outliers: OUTLIER_SHARE,
   seed: SEED,
+  onSkip: ofType('function'),
   checkpoint: STAGE_STORE,
   ...SPACE_RULES,
 };
@@ -82,8 +88,10 @@ export function mergeReduce(
     checkpoint,
     ...spaceOf(options),
   };
-  return summaryOperator(settings, emitEvery, (keeper) => ({
-    push: (node) => keeper.next(node),
-    finish: () => undefined,
-  }));
+  const limits = timeLimits(forgetting);
+  return summaryOperator<UncertainNode>(settings, emitEvery, (keeper) =>
+    limits
+      ? new TimelyNodes(limits, keeper, options)
+      : { push: (node) => keeper.next(node), finish: () => undefined },
+  );
 }

@@ -9,6 +9,7 @@ import { sinkBefore, type ParseInput, type RecordInput, type Stage } from '../li
 import { Intake } from '../lib/nodes/intake.js';
 import type { RowNeeds } from '../lib/nodes/rowChecks.js';
 import type { Tally } from '../lib/nodes/tally.js';
+import { forgettingFrom } from '../lib/summary/forgetting.js';
 import type { ClusterTextOptions } from './settings/options.js';
 import type { LikelyKey } from '../lib/columns/selection.js';
 
@@ -21,10 +22,19 @@ export function openIntake(
   sink: NodeSink,
   needs?: RowNeeds,
 ): Intake {
-  const { nodeSize = 1, geo, halfLife, window, parse = {} } = options;
+  const { nodeSize = 1, geo, parse = {} } = options;
   const { live, skipBad, onNote } = parse;
-  const time = typeof (halfLife ?? window) === 'string';
-  const settings = { ...options, nodeSize, live, skipBad, onNote, needs: { geo, time, ...needs } };
+  const forgetting = forgettingFrom(options);
+  const time = forgetting?.clock === 'time';
+  const settings = {
+    ...options,
+    nodeSize,
+    live,
+    skipBad,
+    onNote,
+    forgetting,
+    needs: { geo, time, ...needs },
+  };
   return new Intake(settings, tally, sink);
 }
 

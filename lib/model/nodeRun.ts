@@ -51,6 +51,10 @@ export interface NodeSink {
   nextRun?(run: NodeRun): void;
   /** The most nodes that the next run may have. */
   readonly room?: number;
+  /** Of a summary that forgets by time and has nodes: its present, its rows, and its latest nodes' times. */
+  readonly times?: { now: number; rows: number; recent: readonly number[] };
+  /** Such a summary drops the nodes with a time in this range, and its present goes back. */
+  discard?(from: number, to: number): void;
   /** True once nobody listens. */
   readonly closed: boolean;
 }

@@ -43,7 +43,10 @@ export type RecordInput = object;
 
 /** Rows that were left out, and why. */
 export interface Skipped extends Place {
-  readonly cause: 'missing' | 'malformed' | 'totals' | 'late' | 'remainder' | 'unjoined';
+  readonly cause:
+    'missing' | 'malformed' | 'totals' | 'late' | 'remainder' | 'unjoined' | 'clock' | 'stale';
+  /** For the cause `clock`: the device, if the rows have one. */
+  readonly key?: string;
   /** Where a row lacks several coordinates: the columns besides `column`. */
   readonly otherColumns?: readonly string[];
   /** How many rows. */

@@ -1,12 +1,14 @@
 import { labelAt, type Batch } from '../model/batch.js';
-import { MAX_OPEN_KEYS } from '../model/inputLimits.js';
-import type { Grouping, GroupingHost } from './grouping.js';
+import { takeOut, type Grouping, type GroupingHost, type NodeTest } from './grouping.js';
 import { OpenNode } from './openNode.js';
-import type { StoredOpenNode } from './stored.js';
+import type { StoredOpenNode, StoredOpenNodes } from './stored.js';
+
+type Stored = StoredOpenNodes | StoredOpenNode[];
 
 /** Every `size` readings of one key make a node. */
-export class CountGrouping implements Grouping<StoredOpenNode[]> {
+export class CountGrouping implements Grouping<Stored> {
   private readonly open = new Map<string | undefined, OpenNode>();
+  private readonly evict = (node: OpenNode): void => this.host.abandon(node, 'stale');
 
   constructor(
     private readonly size: number,
@@ -21,10 +23,10 @@ export class CountGrouping implements Grouping<StoredOpenNode[]> {
   add(batch: Batch, row: number): void {
     const { open, host } = this;
     const key = labelAt(batch.keys, row);
-    const node = open.get(key) ?? host.open(key);
-    if (node.count === 0 && open.size >= MAX_OPEN_KEYS) {
-      const reason = `more than ${MAX_OPEN_KEYS} keys have an unfinished node`;
-      return host.refuse(`${reason}; does the key really name a device?`, batch, row);
+    let node = open.get(key);
+    if (!node) {
+      host.room.makeRoom(key, open, host.openValues, this.evict);
+      node = host.open(key);
     }
     if (!host.add(node, batch, row)) return;
     if (node.count >= this.size) {
@@ -35,17 +37,26 @@ export class CountGrouping implements Grouping<StoredOpenNode[]> {
     }
   }
 
+  remove(isChosen: NodeTest): OpenNode[] {
+    return takeOut(this.open, isChosen);
+  }
+
+  expire(touched: number): void {
+    this.remove((node) => node.touched < touched).forEach(this.evict);
+  }
+
   finish(): void {
     const nodes = [...this.open.values()];
     this.open.clear();
-    for (const node of nodes) this.host.abandon(node);
+    for (const node of nodes) this.host.abandon(node, 'remainder');
   }
 
-  save(): StoredOpenNode[] {
-    return Array.from(this.open.values(), (node) => node.save(this.host.dimension));
+  save(): Stored {
+    return OpenNode.saveAll([...this.open.values()], this.host.dimension);
   }
 
-  restore(saved: StoredOpenNode[]): void {
-    for (const node of saved) this.open.set(node.key, OpenNode.restore(node));
+  restore(saved: Stored): void {
+    for (const node of OpenNode.restoreAll(saved, this.host.dimension))
+      this.open.set(node.key, node);
   }
 }

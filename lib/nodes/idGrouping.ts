@@ -1,8 +1,8 @@
 import { labelAt, type Batch } from '../model/batch.js';
 import { show } from '../model/errors.js';
-import { MAX_OPEN_KEYS } from '../model/inputLimits.js';
 import { ClosedIds, MAX_HASHED_IDS } from './closedIds.js';
-import type { Grouping, GroupingHost } from './grouping.js';
+import { restoredKeys, storedKeys } from './columns.js';
+import { takeOut, type Grouping, type GroupingHost, type NodeTest } from './grouping.js';
 import { OpenNode } from './openNode.js';
 import type { StoredIds } from './stored.js';
 
@@ -20,6 +20,16 @@ export class IdGrouping implements Grouping<StoredIds> {
   private last = '';
   private interleaved = false;
   private hasForgotten = false;
+  /** Closes a node before its end is known. On a feed, a row that still comes begins another. */
+  private readonly evict = (node: OpenNode, slot: string): void => {
+    if (!this.live && !this.closed.add(slot) && !this.hasForgotten) {
+      this.hasForgotten = true;
+      this.host.note(
+        `warning: only ${MAX_HASHED_IDS} node ids are remembered; a later one that returns makes a second node`,
+      );
+    }
+    this.host.close(node);
+  };
 
   constructor(
     private readonly live: boolean,
@@ -44,15 +54,25 @@ export class IdGrouping implements Grouping<StoredIds> {
       }
       this.interleaved ||= slot !== this.last;
       host.add(node, batch, row);
-    } else if (this.closed.has(slot) || open.size >= MAX_OPEN_KEYS) {
+    } else if (this.closed.has(slot)) {
       const reason = `too many nodes lie between the rows of one node, at ${show(id)}`;
       host.refuse(`${reason}; sort the input by node id`, batch, row);
     } else {
       if (!this.live && !this.interleaved) this.makeRoom();
+      else host.room.makeRoom(slot, open, host.openValues, this.evict);
       node = host.open(id);
       if (host.add(node, batch, row)) open.set(slot, node);
     }
     this.last = slot;
+  }
+
+  remove(isChosen: NodeTest): OpenNode[] {
+    return takeOut(this.open, isChosen);
+  }
+
+  expire(touched: number): void {
+    if (!this.live) return;
+    for (const node of this.remove((one) => one.touched < touched)) this.host.close(node);
   }
 
   finish(): void {
@@ -63,7 +83,10 @@ export class IdGrouping implements Grouping<StoredIds> {
 
   save(): StoredIds {
     return {
-      open: Array.from(this.open, ([slot, node]) => [slot, node.save(this.host.dimension)]),
+      open: {
+        slots: storedKeys([...this.open.keys()]),
+        nodes: OpenNode.saveAll([...this.open.values()], this.host.dimension),
+      },
       ...this.closed.save(),
       last: this.last,
       interleaved: this.interleaved,
@@ -71,18 +94,27 @@ export class IdGrouping implements Grouping<StoredIds> {
   }
 
   restore(saved: StoredIds): void {
-    for (const [savedSlot, node] of saved.open) {
+    for (const [savedSlot, node] of this.restoredSlots(saved.open)) {
       // A run that is live may go on from one that was not, and the other way round.
       const idPart = `\n${node.key}`;
       const key = savedSlot.endsWith(idPart) ? savedSlot.slice(0, -idPart.length) : savedSlot;
       const slot = this.slotOf(key, node.key);
       const earlier = this.open.get(slot);
       if (earlier) this.open.set(`${key}\n${earlier.key}`, earlier);
-      this.open.set(slot, OpenNode.restore(node));
+      this.open.set(slot, node);
       if (savedSlot === saved.last) this.last = slot;
     }
     this.closed.restore(saved);
     this.interleaved = saved.interleaved;
+  }
+
+  private restoredSlots(open: StoredIds['open']): [string, OpenNode][] {
+    if (!('slots' in open)) return open.map(([slot, node]) => [slot, OpenNode.restore(node)]);
+    const slots = restoredKeys(open.slots) as string[];
+    return OpenNode.restoreAll(open.nodes, this.host.dimension).map((node, at) => [
+      slots[at],
+      node,
+    ]);
   }
 
   /** On a feed each key has one open node, which the next id replaces. */
@@ -95,13 +127,7 @@ export class IdGrouping implements Grouping<StoredIds> {
     if (open.size < HELD_NODES && host.openValues < HELD_VALUES) return;
     for (const [slot, node] of [...open].slice(0, Math.ceil(open.size / 2))) {
       open.delete(slot);
-      if (!this.closed.add(slot) && !this.hasForgotten) {
-        this.hasForgotten = true;
-        host.note(
-          `warning: only ${MAX_HASHED_IDS} node ids are remembered; a later one that returns makes a second node`,
-        );
-      }
-      host.close(node);
+      this.evict(node, slot);
     }
   }
 }

@@ -14,10 +14,14 @@ import { MAX_OPEN_VALUES } from '../model/inputLimits.js';
 import { NodeRun, type NodeSink } from '../model/nodeRun.js';
 import type { Skipped, Stage } from '../model/reading.js';
 import { skippedFor } from '../model/skipping.js';
+import type { Forgetting } from '../model/summary.js';
 import { isList } from '../model/uncertainNode.js';
+import { timeLimits } from './clock/limits.js';
+import { TimelyRows } from './clock/timelyRows.js';
 import { CountGrouping } from './countGrouping.js';
 import type { Grouping, GroupingHost } from './grouping.js';
 import { IdGrouping } from './idGrouping.js';
+import { KeyRoom } from './keyRoom.js';
 import { milliseconds, type ToNodesOptions } from './nodeOptions.js';
 import { OpenNode } from './openNode.js';
 import { firstDoubtfulRow, readingFault, type RowNeeds } from './rowChecks.js';
@@ -31,6 +35,8 @@ export type ReadingInput = ArrayLike<number> | AnyReading | Batch;
 export interface IntakeSettings extends Omit<ToNodesOptions, 'onSkip'> {
   readonly nodeSize: number | string;
   readonly needs?: RowNeeds;
+  /** How the summary after the intake forgets. */
+  readonly forgetting?: Forgetting;
   readonly onNote?: (note: string) => void;
 }
 
@@ -38,12 +44,18 @@ export interface IntakeSettings extends Omit<ToNodesOptions, 'onSkip'> {
 const PIECE_NUMBERS = 32_768;
 const FOR_RECORDS =
   ' without `point`; to read its fields, call clusterText(rows, k, { parse: { columns } }), or pipe through parse({ columns })';
+/** Under forgetting by time, a key is gone once it was silent for so long and so many rows. */
+const SILENCE = { milliseconds: 7 * 86_400_000, rows: 4096 };
 const NO_NEEDS: RowNeeds = {};
 
 /** Groups rows into nodes by count, time window or node id. Refuses the unfit, and counts all. */
 export class Intake implements Stage<ReadingInput>, GroupingHost {
   dimension = 0;
   openValues = 0;
+  readonly room = new KeyRoom();
+  /** Only where times decide something. */
+  readonly timely: TimelyRows | undefined;
+  private lastExpiry = { items: 0, now: -Infinity };
   private columns: readonly string[] | undefined;
   /** The rows seen. One without a line is named by its number. */
   private items = 0;
@@ -60,12 +72,16 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
   ) {
     const { nodeSize, live = false, lateness = nodeSize, checkpoint } = settings;
     this.ids = new IdGrouping(live, this);
+    const span = typeof nodeSize === 'string' ? (milliseconds(nodeSize) ?? 0) : undefined;
+    const limits = timeLimits(settings.forgetting, span);
+    this.timely = limits && new TimelyRows(limits, tally, this);
     this.groups =
-      typeof nodeSize === 'number'
-        ? new CountGrouping(nodeSize, this)
-        : new WindowGrouping(milliseconds(nodeSize) ?? 0, milliseconds(lateness) ?? 0, live, this);
+      span !== undefined && this.timely
+        ? new WindowGrouping(span, milliseconds(lateness) ?? 0, live, this.timely.present, this)
+        : new CountGrouping(nodeSize as number, this);
     const saved = checkpoint?.restore<StoredIntake>('toNodes');
     if (saved) this.restore(saved);
+    this.timely?.restore(saved?.present, sink.times);
     checkpoint?.track('toNodes', () => this.save());
   }
 
@@ -94,24 +110,27 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
   }
 
   finish(): void {
+    this.timely?.present.finish();
     this.ids.finish();
     this.groups.finish();
   }
 
   save(): StoredIntake {
     return {
-      version: 1,
+      version: 2,
       items: this.items,
       dimension: this.dimension,
       columns: this.columns ?? null,
       openValues: this.openValues,
       groups: this.groups.save(),
       ids: this.ids.save(),
+      room: this.room.save(),
+      ...(this.timely && { present: this.timely.save(), lastExpiry: this.lastExpiry }),
     };
   }
 
   open(key: string | undefined): OpenNode {
-    const node = this.spare ?? new OpenNode();
+    const node = this.spare ?? new OpenNode(this.dimension);
     this.spare = undefined;
     node.key = key;
     return node;
@@ -127,6 +146,7 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
       return false;
     }
     node.add(batch, row);
+    node.touched = this.items;
     this.openValues += this.dimension;
     this.tally.rows++;
     return true;
@@ -138,7 +158,7 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
     this.sink.next(node.take(this.dimension, this.columns));
   }
 
-  abandon(node: OpenNode): void {
+  abandon(node: OpenNode, cause: 'remainder' | 'stale'): void {
     const { remainder, nodeSize } = this.settings;
     if (remainder === 'keep') return this.close(node);
     const { count, key } = node;
@@ -146,7 +166,27 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
     this.tally.rows -= count;
     const whose = key === undefined ? '' : ` of ${show(key)}`;
     const message = `the last node${whose} has only ${count} of ${nodeSize} readings`;
-    this.tally.skip({ cause: 'remainder', count, message });
+    this.tally.skip({ cause, count, message });
+  }
+
+  use(batch: Batch, row: number): void {
+    const { nodeIds, nodes } = batch;
+    const whole = nodes?.[row];
+    if (whole) {
+      this.tally.rows++;
+      this.sink.next(whole);
+    } else if (nodeIds && nodeIds.indexes[row] >= 0) this.ids.add(batch, row);
+    else this.groups.add(batch, row);
+  }
+
+  discard(from: number, to: number): number {
+    const isWrong = ({ latest }: OpenNode): boolean => latest >= from && latest <= to;
+    const nodes = [...this.groups.remove(isWrong), ...this.ids.remove(isWrong)];
+    const rows = nodes.reduce((sum, { count }) => sum + count, 0);
+    this.openValues -= rows * this.dimension;
+    this.lastExpiry = { items: 0, now: -Infinity };
+    this.sink.discard?.(from, to);
+    return rows;
   }
 
   refuse(reason: string, batch: Batch, row: number, cause?: Skipped['cause']): void {
@@ -178,24 +218,29 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
 
   /** Takes rows that have passed their checks. */
   private group(batch: Batch, from: number, to: number): void {
-    const { groups, sink } = this;
-    const { nodeIds, nodes } = batch;
+    const { groups, sink, timely } = this;
     if (this.dimension === 0) [this.dimension, this.columns] = [batch.dimension, batch.columns];
-    const runSize = this.runSizeOf(batch);
+    const runSize = timely ? 0 : this.runSizeOf(batch);
     for (let row = from; row < to && !sink.closed;) {
       if (runSize > 0 && to - row >= runSize && !(groups as CountGrouping).hasUnkeyedRows) {
         row += this.emitRun(batch, row, Math.floor((to - row) / runSize), runSize);
         continue;
       }
       this.items++;
-      const whole = nodes?.[row];
-      if (whole) {
-        this.tally.rows++;
-        sink.next(whole);
-      } else if (nodeIds && nodeIds.indexes[row] >= 0) this.ids.add(batch, row);
-      else groups.add(batch, row);
+      if (!timely || timely.passes(batch, row, this.items)) this.use(batch, row);
+      if (timely && this.items % SILENCE.rows === 0) this.expireSilentKeys(timely);
       row++;
     }
+  }
+
+  /** Ends the nodes that have had no row since the last expiry, and whose rows have faded. */
+  private expireSilentKeys({ present: { limits, timeline } }: TimelyRows): void {
+    const { items, now } = this.lastExpiry;
+    if (!limits.forgets || timeline.now - now < Math.max(SILENCE.milliseconds, limits.horizon))
+      return;
+    this.lastExpiry = { items: this.items, now: timeline.now };
+    this.groups.expire?.(items);
+    this.ids.expire(items);
   }
 
   /** The size of a node if the rows of this batch already lie as nodes, and otherwise 0. */
@@ -228,7 +273,7 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
   }
 
   private restore(saved: StoredIntake): void {
-    if (saved.version !== 1) {
+    if (saved.version > 2) {
       throw new FormatError('the saved state of toNodes is from a newer version');
     }
     this.items = saved.items;
@@ -237,5 +282,7 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
     this.openValues = saved.openValues;
     this.groups.restore(saved.groups);
     this.ids.restore(saved.ids);
+    if (saved.room) this.room.restore(saved.room);
+    this.lastExpiry = saved.lastExpiry ?? this.lastExpiry;
   }
 }

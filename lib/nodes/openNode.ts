@@ -1,27 +1,43 @@
 // A node that is still gathering its readings.
 
 import { numberAt, type Batch } from '../model/batch.js';
+import { blankNumbers } from '../model/coordinates.js';
 import { MAX_REALIZATIONS } from '../model/limits.js';
 import { buildNode, PROBABILITY_ROUNDING, type UncertainNode } from '../model/node.js';
-import type { StoredOpenNode } from './stored.js';
+import {
+  restoredKeys,
+  restoredNumbers,
+  storedColumn,
+  storedKeys,
+  storedNumbers,
+} from './columns.js';
+import type { StoredOpenNode, StoredOpenNodes } from './stored.js';
 
 export class OpenNode {
   count = 0;
   /** The number of its time window, where nodes are made by time. */
   window = NaN;
+  /** The number of its last row in the stream. */
+  touched = 0;
   /** The first reading's weight, and how far the others' lie above it in all. */
   weight = 1;
   private excessWeight = 0;
   /** The first `count` rows are in use. */
-  private values: number[] = [];
+  private values: number[];
   private probabilities: number[] | undefined;
   private totalProbability = 0;
-  private latest = -Infinity;
   /** Of the first reading. */
   private line: number | undefined;
   private source: string | undefined;
+  latest = -Infinity;
 
-  constructor(public key?: string) {}
+  constructor(
+    dimension: number,
+    public key?: string,
+  ) {
+    // Room for just one row, since a key that is seen once may stay for long.
+    this.values = blankNumbers(dimension);
+  }
 
   /** Why a row cannot join, if it cannot. */
   faultWith(batch: Batch, row: number): string | undefined {
@@ -78,23 +94,72 @@ export class OpenNode {
     });
   }
 
-  save(dimension: number): StoredOpenNode {
+  static saveAll(nodes: readonly OpenNode[], dimension: number, hasKeys = true): StoredOpenNodes {
+    const values = new Float64Array(dimension * nodes.reduce((sum, { count }) => sum + count, 0));
+    let at = 0;
+    const sources = new Map<string | undefined, number>();
+    for (const node of nodes) {
+      if (!sources.has(node.source)) sources.set(node.source, sources.size);
+      for (let from = 0; from < node.count * dimension; from++) values[at++] = node.values[from];
+    }
     return {
-      values: this.values.slice(0, this.count * dimension),
-      count: this.count,
-      weight: this.weight,
-      excessWeight: this.excessWeight,
-      totalProbability: this.totalProbability,
-      ...(this.probabilities && { probabilities: [...this.probabilities] }),
-      ...(this.key !== undefined && { key: this.key }),
-      ...(this.latest > -Infinity && { time: this.latest }),
-      ...(this.line !== undefined && { line: this.line }),
-      ...(this.source !== undefined && { source: this.source }),
+      keys: storedKeys(hasKeys ? nodes.map(({ key }) => key) : []),
+      counts: storedColumn(nodes, (node) => node.count),
+      values: storedNumbers(values),
+      weights: storedColumn(nodes, (node) => node.weight),
+      excessWeights: storedColumn(nodes, (node) => node.excessWeight),
+      totalProbabilities: storedColumn(nodes, (node) =>
+        node.probabilities ? node.totalProbability : NaN,
+      ),
+      probabilities: storedNumbers(
+        Float64Array.from(nodes.flatMap((node) => node.probabilities ?? [])),
+      ),
+      times: storedColumn(nodes, (node) => node.latest),
+      windows: storedColumn(nodes, (node) => node.window),
+      touched: storedColumn(nodes, (node) => node.touched),
+      lines: storedColumn(nodes, (node) => node.line ?? NaN),
+      sources: storedKeys([...sources.keys()]),
+      sourceIndexes: storedColumn(nodes, (node) => sources.get(node.source) as number),
     };
   }
 
+  static restoreAll(saved: StoredOpenNodes | StoredOpenNode[], dimension: number): OpenNode[] {
+    if (Array.isArray(saved)) return saved.map((node) => OpenNode.restore(node));
+    const keys = restoredKeys(saved.keys);
+    const [values, probabilities] = [saved.values, saved.probabilities].map(restoredNumbers);
+    const [weights, excessWeights, totals, times, windows, touched] = [
+      saved.weights,
+      saved.excessWeights,
+      saved.totalProbabilities,
+      saved.times,
+      saved.windows,
+      saved.touched,
+    ].map(restoredNumbers);
+    const sources = restoredKeys(saved.sources);
+    const [lines, sourceIndexes] = [saved.lines, saved.sourceIndexes].map(restoredNumbers);
+    let [value, probability] = [0, 0];
+    return Array.from(restoredNumbers(saved.counts), (count, at) => {
+      const node = new OpenNode(count * dimension, keys[at]);
+      for (let to = 0; to < count * dimension; to++) node.values[to] = values[value++];
+      // As an integer, or every node's count would become a double.
+      node.count = count | 0;
+      node.weight = weights[at];
+      node.excessWeight = excessWeights[at];
+      node.latest = times[at];
+      node.window = windows[at];
+      node.touched = touched[at];
+      node.line = Number.isNaN(lines[at]) ? undefined : lines[at];
+      node.source = sources[sourceIndexes[at]];
+      if (Number.isNaN(totals[at])) return node;
+      node.totalProbability = totals[at];
+      node.probabilities = [...probabilities.subarray(probability, (probability += count))];
+      return node;
+    });
+  }
+
+  /** From version 1. */
   static restore(saved: StoredOpenNode): OpenNode {
-    const node = new OpenNode(saved.key);
+    const node = new OpenNode(0, saved.key);
     node.values = [...saved.values];
     node.count = saved.count;
     node.weight = saved.weight;

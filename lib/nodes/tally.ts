@@ -1,9 +1,20 @@
 // Counts the rows of a stream. Each row that holds a value is either used or skipped.
 
+import { show } from '../model/errors.js';
 import { NO_GAPS, type Gap, type GapCounts } from '../model/gap.js';
 import type { Skipped } from '../model/reading.js';
 import type { StageStore } from '../model/stageStore.js';
 import type { StoredTally } from './stored.js';
+
+const MAX_NAMED_DEVICES = 100;
+const LISTED_DEVICES = 10;
+
+/** Rows by device as a line of a report, the most first. */
+export function byDevice(counts: Iterable<readonly [string, number]>): string {
+  const all = [...counts].sort((a, b) => b[1] - a[1]);
+  const listed = all.slice(0, LISTED_DEVICES).map(([key, count]) => `${show(key)} ${count}`);
+  return `by device: ${listed.join(', ')}${all.length > listed.length ? ' and others' : ''}`;
+}
 
 export class Tally {
   /** The rows that are in a node, finished or not. A whole node in JSON is one row. */
@@ -11,6 +22,8 @@ export class Tally {
   readonly byCause: Partial<Record<Skipped['cause'], number>>;
   /** What a live source could not hand over exactly once. None of it is a row. */
   gaps: GapCounts;
+  /** The rows that were set aside for their time, for each of the first devices that had any. */
+  readonly wrongClocks: Map<string, number>;
 
   constructor(
     private readonly onSkip?: (skipped: Skipped) => void,
@@ -20,9 +33,11 @@ export class Tally {
     this.rows = saved?.rows ?? 0;
     this.byCause = { ...saved?.skipped };
     this.gaps = saved?.gaps ?? NO_GAPS;
+    this.wrongClocks = new Map(saved?.wrongClocks);
     checkpoint?.track('report', (): StoredTally => ({
       rows: this.rows,
       skipped: { ...this.byCause },
+      ...(this.wrongClocks.size > 0 && { wrongClocks: [...this.wrongClocks] }),
       ...(Object.values(this.gaps).some(Boolean) && { gaps: this.gaps }),
     }));
   }
@@ -34,6 +49,11 @@ export class Tally {
   /** For every stage that leaves rows out, from the source to the intake. */
   readonly skip = (skipped: Skipped): void => {
     this.countSkipped(skipped.cause, skipped.count);
+    const { wrongClocks } = this;
+    const { key, count } = skipped;
+    if (key !== undefined && (wrongClocks.size < MAX_NAMED_DEVICES || wrongClocks.has(key))) {
+      wrongClocks.set(key, (wrongClocks.get(key) ?? 0) + count);
+    }
     this.onSkip?.(skipped);
   };
 

@@ -1,26 +1,14 @@
 // Groups readings by spans of event time.
 
-import { MAX_OPEN_KEYS } from '../model/inputLimits.js';
 import { labelAt, type Batch } from '../model/batch.js';
-import type { Grouping, GroupingHost } from './grouping.js';
-import { OpenNode } from './openNode.js';
+import { LEAP_WINDOWS } from './clock/limits.js';
+import type { Present } from './clock/present.js';
+import type { Grouping, GroupingHost, NodeTest } from './grouping.js';
+import type { OpenNode } from './openNode.js';
 import type { StoredWindows } from './stored.js';
-
-interface Device {
-  key: string | undefined;
-  /** Windows before this one are closed. Window n starts at n times the span. */
-  firstOpen: number;
-  /** In order of time. */
-  open: OpenNode[];
-  /** The stream's clock when the device was last heard. */
-  heardAt: number;
-  /** A time far ahead of the device's clock, which only the next reading can confirm; or -∞. */
-  leap: number;
-}
+import { restoredDevices, storedDevices, type Device } from './windowDevices.js';
 
 const LONG_AGO = -Number.MAX_VALUE;
-/** A step of more windows than this may be a wrong clock. */
-const LEAP_WINDOWS = 100;
 
 /**
  * The readings of one key in one span of event time make a node. Each key has its own watermark,
@@ -30,15 +18,20 @@ export class WindowGrouping implements Grouping<StoredWindows> {
   private readonly devices = new Map<string | undefined, Device>();
   /** The device that last had each index in a batch's keys, which is quicker than the map. */
   private recent: (Device | undefined)[] = [];
-  /** The latest time of any device. */
+  /** The present as of the last row, by which silence is measured. */
   private clock = LONG_AGO;
   private sweptAt = LONG_AGO;
   private readingsSinceSweep = 0;
+  private readonly evict = (device: Device): void => {
+    this.recent = [];
+    for (const node of device.open) this.host.close(node);
+  };
 
   constructor(
     private readonly span: number,
     private readonly lateness: number,
     private readonly live: boolean,
+    private readonly present: Pick<Present<never>, 'timeline' | 'reach'>,
     private readonly host: GroupingHost,
   ) {}
 
@@ -48,9 +41,8 @@ export class WindowGrouping implements Grouping<StoredWindows> {
       return this.host.refuse('a time window needs readings that have a time', batch, row);
     }
     const device = this.deviceOf(batch, row);
-    if (!device) return this.host.refuse(`there are more than ${MAX_OPEN_KEYS} keys`, batch, row);
     const window = Math.floor(time / this.span);
-    if (window < device.firstOpen) {
+    if (window < device.firstOpen && !this.takesBack(device, time)) {
       return this.host.refuse('it came after its time window had closed', batch, row, 'late');
     }
     const { open } = device;
@@ -62,9 +54,20 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     if (isNew) {
       node.window = window;
       for (let later = open.length; later > at; later--) open[later] = open[later - 1];
-      open[at] = node;
+      // An empty array would grow to room for 17, which a key that is seen once never uses.
+      if (device.touched === 0 && open.length === 0) device.open = [node];
+      else open[at] = node;
     }
+    device.touched = node.touched;
     this.advance(device, time);
+  }
+
+  remove(isChosen: NodeTest): OpenNode[] {
+    return [...this.devices.values()].flatMap((device) => {
+      const chosen = device.open.filter(isChosen);
+      if (chosen.length > 0) device.open = device.open.filter((node) => !isChosen(node));
+      return chosen;
+    });
   }
 
   finish(): void {
@@ -75,18 +78,8 @@ export class WindowGrouping implements Grouping<StoredWindows> {
   }
 
   save(): StoredWindows {
-    const devices = Array.from(
-      this.devices.values(),
-      ({ key, firstOpen, heardAt, open, leap }) => ({
-        key: key ?? null,
-        firstOpen,
-        heardAt,
-        open: open.map((node) => ({ window: node.window, draft: node.save(this.host.dimension) })),
-        ...(leap > -Infinity && { leap }),
-      }),
-    );
     return {
-      devices,
+      devices: storedDevices([...this.devices.values()], this.host.dimension),
       clock: this.clock,
       sweptAt: this.sweptAt,
       readingsSinceSweep: this.readingsSinceSweep,
@@ -94,31 +87,43 @@ export class WindowGrouping implements Grouping<StoredWindows> {
   }
 
   restore(saved: StoredWindows): void {
-    for (const device of saved.devices) {
-      const { firstOpen, heardAt, leap = -Infinity } = device;
-      const key = device.key ?? undefined;
-      const open = device.open.map(({ window, draft }) =>
-        Object.assign(OpenNode.restore(draft), { window }),
-      );
-      this.devices.set(key, { key, firstOpen, open, heardAt, leap });
+    for (const device of restoredDevices(saved.devices, this.host.dimension)) {
+      this.devices.set(device.key, device);
     }
     this.clock = saved.clock;
     this.sweptAt = saved.sweptAt;
     this.readingsSinceSweep = saved.readingsSinceSweep;
   }
 
-  /** Undefined if there is no room for another. */
-  private deviceOf(batch: Batch, row: number): Device | undefined {
+  private deviceOf(batch: Batch, row: number): Device {
     const index = batch.keys ? batch.keys.indexes[row] + 1 : 0;
     const key = labelAt(batch.keys, row);
     const recent = index < this.recent.length ? this.recent[index] : undefined;
     if (recent && recent.key === key) return recent;
     let device = this.devices.get(key);
-    if (!device && this.devices.size < MAX_OPEN_KEYS) {
-      device = { key, firstOpen: LONG_AGO, open: [], heardAt: LONG_AGO, leap: -Infinity };
+    if (!device) {
+      this.host.room.makeRoom(key, this.devices, this.host.openValues, this.evict);
+      device = {
+        key,
+        firstOpen: LONG_AGO,
+        open: [],
+        heardAt: LONG_AGO,
+        leap: -Infinity,
+        touched: 0,
+      };
       this.devices.set(key, device);
     }
     return (this.recent[index] = device);
+  }
+
+  /** A device whose clock ran far ahead, and now agrees with the present, starts afresh. */
+  private takesBack(device: Device, time: number): boolean {
+    const { timeline, reach } = this.present;
+    const ranAhead = device.firstOpen * this.span > timeline.now + reach;
+    if (!ranAhead || Math.abs(time - timeline.now) > reach) return false;
+    for (const node of device.open.splice(0)) this.host.close(node);
+    device.firstOpen = LONG_AGO;
+    return true;
   }
 
   private advance(device: Device, time: number): void {
@@ -128,10 +133,18 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     const leaps = firstOpen > device.firstOpen + LEAP_WINDOWS && !isConfirmed;
     const trusted = isConfirmed ? Math.max(time, leap) : leaps ? Math.min(time, leap) : time;
     device.leap = leaps ? time : -Infinity;
-    this.clock = Math.max(this.clock, trusted);
+    const { now } = this.present.timeline;
+    if (now > this.clock) this.clock = now;
+    else if (now < this.clock - this.present.reach) this.turnBack(now);
     this.closeBefore(device, Math.floor((trusted - this.lateness) / this.span));
-    device.heardAt = this.clock === LONG_AGO ? time : this.clock;
+    device.heardAt = this.clock;
     if (this.live) this.sweep();
+  }
+
+  /** The present has gone back, since a wrong clock had set it. */
+  private turnBack(now: number): void {
+    this.clock = this.sweptAt = now;
+    for (const device of this.devices.values()) device.heardAt = Math.min(device.heardAt, now);
   }
 
   private closeBefore(device: Device, window: number): void {

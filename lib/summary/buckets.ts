@@ -1,4 +1,4 @@
-import { massOf, withFreshMemory, type UncertainNode } from '../model/node.js';
+import { massOf, totalMass, withFreshMemory, type UncertainNode } from '../model/node.js';
 import type { Forgetting } from '../model/summary.js';
 import { carriedMass, massAt, nodesAt, type Bucket } from './bucket.js';
 import { WINDOW_SLACK } from './forgetting.js';
@@ -44,13 +44,50 @@ export class Buckets {
     return all.filter((_, index) => index === this.full.length || masses[index] > least);
   }
 
+  /** The clocks of the nodes in the open bucket, where the summary forgets. */
+  get recentClocks(): readonly number[] {
+    return this.clocks;
+  }
+
+  /**
+   * Drops what has a clock from `from` to `to`. Gives the dropped nodes that were not yet reduced,
+   * and the latest clock that is left.
+   */
+  discard(from: number, to: number): { dropped: UncertainNode[]; now: number } {
+    const isKept = (clock: number): boolean => clock < from || clock > to;
+    const dropped: UncertainNode[] = [];
+    const sift = (bucket: Bucket): Bucket => {
+      const { nodes: all, clocks: times = [] } = bucket;
+      const nodes = all.filter((node, at) => isKept(times[at]) || !dropped.push(node));
+      const clocks = times.filter(isKept);
+      const last = clocks.reduce((latest, clock) => Math.max(latest, clock), -Infinity);
+      return {
+        ...bucket,
+        nodes,
+        clocks,
+        mass: totalMass(nodes),
+        from: Math.min(bucket.from, last),
+        to: last,
+      };
+    };
+    this.full = this.full
+      .map((bucket) => (bucket.clocks ? sift(bucket) : bucket))
+      .filter((bucket) => bucket.nodes.length > 0 && isKept(bucket.to));
+    const open = sift(this.openBucket(to));
+    this.setOpen(open);
+    return { dropped, now: Math.max(open.to, ...this.full.map((bucket) => bucket.to)) };
+  }
+
   save(now: number): Saved {
     return { buckets: this.full.map(packBucket), open: packBucket(this.openBucket(now)) };
   }
 
   restore(saved: Saved, columns: readonly string[] | undefined): void {
     this.full = saved.buckets.map((bucket) => unpackBucket(bucket, columns));
-    const open = unpackBucket(saved.open, columns);
+    this.setOpen(unpackBucket(saved.open, columns));
+  }
+
+  private setOpen(open: Bucket): void {
     this.nodes = [...open.nodes];
     this.clocks = [...(open.clocks ?? [])];
     this.mass = open.mass;

@@ -84,6 +84,7 @@ function mergeFacts(all: readonly SummaryFacts[]): SummaryFacts {
   const sum = (field: 'count' | 'rows' | 'skipped'): number =>
     all.reduce((total, facts) => total + facts[field], 0);
   const [first] = used;
+  const presents = used.flatMap(({ now }) => now ?? []);
   return {
     ...first,
     count: sum('count'),
@@ -95,7 +96,7 @@ function mergeFacts(all: readonly SummaryFacts[]): SummaryFacts {
     columns: used.find(({ columns }) => columns)?.columns,
     moments: first.moments && mergeMoments(used.flatMap(({ moments }) => moments ?? [])),
     outliers: largestOf(used.map(({ outliers = 0 }) => outliers)) || undefined,
-    now: first.now === undefined ? undefined : largestOf(used.flatMap(({ now }) => now ?? [])),
+    now: presents.length > 0 ? largestOf(presents) : undefined,
   };
 }
 

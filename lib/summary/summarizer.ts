@@ -12,7 +12,7 @@ import {
   type Moments,
 } from '../model/moments.js';
 import { massOf, totalMass, type UncertainNode } from '../model/node.js';
-import type { NodeRun } from '../model/nodeRun.js';
+import type { NodeRun, NodeSink } from '../model/nodeRun.js';
 import { createRandom, type SavableRandom } from '../model/random.js';
 import { spaceOf, type Space } from '../model/space.js';
 import type { StageStore } from '../model/stageStore.js';
@@ -115,8 +115,26 @@ export class Summarizer {
     }
   }
 
+  /** Undefined unless the summary forgets by time and has nodes. */
+  get times(): NodeSink['times'] {
+    const { settings, now, rows, buckets } = this;
+    const isTimed = settings.forgetting?.clock === 'time' && now > -Infinity;
+    return isTimed ? { now, rows, recent: buckets.recentClocks } : undefined;
+  }
+
+  /** Drops the nodes of a wrong clock, and gives the rows of those that were not yet reduced. */
+  discard(from: number, to: number): number {
+    if (!this.times) return 0;
+    const { dropped, now } = this.buckets.discard(from, to);
+    const rows = dropped.reduce((sum, node) => sum + node.probabilities.length, 0);
+    this.now = now;
+    this.count -= dropped.length;
+    this.rows -= rows;
+    return rows;
+  }
+
   /** Takes no random numbers and reduces nothing, so it never changes what follows. */
-  snapshot(counts = { rows: this.rows, skipped: 0 }): Summary {
+  snapshot(counts: { readonly rows?: number; readonly skipped: number } = { skipped: 0 }): Summary {
     const { size, reduceFn, forgetting } = this.settings;
     const { now, count, dimension, columns } = this;
     const buckets = this.buckets.at(now);
@@ -128,7 +146,7 @@ export class Summarizer {
       );
     const facts = {
       count,
-      rows: counts.rows,
+      rows: counts.rows ?? this.rows,
       skipped: counts.skipped,
       dimension,
       columns,
@@ -142,7 +160,7 @@ export class Summarizer {
       moments: this.momentsFor(held),
       outliers: this.settings.outliers || undefined,
       forgetting,
-      now: forgetting && count > 0 ? now : undefined,
+      now: forgetting && now > -Infinity ? now : undefined,
     };
     return createSummary(facts, held);
   }

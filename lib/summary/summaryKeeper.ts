@@ -3,6 +3,7 @@ import type { UncertainNode } from '../model/node.js';
 import type { NodeRun, NodeSink } from '../model/nodeRun.js';
 import { createRandom } from '../model/random.js';
 import type { Sink } from '../model/reading.js';
+import type { StageStore } from '../model/stageStore.js';
 import type { Summary } from '../model/summary.js';
 import type { Tally } from '../nodes/tally.js';
 import { Summarizer, type SummarizerSettings } from './summarizer.js';
@@ -20,7 +21,9 @@ export interface KeeperSettings extends SummarizerSettings {
 
 /** Takes the nodes of a stream into its summary, and emits the snapshots that are due. */
 export class SummaryKeeper implements NodeSink {
-  private readonly summarizer: Summarizer;
+  /** The rows that were left out, where there is no tally. */
+  skipped = 0;
+  private summarizer: Summarizer;
   private readonly medians: MedianFinder | undefined;
   private readonly period: number;
 
@@ -40,6 +43,10 @@ export class SummaryKeeper implements NodeSink {
   /** The nodes seen. */
   get count(): number {
     return this.summarizer.count;
+  }
+
+  get times(): NodeSink['times'] {
+    return this.summarizer.times;
   }
 
   get closed(): boolean {
@@ -64,8 +71,17 @@ export class SummaryKeeper implements NodeSink {
     this.emitIfDue();
   }
 
+  discard(from: number, to: number): number {
+    return this.summarizer.discard(from, to);
+  }
+
+  /** Starts anew, with nodes of any dimension. `checkpoint` must have nothing to restore. */
+  clear(checkpoint: StageStore | undefined): void {
+    this.summarizer = new Summarizer({ ...this.settings, checkpoint });
+  }
+
   snapshot(): Summary {
-    return this.summarizer.snapshot(this.settings.tally);
+    return this.summarizer.snapshot(this.settings.tally ?? { skipped: this.skipped });
   }
 
   private emitIfDue(): void {

@@ -3,7 +3,7 @@ import { show } from '../../lib/model/errors.js';
 import type { NodeSink } from '../../lib/model/nodeRun.js';
 import type { Skipped } from '../../lib/model/reading.js';
 import type { StageStore } from '../../lib/model/stageStore.js';
-import { Tally } from '../../lib/nodes/tally.js';
+import { byDevice, Tally } from '../../lib/nodes/tally.js';
 import { counted, grouped } from '../../lib/values/counts.js';
 import { NodeReader } from '../nodeReader.js';
 import type { ClusterTextOptions } from '../settings/options.js';
@@ -25,6 +25,8 @@ const SUMMARIES: Record<Cause, (count: number) => string> = {
   late: (count) => `dropped ${counted(count, 'late row')} (--lateness allows more time)`,
   unjoined: (count) =>
     `${counted(count, 'row')} found no partners for a reading (--hold lets a value serve longer)`,
+  clock: (count) => `set aside ${counted(count, 'row')} with an implausible time`,
+  stale: (count) => `dropped ${counted(count, 'row')} in unfinished nodes of keys that fell silent`,
   remainder: (count) =>
     `${counted(count, 'row')} left over, too few for a node (--remainder keep uses them)`,
 };
@@ -68,6 +70,7 @@ export class InputReport {
   private noteSkipped(skipped: Skipped): void {
     if (skipped.cause === 'remainder') return;
     if (skipped.cause === 'missing') this.countMissing(skipped);
+    if (this.live && this.tellsOfClock(skipped)) return;
     if (this.live) return this.tellNow(skipped);
     const examples = (this.examples[skipped.cause] ??= []);
     if (examples.length < EXAMPLES) examples.push(skipped.message);
@@ -94,6 +97,8 @@ export class InputReport {
           (examples.length > 0 ? lead : ''),
       );
       for (const example of examples) note(`  ${example}`);
+      if (cause === 'clock' && this.tally.wrongClocks.size > 0)
+        note(`  ${byDevice(this.tally.wrongClocks)}`);
     }
   }
 
@@ -113,6 +118,14 @@ export class InputReport {
     const more = counts.length - named.length;
     if (more > 0) named.push(`fewer in ${counted(more, 'other column')}`);
     return named.length > 0 ? ` (${named.join(', ')})` : '';
+  }
+
+  /** A device's first row with a wrong time is told, however many other rows are skipped. */
+  private tellsOfClock({ cause, key, count, message }: Skipped): boolean {
+    if (cause !== 'clock' || key === undefined || this.tally.wrongClocks.get(key) !== count)
+      return false;
+    note(`skipped ${message}`);
+    return true;
   }
 
   private tellNow(skipped: Skipped): void {

@@ -1,6 +1,7 @@
 /** Runs `probi gather`: prints a job's clusterings, and feeds the live page. */
 import { fromEvent, takeUntil } from 'rxjs';
 import { EmptyInputError, IoError } from '../../../lib/model/errors.js';
+import { byDevice } from '../../../lib/nodes/tally.js';
 import { summaryToBytes } from '../../../lib/summary/summaryBytes.js';
 import { openDashboard, type UiFlags } from '../dashboardFlags.js';
 import { writeAtomically } from '../../sources/files.js';
@@ -43,6 +44,7 @@ export async function runGather(
   const dashboard = await openDashboard(flags, `job ${name}`);
   let toldLost = 0;
   const toldResets: number[] = [];
+  let toldClocks = 0;
   let isFirst = true;
   const warnings = new ResultWarnings();
 
@@ -67,6 +69,10 @@ export async function runGather(
       if (resets > (toldResets[partition] ?? 0)) note(resetWarning(partition, resets));
       toldResets[partition] = resets;
     });
+    if (gathered.wrongClocks.size > toldClocks) {
+      toldClocks = gathered.wrongClocks.size;
+      note(`set aside rows with an implausible time, ${byDevice(gathered.wrongClocks)}`);
+    }
     if (flags.once) conclude(name, line);
     if (flags.wait !== undefined && parseFloat(flags.wait) > 0 && !gathered.caughtUp) {
       throw new IoError(`the workers of ${name} did not catch up within ${flags.wait}`);

@@ -6,7 +6,7 @@ import { IoError } from '../../../lib/model/errors.js';
 import { checkMatching, mergeSummaries } from '../../../lib/summary/mergeSummaries.js';
 import type { Summary } from '../../../lib/model/summary.js';
 import { pause } from '../../sources/waiting.js';
-import { PartitionSummary, type Conclusion } from '../worker/partitionSummary.js';
+import { overruled, PartitionSummary, type Conclusion } from '../worker/partitionSummary.js';
 import { reading } from '../job/envelope.js';
 import { withJob, type Job } from '../job/job.js';
 import { partitionProgress, progressOf, type PartitionProgress } from '../job/jobStatus.js';
@@ -37,11 +37,13 @@ export interface Gathered {
   readonly unfinished: number;
   /** Readings that were published again, and not counted again. */
   readonly duplicates: number;
+  /** For each device, the readings that were set aside for their time. They count as skipped. */
+  readonly wrongClocks: ReadonlyMap<string, number>;
   /** Whether all that had been published when gathering began has been committed. */
   readonly caughtUp: boolean;
 }
 
-type Part = PartitionProgress & Conclusion;
+type Part = PartitionProgress & Conclusion & { readonly isOverruled: boolean };
 
 const POLL_MS = 200;
 
@@ -115,6 +117,11 @@ class Gatherer {
     const parts: Part[] = [];
     // In turn, so that only one partition's unfinished nodes are in memory at a time.
     for (const partition of job.partitions) parts.push(await this.loadPart(partition));
+    const presents = overruled(parts);
+    for (const [partition, { isOverruled }] of parts.entries()) {
+      if (isOverruled === presents.has(partition)) continue;
+      parts[partition] = await this.conclude(partition, parts[partition], presents.get(partition));
+    }
     return parts;
   }
 
@@ -123,19 +130,33 @@ class Gatherer {
     const progress = await partitionProgress(job, partition);
     const known = this.parts[partition];
     if (known?.commit.revision === progress.commit.revision) return { ...known, ...progress };
+    return this.conclude(partition, progress);
+  }
+
+  private async conclude(
+    partition: number,
+    progress: PartitionProgress,
+    now?: number,
+  ): Promise<Part> {
+    const { job } = this;
     const checkpoint = await new StateStore(job, partition).checkpointOf(progress.commit);
     const conclusion = reading(`the state of partition ${partition}`, () =>
-      new PartitionSummary(job.record, partition, checkpoint).conclude(),
+      new PartitionSummary(job.record, partition, checkpoint).conclude(now),
     );
     this.merged = undefined;
-    return (this.parts[partition] = { ...progress, ...conclusion });
+    return (this.parts[partition] = { ...progress, ...conclusion, isOverruled: now !== undefined });
   }
 
   private merge(parts: readonly Part[]): Omit<Gathered, 'caughtUp'> {
     const { settings } = this.job;
     const summaries = parts.map(({ summary }) => summary);
     checkMatching(summaries, (partition) => `partition ${partition}`);
+    const wrongClocks = new Map<string, number>();
+    for (const [key, rows] of parts.flatMap((part) => [...part.wrongClocks])) {
+      wrongClocks.set(key, (wrongClocks.get(key) ?? 0) + rows);
+    }
     return {
+      wrongClocks,
       summary: (this.merged ??= mergeSummaries(summaries, { seed: settings.seed })),
       settings: structuredClone(settings),
       lag: parts.map(({ lag }) => lag),

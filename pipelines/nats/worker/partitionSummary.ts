@@ -3,6 +3,8 @@ import { joinsRows } from '../../../lib/columns/joining/part.js';
 import { ArgumentCheck } from '../../../lib/model/arguments.js';
 import type { Skipped } from '../../../lib/model/reading.js';
 import type { Summary } from '../../../lib/model/summary.js';
+import { dissenters } from '../../../lib/nodes/clock/dissenters.js';
+import type { Timeline } from '../../../lib/nodes/clock/stored.js';
 import type { Intake } from '../../../lib/nodes/intake.js';
 import { Tally } from '../../../lib/nodes/tally.js';
 import { createCheckpoint, type Checkpoint } from '../../../lib/summary/checkpoint.js';
@@ -17,6 +19,10 @@ export interface Conclusion {
   readonly summary: Summary;
   /** Readings that wait for the rest of their node. The summary counts them as skipped. */
   readonly unfinished: number;
+  /** The rows that were set aside for their time, by device. */
+  readonly wrongClocks: ReadonlyMap<string, number>;
+  /** Where the job forgets by time: the partition's times, and how far two may differ. */
+  readonly present?: { readonly timeline: Timeline; readonly reach: number };
 }
 
 const NO_SNAPSHOTS = { closed: false, next: (): void => undefined };
@@ -60,10 +66,32 @@ export class PartitionSummary {
     this.joiner.useColumns(columns.map(String));
   }
 
-  /** Ends the input, which closes open time windows as it does in a single process. */
-  conclude(): Conclusion {
+  /**
+   * Ends the input, which closes open time windows as it does in a single process. `now` is the
+   * present of the other partitions, if that overrules this one's.
+   */
+  conclude(now?: number): Conclusion {
+    const { intake, tally } = this;
+    const present = intake.timely?.present;
     this.joiner?.finish();
-    this.intake.finish();
-    return { summary: this.keeper.snapshot(), unfinished: this.tally.byCause.remainder ?? 0 };
+    present?.finish();
+    const timeline = structuredClone(present?.timeline);
+    if (now !== undefined) present?.overrule(now);
+    intake.finish();
+    return {
+      summary: this.keeper.snapshot(),
+      unfinished: tally.byCause.remainder ?? 0,
+      wrongClocks: tally.wrongClocks,
+      present: timeline && present?.limits.forgets ? { timeline, reach: present.reach } : undefined,
+    };
   }
+}
+
+/** The partitions whose present the others overrule, each with the present of those. */
+export function overruled(conclusions: readonly Conclusion[]): Map<number, number> {
+  const reach = Math.max(...conclusions.map(({ present }) => present?.reach ?? 0));
+  return dissenters(
+    conclusions.map(({ present }) => present?.timeline),
+    reach,
+  );
 }

@@ -1,0 +1,62 @@
+import { MAX_OPEN_KEYS, MAX_OPEN_VALUES, USUAL_OPEN_KEYS } from '../model/inputLimits.js';
+import type { StoredKeyRoom } from './stored.js';
+
+/** So much goes at once, so that finding the stalest costs little for each key. */
+const SHARE_EVICTED = 1 / 16;
+const SAMPLES_OF_AN_EVICTION = 8;
+const MAX_SAMPLES = 256;
+
+/** Anything that knows the number of the last row that it got. */
+interface Touched {
+  readonly touched: number;
+}
+
+/** Bounds the keys with an unfinished node: when there is no room for another, the stalest go. */
+export class KeyRoom {
+  private limit: number;
+  /** Some evicted keys. If one returns, the fleet is larger than the limit, which is then raised. */
+  private evicted = new Set<string | undefined>();
+
+  /** `usual` and `most` are given only by tests. */
+  constructor(
+    usual = USUAL_OPEN_KEYS,
+    private readonly most = MAX_OPEN_KEYS,
+  ) {
+    this.limit = usual;
+  }
+
+  /** Call it before `key` joins `open`. `openValues` are the numbers in all unfinished nodes. */
+  makeRoom<Key extends string | undefined, Entry extends Touched>(
+    key: Key,
+    open: Map<Key, Entry>,
+    openValues: number,
+    evict: (entry: Entry, key: Key) => void,
+  ): void {
+    if (this.evicted.size > 0 && this.evicted.has(key)) this.limit = this.most;
+    if (open.size < this.limit && openValues < 0.99 * MAX_OPEN_VALUES) return;
+    const ages = new Float64Array(open.size);
+    let at = 0;
+    for (const { touched } of open.values()) ages[at++] = touched;
+    const count = Math.floor(SHARE_EVICTED * open.size);
+    const stalest = ages.sort()[count - 1];
+    const spacing = Math.ceil(count / SAMPLES_OF_AN_EVICTION);
+    let left = count;
+    for (const [old, entry] of open) {
+      if (left === 0) break;
+      if (entry.touched > stalest) continue;
+      if (left-- % spacing === 0) this.evicted.add(old);
+      open.delete(old);
+      evict(entry, old);
+    }
+    this.evicted = new Set([...this.evicted].slice(-MAX_SAMPLES));
+  }
+
+  save(): StoredKeyRoom {
+    return { limit: this.limit, evicted: Array.from(this.evicted, (key) => key ?? null) };
+  }
+
+  restore({ limit, evicted }: StoredKeyRoom): void {
+    this.limit = limit;
+    this.evicted = new Set(evicted.map((key) => key ?? undefined));
+  }
+}
