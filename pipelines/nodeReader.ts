@@ -1,11 +1,13 @@
 // The way from input to nodes, as every ready pipeline, command and worker assembles it.
 
 import type { ParseOptions } from '../lib/columns/parseOptions.js';
+import type { Line } from '../lib/columns/recordReader.js';
 import { Parser, type ScannedLines } from '../lib/formats/parser.js';
 import type { ScanPlan } from '../lib/kernels/scanPlan.js';
 import type { Batch } from '../lib/model/batch.js';
 import type { NodeSink } from '../lib/model/nodeRun.js';
 import { sinkBefore, type ParseInput, type RecordInput, type Stage } from '../lib/model/reading.js';
+import type { StageStore } from '../lib/model/stageStore.js';
 import { Intake } from '../lib/nodes/intake.js';
 import type { RowNeeds } from '../lib/nodes/rowChecks.js';
 import type { Tally } from '../lib/nodes/tally.js';
@@ -40,21 +42,21 @@ export function openIntake(
 
 /** Parses text into an intake. */
 export class NodeReader implements Stage<TextInput> {
-  private readonly parser: Parser;
-  private readonly intake: Intake;
+  readonly parser: Parser;
+  private intake: Intake;
 
   constructor(
-    options: ClusterTextOptions,
-    tally: Tally,
-    sink: NodeSink,
+    private readonly options: ClusterTextOptions,
+    private readonly tally: Tally,
+    private readonly sink: NodeSink,
     onBatch?: (batch: Batch) => void,
   ) {
-    const intake = (this.intake = openIntake(options, tally, sink));
+    this.intake = openIntake(options, tally, sink);
     const { checkpoint = options.checkpoint, onSkip = tally.skip } = options.parse ?? {};
     const parsing: ParseOptions = { ...options.parse, checkpoint, onSkip };
     const take = (batch: Batch): void => {
       onBatch?.(batch);
-      intake.pushBatch(batch, true);
+      this.intake.pushBatch(batch, true);
     };
     this.parser = new Parser(parsing, sinkBefore(sink, take));
   }
@@ -69,6 +71,12 @@ export class NodeReader implements Stage<TextInput> {
 
   push(input: TextInput): void {
     this.parser.push(input);
+  }
+
+  /** Drops the unfinished nodes, and guesses the columns again from these lines. */
+  startOver(lines: readonly Line[], checkpoint: StageStore | undefined): void {
+    this.intake = openIntake({ ...this.options, checkpoint }, this.tally, this.sink);
+    this.parser.guessAgain(lines);
   }
 
   finish(): void {

@@ -61,6 +61,8 @@ export class RecordReader {
   readonly missing: MissingValues;
   readonly pooling: PoolingCheck;
   readonly partialRows: PartialRowsCheck;
+  /** Told of each line that is left out. */
+  onUnread: ((reason: string, line: Line) => void) | undefined;
   private readonly oneRow = new OneRow();
 
   constructor(
@@ -190,11 +192,13 @@ export class RecordReader {
   }
 
   /** Skips a row or throws, as `strict` and `skipBad` say. */
-  leaveOut({ cause, reason, column, otherColumns }: Fault, { source, line }: Place): void {
+  leaveOut({ cause, reason, column, otherColumns }: Fault, at: Place): void {
+    const { source, line } = at;
     const { strict, skipBad } = this.options;
     const isFatal = !skipBad && (cause === 'malformed' || strict);
     if (isFatal) throw new DataError(withRemedy(cause, reason), { source, line, column });
     this.skip(cause, reason, { source, line, column, otherColumns });
+    if ('text' in at) this.onUnread?.(reason, at as Line);
   }
 
   reject(reason: string, at: Place): void {

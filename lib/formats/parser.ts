@@ -11,7 +11,7 @@ import { LineSplitter, type LineHandler } from './lineSplitter.js';
 import type { ParseOptions } from '../columns/parseOptions.js';
 import { jsonCopy } from '../model/jsonCopy.js';
 import type { Message, ParseInput, RecordInput, Sink, Stage } from '../model/reading.js';
-import type { RecordReader } from '../columns/recordReader.js';
+import type { Line, RecordReader } from '../columns/recordReader.js';
 import type { Joiner } from '../columns/joining/joiner.js';
 import { PartReader } from '../columns/joining/partReader.js';
 import { HEAD_LENGTH, RowReaders } from './rowReaders.js';
@@ -84,6 +84,33 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
   /** The plan by which the next lines would be scanned, if there is one. */
   get plan(): ScanPlan | undefined {
     return this.stream.scanning?.plan;
+  }
+
+  /** The names of the coordinates, once they are chosen. */
+  get columns(): readonly string[] {
+    return this.rows.selection.columns;
+  }
+
+  set onUnread(listener: RecordReader['onUnread']) {
+    this.rows.onUnread = listener;
+  }
+
+  /** Forgets all that was guessed, and reads these lines again. Call it between two inputs. */
+  guessAgain(lines: readonly Line[]): void {
+    const { line, source } = this.stream;
+    const { onUnread } = this.rows;
+    const hadMessages = this.messages !== undefined;
+    this.readers.restore({});
+    this.rows.onUnread = onUnread;
+    this.stream = this.streamRouter(source);
+    this.messages = this.objects = undefined;
+    for (const one of lines) {
+      this.stream.line = one.line - 1;
+      if (hadMessages || one.topic !== undefined)
+        this.pushMessage({ payload: one.text, topic: one.topic });
+      else this.stream.text(one.text);
+    }
+    this.stream.line = line;
   }
 
   push(input: ParseInput | RecordInput | ScannedLines): void {
@@ -213,7 +240,7 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
     this.items = items;
     this.rows.selection.choice = choice;
     this.rows.selection.columns = Object.freeze(columns);
-    this.rows.times.style = times;
+    this.rows.times.restore(times);
     this.stream = this.streamRouter(stream.kind.source).restore(stream);
     this.messages = messages && this.router(messages.kind).restore(messages);
     this.objects = objects && new ObjectReader(this.rows, objects.kind).restore(objects);

@@ -16,6 +16,7 @@ export interface StoredParser {
   times: {
     orders: ('dmy' | 'mdy' | 'ymd')[];
     unit: 's' | 'ms' | 'us' | 'ns' | 'ticks' | 'days' | 'epoch' | 'digits' | null;
+    last?: number;
   };
   stream: StoredRouter;
   messages?: StoredRouter;

@@ -69,6 +69,13 @@ export class Tally {
     this.gaps = { ...this.gaps, duplicates: this.gaps.duplicates + count };
   };
 
+  /** Takes back the count of so many unreadable rows, which are about to be read again. */
+  reopen(count: number): void {
+    const { missing = 0, malformed = 0 } = this.byCause;
+    this.byCause.malformed = Math.max(0, malformed - count);
+    this.byCause.missing = Math.max(0, missing - Math.max(0, count - malformed));
+  }
+
   /** For rows that another process has left out, and has told of. */
   countSkipped(cause: Skipped['cause'], count: number): void {
     this.byCause[cause] = (this.byCause[cause] ?? 0) + count;

@@ -14,6 +14,8 @@ export interface TimeStyle {
   orders: DateOrder[];
   /** `epoch`: dates of our time, whose size tells their unit. `digits`: as in 20240301120000. */
   unit: TimeUnit | 'epoch' | 'digits' | null;
+  /** The last number that was read by a guessed unit. */
+  last?: number;
 }
 
 const NUMBER = /^[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?$/;
@@ -24,6 +26,7 @@ const TICKS_AT_1970 = 621355968e9;
 /** Spreadsheets count days from the end of 1899. */
 const DAYS_AT_1970 = 25569;
 const DAYS_AT_2100 = 73051;
+const YEAR_2010 = Date.UTC(2010, 0);
 const EPOCH_UNITS = ['s', 'ms', 'us', 'ns'] as const;
 const UNIT_NAMES = { s: 'seconds', ns: 'nanoseconds' };
 
@@ -39,7 +42,7 @@ function toMilliseconds(value: number, unit: TimeUnit): number {
 }
 
 /** The unit in which a number is a date from 1973 to 2103, if there is one. */
-function epochUnit(value: number): TimeUnit | undefined {
+export function epochUnit(value: number): TimeUnit | undefined {
   if (value > 6.22e17 && value < 6.63e17) return 'ticks';
   for (const unit of EPOCH_UNITS) {
     const time = toMilliseconds(value, unit);
@@ -53,6 +56,7 @@ export class TimeReader {
   style: TimeStyle;
   /** How the last time was written, which tells the scanner what to expect. */
   spelling: 'iso' | 'number' | 'other' = 'iso';
+  private hasLeapt = false;
 
   constructor(
     private readonly options: { readonly dateOrder?: DateOrder; readonly timeUnit?: TimeUnit },
@@ -60,6 +64,12 @@ export class TimeReader {
   ) {
     const { dateOrder, timeUnit = null } = options;
     this.style = { orders: dateOrder ? [dateOrder] : [...DATE_ORDERS], unit: timeUnit };
+  }
+
+  /** An option that was given overrules what an earlier run had guessed. */
+  restore(saved: TimeStyle): void {
+    const { dateOrder, timeUnit = saved.unit } = this.options;
+    this.style = { ...saved, orders: dateOrder ? [dateOrder] : saved.orders, unit: timeUnit };
   }
 
   /** Milliseconds since 1970 UTC, or why the value is no time. */
@@ -137,11 +147,30 @@ export class TimeReader {
   private readNumber(value: number): number | string {
     if (!(Math.abs(value) < 1e20)) return `${show(value)} is not a time`;
     const unit = (this.style.unit ??= this.guessUnit(value));
+    if (!this.options.timeUnit) {
+      const dated = unit === 'epoch' ? undefined : this.unitAfterLeap(value, unit);
+      if (dated) return toMilliseconds(value, dated);
+      this.style.last = value;
+    }
     if (unit === 'epoch') return toMilliseconds(value, epochUnit(value) ?? 's');
     if (unit !== 'digits') return toMilliseconds(value, unit);
     const match = DIGITS.exec(String(value));
     if (!match) return `${value} is not a date like those before it; see ${option('timeUnit')}`;
     return this.readValue(`${match[1]}-${match[2]}-${match[3]} ${match[4] || '00'}`);
+  }
+
+  /**
+   * A date of our time that is nothing like the number before it is read as that date, since the
+   * guess may rest on an uptime. A counter that just grows so large keeps its unit.
+   */
+  private unitAfterLeap(value: number, guessed: TimeUnit | 'digits'): TimeUnit | undefined {
+    const { last = 0 } = this.style;
+    if (value < 10 * last && 10 * value > last) return undefined;
+    const unit = epochUnit(value);
+    if (!unit || unit === guessed || toMilliseconds(value, unit) < YEAR_2010) return undefined;
+    if (!this.hasLeapt) this.note(`reading times such as ${value} as dates, unlike those before`);
+    this.hasLeapt = true;
+    return unit;
   }
 
   private guessUnit(first: number): NonNullable<TimeStyle['unit']> {

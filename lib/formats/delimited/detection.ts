@@ -59,7 +59,8 @@ export function judge(
     oneColumnDoubt(layout, rows, patience) ?? rows.selection.match(schema, { isWholeTable: true });
   if (typeof binding === 'string') {
     // What looks like data may be a remark, with the header still to come.
-    const isSure = isSampled || (patience === 'feed' && data.some(isUnlabeled));
+    const isTable = data.some(isUnlabeled) || (layout.header && data.length >= 2 * MAX_FEED_HELD);
+    const isSure = isSampled || (patience === 'feed' && isTable);
     return isSure ? { is: 'unusable', reason: binding, layout } : OPEN;
   }
   const table = tableFor(layout, binding, rows);

@@ -60,8 +60,13 @@ export class Present<Item> {
   }
 
   /** Holds a row, or refuses it if its clock is known to be wrong. */
-  doubt(time: number, device: Device, item: Item): void {
+  doubt(time: number, device: Device, item: Item | null): void {
     const { now } = this.line;
+    if (item !== null && !this.limits.forgets && isUptime(now) && isUptime(time)) {
+      // Uptimes differ from device to device, which does no harm to windows.
+      this.host.admit(item);
+      return this.doubt(time, device, null);
+    }
     if (Math.abs(time - now) <= this.reach) {
       this.habits.soloSteps++;
       return this.refuse({ time, device, item }, this.habits.second);
@@ -89,7 +94,7 @@ export class Present<Item> {
     const { line: timeline, habits, witnesses } = this;
     return {
       ...structuredClone({ timeline, habits, witnesses, laggards: this.laggards.save() }),
-      held: this.held.map((row) => ({ ...row, item: store(row.item) })),
+      held: this.held.map((row) => ({ ...row, item: row.item === null ? null : store(row.item) })),
     };
   }
 
@@ -97,7 +102,10 @@ export class Present<Item> {
     const { timeline, habits, witnesses, laggards } = structuredClone(saved);
     [this.line, this.habits, this.witnesses] = [timeline, habits, witnesses];
     this.laggards.restore(laggards);
-    this.held = saved.held.map((row) => ({ ...row, item: load(row.item) }));
+    this.held = saved.held.map((row) => ({
+      ...row,
+      item: row.item === null ? null : load(row.item),
+    }));
     this.reach = Math.max(this.limits.reach, 10 * habits.stride);
   }
 
@@ -116,12 +124,23 @@ export class Present<Item> {
     }
     if (!this.isInRange(time) || this.mayResume(time)) return false;
     const hasFaded = limits.forgets && time < line.now - Math.max(limits.horizon, this.reach);
-    return !hasFaded || device === null || !this.laggards.keepsLagging(device, time, line.now);
+    return (
+      !hasFaded ||
+      device === null ||
+      this.isShuffled ||
+      !this.laggards.keepsLagging(device, time, line.now)
+    );
   }
 
   private isInRange(time: number): boolean {
     const { line, limits, reach } = this;
-    return time <= line.now + reach && time >= line.earliest - Math.max(limits.horizon, reach);
+    const slack = this.isShuffled ? Math.max(reach, line.now - line.earliest) : reach;
+    return time <= line.now + slack && time >= line.earliest - Math.max(limits.horizon, slack);
+  }
+
+  /** In a stream without order, the next row may lie anywhere near the times seen. */
+  private get isShuffled(): boolean {
+    return 4 * this.habits.falls > this.habits.rows && this.habits.falls > 2;
   }
 
   /** Whether the time falls into the last leap, and does not just follow an old row. */
@@ -138,6 +157,7 @@ export class Present<Item> {
       habits.lastDevice = device;
     }
     habits.rows++;
+    if (time < habits.lastTime - this.reach) habits.falls++;
     habits.lastTime = time;
     if (time < line.earliest) line.earliest = time;
     if (time < line.since - this.reach) return;
@@ -194,9 +214,7 @@ export class Present<Item> {
       timeline.former = undefined;
       this.settle(isOfCamp, false);
     } else {
-      // Uptimes differ from device to device, which does no harm to windows.
-      const areUptimes = !limits.forgets && isUptime(now);
-      this.settle(({ time }) => this.isInRange(time) || (areUptimes && isUptime(time)), true);
+      this.settle(({ time }) => this.isInRange(time), true);
     }
     return true;
   }
@@ -209,10 +227,10 @@ export class Present<Item> {
     for (const row of held) {
       const { time, device, item } = row;
       if (isSound(row)) {
-        if (time <= this.line.now + this.reach) this.record(time, device, false);
-        this.host.admit(item);
+        if (time < this.line.now || this.isInRange(time)) this.record(time, device, false);
+        this.admit(item);
       } else if (refuses) this.refuse(row, this.line.now);
-      else if (this.accepts(time, device)) this.host.admit(item);
+      else if (this.accepts(time, device)) this.admit(item);
       else this.doubt(time, device, item);
     }
   }
@@ -242,8 +260,12 @@ export class Present<Item> {
     });
   }
 
+  private admit(item: Item | null): void {
+    if (item !== null) this.host.admit(item);
+  }
+
   private refuse({ time, device, item }: Held<Item>, now: number): void {
-    this.host.refuse(item, mismatch(time, device, now), device);
+    if (item !== null) this.host.refuse(item, mismatch(time, device, now), device);
   }
 }
 

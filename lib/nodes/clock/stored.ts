@@ -22,6 +22,8 @@ export interface Habits {
   rows: number;
   /** How often a row had another device than the one before. */
   switches: number;
+  /** How often a row was far older than the one before. */
+  falls: number;
   lastDevice: Device;
   lastTime: number;
   /** The usual step of a stream so sparse that its steps look like leaps. */
@@ -37,7 +39,8 @@ export interface Habits {
 export interface Held<Item> {
   readonly time: number;
   readonly device: Device;
-  readonly item: Item;
+  /** Null for a row that has been used already, and only votes. */
+  readonly item: Item | null;
 }
 
 /** The rows that were accepted while others were held. */

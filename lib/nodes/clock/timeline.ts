@@ -11,6 +11,7 @@ export function newHabits(): Habits {
   return {
     rows: 0,
     switches: 0,
+    falls: 0,
     lastDevice: null,
     lastTime: -Infinity,
     stride: 0,

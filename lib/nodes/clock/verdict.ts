@@ -44,11 +44,12 @@ class Camp {
   /** Whether it is the likelier of two that are absurdly far apart: a date, and the earlier one. */
   readonly isSaner: boolean;
 
-  constructor(held: readonly Held<unknown>[], { now, earliest }: Timeline) {
+  constructor(held: readonly Held<unknown>[], { now, earliest }: Timeline, reach: number) {
     const times = held.map(({ time }) => time).sort((a, b) => a - b);
     const steps = times.flatMap((time, at) => (time > times[at - 1] ? time - times[at - 1] : []));
     const turns = held.filter(({ device }, at) => at > 0 && device !== held[at - 1].device);
-    const falls = held.filter(({ time }, at) => at > 0 && time < held[at - 1].time);
+    const falls = (by: number): number =>
+      held.filter(({ time }, at) => at > 0 && time < held[at - 1].time - by).length;
     this.rows = held.length;
     this.devices = [...new Set(held.map(({ device }) => device))];
     this.median = times[(times.length - 1) >> 1];
@@ -58,7 +59,7 @@ class Camp {
     this.isAhead = this.median > now;
     this.isAbsurd = isAbsurd(Math.abs(this.median - now), now - earliest);
     this.isFleet = this.devices.length > 1 && 2 * turns.length >= held.length;
-    this.isRising = this.isFleet || 4 * falls.length < held.length;
+    this.isRising = 4 * falls(this.isFleet ? reach : 0) < held.length;
     this.isSaner = this.isAbsurd && (this.isAhead ? isUptime(now) : !isUptime(this.median));
   }
 }
@@ -66,7 +67,7 @@ class Camp {
 /** `held` are rows on one side of the present. */
 export function verdictOn(held: readonly Held<unknown>[], evidence: Evidence): Verdict {
   const { timeline, witnesses, limits } = evidence;
-  const camp = new Camp(held, timeline);
+  const camp = new Camp(held, timeline, Math.max(limits.reach, 10 * evidence.habits.stride));
   const isDue =
     evidence.isEnd || camp.rows >= MAX_HELD || witnesses.current + witnesses.old >= QUORUM;
   const returns = !camp.isAhead && showsWrongPresent(camp, timeline);

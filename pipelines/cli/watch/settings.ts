@@ -1,8 +1,12 @@
 /** Reads the flags of `probi watch`, and holds them against those that made its checkpoint. */
 import { inputSettingsOf, type InputSettings } from '../../settings/inputSettings.js';
+import { copyFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { DURATION_RULE, parseDuration } from '../../../lib/values/duration.js';
 import { ArgumentError, show } from '../../../lib/model/errors.js';
+import { ColumnFinder } from '../../../lib/columns/schema.js';
+import type { StoredParser } from '../../../lib/formats/stored.js';
+import { epochUnit } from '../../../lib/values/times.js';
 import type { UiFlags } from '../dashboardFlags.js';
 import type { CheckpointFile } from '../../live/checkpoint/checkpointFile.js';
 import { DEFAULT_SAVE_EVERY } from '../../live/checkpoint/saveSchedule.js';
@@ -11,6 +15,7 @@ import { asFlag } from '../../settings/flagSpelling.js';
 import { shapeOf, type PipelineSettings } from '../../settings/settings.js';
 import { kFlag } from '../flags.js';
 import { settingsFrom, type SettingFlags } from '../settingFlags.js';
+import { note } from '../terminal.js';
 import type { SourceFlags, SourceKind } from './source.js';
 
 export interface WatchFlags extends SettingFlags, SourceFlags, UiFlags {
@@ -89,7 +94,42 @@ function withDemoDefaults(flags: WatchFlags): WatchFlags {
 
 type Shape = Record<string, unknown>;
 
-/** Refuses to go on from a checkpoint whose readings were taken in another way. */
+type Agrees = (saved: StoredParser, given: PipelineSettings['parse']) => boolean;
+
+const tablesOf = ({
+  stream,
+  messages,
+}: StoredParser): NonNullable<StoredParser['stream']['tables']['table']>[] =>
+  [stream, messages].flatMap((router) => router?.tables.table ?? []);
+
+/** The flags that stand in for a guess, and whether each says what was guessed. */
+const GUESSES: Record<string, Agrees> = {
+  columns({ choice }, { columns = [] }) {
+    if (!choice) return false;
+    const { names, binding, width } = choice;
+    const all = Array.from(
+      { length: width },
+      (_, at) => names.coordinates[binding.coordinates.indexOf(at)] ?? '',
+    );
+    const found = new ColumnFinder({ names: all, named: true, kinds: [] }).find([columns].flat());
+    return isDeepStrictEqual(found, binding.coordinates);
+  },
+  timeUnit: ({ times: { unit, last } }, { timeUnit }) =>
+    unit === 'epoch'
+      ? last === undefined || epochUnit(last) === timeUnit
+      : (unit ?? timeUnit) === timeUnit,
+  dateOrder: ({ times }, { dateOrder }) => times.orders.some((order) => order === dateOrder),
+  delimiter: (saved, { delimiter }) =>
+    tablesOf(saved).every(({ dialect }) => dialect.delimiter === delimiter),
+  decimal: (saved, { decimal }) =>
+    tablesOf(saved).every(({ style }) => (style.mark ?? decimal) === decimal),
+  header: (saved, { header }) => tablesOf(saved).every(({ named }) => named === header),
+};
+
+/**
+ * Refuses to go on from a checkpoint whose readings were taken in another way, unless that way was
+ * only a guess.
+ */
 export function matchSettings(checkpoint: CheckpointFile, settings: WatchSettings): void {
   const shape = shapeOf(settings.k, settings.pipeline);
   const saved = checkpoint.restore<Shape>('settings');
@@ -101,14 +141,29 @@ export function matchSettings(checkpoint: CheckpointFile, settings: WatchSetting
   // The size follows k, and would only repeat the news.
   const told = changed.filter((name) => name !== 'size' || !changed.includes('k'));
   if (saved && changed.length > 0) {
-    if (checkpoint.restore<{ rows: number }>('report')?.rows !== 0) {
+    const isEmpty = checkpoint.restore<{ rows: number }>('report')?.rows === 0;
+    const wereGuessed = changed.every((name) => name in GUESSES && saved[name] === undefined);
+    if (!isEmpty && !wereGuessed) {
       throw new ArgumentError(
         `the checkpoint ${checkpoint.path} was made with ${spelled(saved, told)}, but this run has ` +
           `${spelled(shape, told)}; use the same settings, or another checkpoint`,
       );
     }
-    // No row was ever used, as after a mistyped column, so there is nothing to keep.
-    checkpoint.forgetAllBut('mqtt');
+    const parser = checkpoint.restore<StoredParser>('parse');
+    if (isEmpty) {
+      // No row was ever used, as after a mistyped column, so there is nothing to keep.
+      checkpoint.forgetAllBut('mqtt');
+    } else if (
+      !parser ||
+      !changed.every((name) => GUESSES[name](parser, settings.pipeline.parse))
+    ) {
+      const copy = `${checkpoint.path}.old`;
+      copyFileSync(checkpoint.path, copy);
+      note(
+        `${spelled(shape, told)} corrects a guess, so the summary starts anew; the old one is in ${copy}`,
+      );
+      checkpoint.forgetAllBut('mqtt');
+    }
   }
   checkpoint.track('settings', () => shape);
 }

@@ -32,6 +32,7 @@ import { summaryOperator } from '../../../operators/support/summaryOperator.js';
 import { solveInThread, type Solved } from '../../live/pLloydPPInThread.js';
 import { keeperSettings, solverOptions } from '../../summarize.js';
 import type { InputReport } from '../inputReport.js';
+import { CheckedReader } from './guesses.js';
 import type { WatchSettings } from './settings.js';
 
 /** A node with its number in the stream. Before the first clustering it has no cluster. */
@@ -69,8 +70,12 @@ export function watchStages(
       // After a restart, nodes are labeled by the saved clustering until there is a new one.
       const saved = relay.restore<SolverState>('pLloydPP')?.last;
       let assigner = settings.assign && saved ? new Assigner(saved) : undefined;
-      const label = (node: UncertainNode, number: number): void =>
-        labels.next({ ...assigner?.assign(node, number), node, number });
+      let columns = saved?.columns;
+      const label = (node: UncertainNode, number: number): void => {
+        // Once the columns are guessed again, the last clustering says nothing of a node.
+        const fits = String(node.columns) === String(columns ?? node.columns);
+        labels.next({ ...(fits && assigner?.assign(node, number)), node, number });
+      };
       let last: Summary | undefined;
       const onLast = (summary: Summary): void => context.onLast((last = summary));
       const warm = { ...options, warmStart: true };
@@ -94,6 +99,7 @@ export function watchStages(
       );
       const adopt = ({ clustering }: Solved): void => {
         assigner?.release();
+        columns = clustering.columns;
         assigner = settings.assign ? new Assigner(clustering) : undefined;
       };
       return merge(labels, solved.pipe(tap({ next: adopt, finalize: () => labels.complete() })));
@@ -125,7 +131,7 @@ function snapshots(
     },
     merge(timed, resumed),
     (opened) => {
-      const reader = report.openReader(options, (keeper = opened));
+      const reader = new CheckedReader(options, report, (keeper = opened));
       return {
         push: (input) => reader.push(input),
         finish() {
