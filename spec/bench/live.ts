@@ -1,6 +1,9 @@
 // The live side, on simulated readings: its rate, the cost of an update, and memory over time.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
@@ -30,15 +33,15 @@ function simulated(count: number, dimension: number, clusters: number) {
   });
 }
 
-/** Pipes a block of rows into a process, over and over. */
-async function feed(args: string[], block: Buffer, rows: number) {
+/** Pipes a block of rows into a process, over and over, or each of several once. */
+async function feed(args: string[], block: Buffer | Iterable<string>, rows: number) {
   const start = performance.now();
   const child = spawn(process.execPath, ['-r', './spec/bench/usage.cjs', ...args], { cwd: root });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
     child[name].on('data', (text) => (output[name] = (output[name] + text).slice(-100_000)));
   }
-  const blocks = Readable.from(Array(rows / BLOCK_ROWS).fill(block));
+  const blocks = Readable.from(Buffer.isBuffer(block) ? Array(rows / BLOCK_ROWS).fill(block) : block);
   await Promise.all([pipeline(blocks, child.stdin), once(child, 'close')]);
   const last = (text: string) => JSON.parse(text.trimEnd().split('\n').at(-1)!);
   if (last(output.stdout).rows !== rows) throw new Error(`rows went missing: ${output.stderr}`);
@@ -176,4 +179,36 @@ async function dense() {
   );
 }
 
-await runChosen({ rate, updates, changes, memory, dense });
+/** Rows whose keys repeat after `keys` rows, ten milliseconds apart. */
+function* keyedRows(rows: number, keys: number) {
+  for (let from = 0; from < rows; from += BLOCK_ROWS) {
+    const line = (at: number) => `unit-${at % keys},${1.7e12 + 10 * at},${at % 7},${at % 11},1.5\n`;
+    yield Array.from({ length: BLOCK_ROWS }, (_, row) => line(from + row)).join('');
+  }
+}
+
+async function keys() {
+  const folder = mkdtempSync(join(tmpdir(), 'probi-'));
+  const checkpoint = join(folder, 'keys.ckpt');
+  const cases = [
+    ['A new key in each row', '--node-size 10', 2e6, Infinity],
+    ['A new key in each row', '--node-size 10', 4e6, Infinity],
+    ['A new key in each row', '--node-window 1s', 1e6, Infinity],
+    ['A million steady devices', '--node-size 2', 2e6, 1e6],
+    ['Unfinished nodes, with a checkpoint', `--node-size 10 --checkpoint ${checkpoint}`, 2e5, 2e5],
+  ] as const;
+  const table = [];
+  for (const [name, flags, rows, count] of cases) {
+    const args = watch(`-k 3 --key 1 --time 2 --every 1h --remainder keep ${flags}`);
+    const { mebibytes } = await feed(args, keyedRows(rows, count), rows);
+    table.push([name, flags.split(' --checkpoint')[0], rows, mebibytes.toFixed(0)]);
+  }
+  printTable(
+    `Peak resident memory with many keys; the checkpoint has ${(statSync(checkpoint).size / 1e6).toFixed(1)} MB`,
+    ['Feed', 'Nodes', 'Rows', 'MiB'],
+    table,
+  );
+  rmSync(folder, { recursive: true });
+}
+
+await runChosen({ rate, updates, changes, memory, dense, keys });

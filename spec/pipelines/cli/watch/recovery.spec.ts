@@ -106,8 +106,8 @@ describe('a wrong guess', () => {
   });
 
   it('yields to a flag on a restart, and a right one keeps its summary', () => {
-    const flags = `--key device --checkpoint ${file('flag.ckpt')}`;
-    expect(watch(flags, feed(0, 10)).columns).toEqual(['time', 'x']);
+    const flags = `--checkpoint ${file('flag.ckpt')}`;
+    expect(watch(flags, plain).columns).toEqual(['x', 'y', 'z']);
     expect(watch(`${flags} --columns x`, feed(10, 30))).toMatchObject({ rows: 20, columns: ['x'] });
     expect(existsSync(file('flag.ckpt.old'))).toBe(true);
     const timed = `${TIMED} --checkpoint ${file('right.ckpt')}`;
