@@ -41,7 +41,9 @@ async function feed(args: string[], block: Buffer | Iterable<string>, rows: numb
   for (const name of ['stdout', 'stderr'] as const) {
     child[name].on('data', (text) => (output[name] = (output[name] + text).slice(-100_000)));
   }
-  const blocks = Readable.from(Buffer.isBuffer(block) ? Array(rows / BLOCK_ROWS).fill(block) : block);
+  const blocks = Readable.from(
+    Buffer.isBuffer(block) ? Array(rows / BLOCK_ROWS).fill(block) : block,
+  );
   await Promise.all([pipeline(blocks, child.stdin), once(child, 'close')]);
   const last = (text: string) => JSON.parse(text.trimEnd().split('\n').at(-1)!);
   if (last(output.stdout).rows !== rows) throw new Error(`rows went missing: ${output.stderr}`);
