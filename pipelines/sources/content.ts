@@ -32,7 +32,7 @@ const INDEXED: readonly IndexedFormat[] = [
   {
     what: 'an Arrow file',
     signs: ['ARROW1\0'],
-    read: async (stored) => (await import('./binary/arrow.js')).arrowFileChunks(stored),
+    read: async (stored) => (await import('./binary/arrowFile.js')).arrowFileChunks(stored),
   },
   {
     what: 'a zip archive or workbook',
@@ -64,7 +64,7 @@ export async function* contentOf(
     const content = unpacked(bytes(), CHUNK_BYTES, () => (isPacked = true));
     yield* peeked(content, SIGNS, async function* (head, chunks) {
       if (startsWith(head, ARROW_STREAM)) {
-        return yield* (await import('./binary/arrow.js')).arrowStreamChunks(chunks);
+        return yield* (await import('./binary/arrowStream.js')).arrowStreamChunks(chunks);
       }
       const format = INDEXED.find(({ signs }) => signs.some((sign) => startsWith(head, sign)));
       if (!format) return yield* chunks;

@@ -1,5 +1,5 @@
 import { nanos } from '@nats-io/transport-node';
-import { appendFileSync, mkdirSync } from 'node:fs';
+import { appendFileSync, mkdirSync, readFileSync } from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { lastValueFrom, of } from 'rxjs';
@@ -35,6 +35,14 @@ describeWithProgram('nats-server')('publish', () => {
       return (await again()).seq !== (await again()).seq || !(await again()).duplicate;
     });
   }
+
+  test('tells binary files of one name apart by their content', async () => {
+    const job = await suite.job({ parse: { columns: ['humidity'] } });
+    for (const name of ['fleet.parquet', 'fleet-v2.parquet', 'fleet.parquet']) {
+      await publish(job, file('day.parquet', readFileSync(`fixtures/formats/${name}`)), suite.at);
+    }
+    expect((await suite.drained(job)).summary.count).toBe(480);
+  });
 
   const rows = (line: (at: number) => string) => Array.from({ length: 203 }, (_, at) => line(at));
   test.each([

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { float64, tableFromArrays, tableToIPC } from '@uwdata/flechette';
+import { float64, tableFromArrays, tableToIPC, utf8 } from '@uwdata/flechette';
 import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { from, lastValueFrom, toArray } from 'rxjs';
 import { describe, expect, test } from 'vitest';
@@ -34,6 +34,7 @@ const SAVED = [
   '-v2.parquet',
   '-int96.parquet',
   '.feather',
+  '-polars.arrow',
   '.arrows',
   '.xlsx',
   '.csv.zst',
@@ -177,14 +178,20 @@ describe.each(['types.parquet', 'types.arrow'])('the columns of %s', (name) => {
   });
 });
 
-test('rows keep their order and lines over many blocks', async () => {
-  const x = Array.from({ length: 20_000 }, (_, at) => (at % 8191 === 1 ? null : at + 1));
-  const table = tableFromArrays({ x }, { types: { x: float64() }, maxBatchRows: 12_000 });
-  const readings = await readPieces([tableToIPC(table, { format: 'stream' })!]);
-  const present = x.filter((value) => value !== null);
-  expect(readings.map(({ point }) => point[0])).toEqual(present);
-  expect(readings.map(({ line }) => line)).toEqual(present);
-});
+test.each(['stream', 'file'] as const)(
+  'rows keep their order in a long Arrow %s',
+  async (format) => {
+    const x = Array.from({ length: 20_000 }, (_, at) => (at % 8191 === 1 ? null : at + 1));
+    const table = tableFromArrays(
+      { x, wide: x.map((_, at) => String(at).padEnd(100, 'x')) },
+      { types: { x: float64(), wide: utf8() }, maxBatchRows: 12_000 },
+    );
+    const readings = await readPieces([tableToIPC(table, { format })!]);
+    const present = x.filter((value) => value !== null);
+    expect(readings.map(({ point }) => point[0])).toEqual(present);
+    expect(readings.map(({ line }) => line)).toEqual(present);
+  },
+);
 
 test('a checksum is checked in zstd, zip and Parquet', async () => {
   const flipped = (bytes: Uint8Array, at: number) => bytes.map((b, i) => (i === at ? b ^ 1 : b));

@@ -1,23 +1,15 @@
-// Reads Arrow IPC: a stream message by message, and a file whole.
+// Reads an Arrow IPC stream message by message.
 
+import { FlatBuffer } from '../../../lib/formats/arrow/flatBuffer.js';
 import { recordBatches } from '../../../lib/formats/arrow/recordBatches.js';
 import { decodedChunk } from '../../../lib/formats/decoded.js';
 import type { Chunks } from '../chunks.js';
 import { ByteQueue } from './byteQueue.js';
-import { decoding, type Stored } from './stored.js';
+import { decoding } from './stored.js';
 
 const [SCHEMA, DICTIONARY, RECORD_BATCH] = [1, 2, 3];
 const MAX_HEADER_BYTES = 2 ** 26;
 const MAX_BODY_BYTES = 2 ** 31;
-
-export async function* arrowFileChunks(stored: Stored): Chunks {
-  const end = Buffer.from(stored.read(stored.size - 6, stored.size)).toString('latin1');
-  if (stored.size < 18 || end !== 'ARROW1') throw new Error('the Arrow data is cut short');
-  yield await decoding('Arrow', () => {
-    const bytes = stored.read(0, stored.size);
-    return decodedChunk(bytes, { groups: recordBatches(bytes) });
-  });
-}
 
 export async function* arrowStreamChunks(chunks: Chunks): Chunks {
   const queue = new ByteQueue(chunks, 'Arrow');
@@ -54,23 +46,15 @@ const corrupt = (): Error => new Error('the Arrow data is corrupt');
 
 /** The few fields of a message's FlatBuffer that tell its length and its use. */
 function describe(head: Buffer): { type: number; bodyBytes: number; id: bigint; isDelta: boolean } {
-  const follow = (at: number): number => at + head.readUInt32LE(at);
-  /** Where a table's field lies, or 0 if it has its default. */
-  const field = (table: number, index: number): number => {
-    const offsets = table - head.readInt32LE(table);
-    const slot = 4 + 2 * index;
-    const offset = slot < head.readUInt16LE(offsets) ? head.readUInt16LE(offsets + slot) : 0;
-    return offset && table + offset;
-  };
-  const byte = (at: number): number => at && head.readUInt8(at);
-  const long = (at: number): bigint => (at ? head.readBigUInt64LE(at) : 0n);
-  const message = follow(8);
-  const type = byte(field(message, 1));
-  const dictionary = type === DICTIONARY ? follow(field(message, 2)) : 0;
+  const header = new FlatBuffer(head.subarray(8));
+  const message = header.follow(0);
+  const [type, bodyBytes] = [header.byte(message, 1), Number(header.long(message, 3))];
+  if (type !== DICTIONARY) return { type, bodyBytes, id: 0n, isDelta: false };
+  const dictionary = header.follow(header.field(message, 2));
   return {
     type,
-    bodyBytes: Number(long(field(message, 3))),
-    id: long(dictionary && field(dictionary, 0)),
-    isDelta: byte(dictionary && field(dictionary, 2)) !== 0,
+    bodyBytes,
+    id: header.long(dictionary, 0),
+    isDelta: header.byte(dictionary, 2) > 0,
   };
 }
