@@ -65,6 +65,7 @@ export interface StoredDevices extends Readonly<
 > {
   /** A JSON array. */
   readonly keys: string;
+  readonly direction?: StoredNumbers;
   /** Device by device, and without their keys. */
   readonly open: StoredOpenNodes;
 }

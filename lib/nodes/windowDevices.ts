@@ -16,6 +16,19 @@ export interface Device {
   leap: number;
   /** The number of its last row in the stream. */
   touched: number;
+  /** The way that its times run. It is forward for good once that has closed a window. */
+  direction: number;
+}
+
+export const UNDECIDED = 0;
+export const FORWARD = 1;
+/** Newest first, less one for each rise since it last fell. `leap` then holds the time of the last row. */
+export const BACKWARD = -1;
+
+/** Whether each window so far lay before the last, as in a file that runs newest first. */
+export function hasOnlyFallen({ direction, open }: Device): boolean {
+  if (direction !== UNDECIDED || open.length === 0) return false;
+  return open.every((node, at) => at === 0 || node.touched < open[at - 1].touched);
 }
 
 export function storedDevices(devices: readonly Device[], dimension: number): StoredDevices {
@@ -25,6 +38,7 @@ export function storedDevices(devices: readonly Device[], dimension: number): St
     heardAt: storedColumn(devices, (device) => device.heardAt),
     leap: storedColumn(devices, (device) => device.leap),
     touched: storedColumn(devices, (device) => device.touched),
+    direction: storedColumn(devices, (device) => device.direction),
     openCounts: storedColumn(devices, (device) => device.open.length),
     open: OpenNode.saveAll(
       devices.flatMap(({ open }) => open),
@@ -43,6 +57,7 @@ export function restoredDevices(saved: StoredWindows['devices'], dimension: numb
       heardAt,
       leap,
       touched: 0,
+      direction: FORWARD,
     }));
   }
   const [firstOpen, heardAt, leap, touched, counts] = [
@@ -52,6 +67,7 @@ export function restoredDevices(saved: StoredWindows['devices'], dimension: numb
     saved.touched,
     saved.openCounts,
   ].map(restoredNumbers);
+  const directions = restoredNumbers(saved.direction ?? { length: counts.length, each: FORWARD });
   const nodes = OpenNode.restoreAll(saved.open, dimension);
   let next = 0;
   return restoredKeys(saved.keys).map((key, at) => {
@@ -64,6 +80,7 @@ export function restoredDevices(saved: StoredWindows['devices'], dimension: numb
       heardAt: heardAt[at],
       leap: leap[at],
       touched: touched[at],
+      direction: directions[at],
     };
   });
 }

@@ -6,9 +6,19 @@ import type { Present } from './clock/present.js';
 import type { Grouping, GroupingHost, NodeTest } from './grouping.js';
 import type { OpenNode } from './openNode.js';
 import type { StoredWindows } from './stored.js';
-import { restoredDevices, storedDevices, type Device } from './windowDevices.js';
+import {
+  BACKWARD,
+  FORWARD,
+  hasOnlyFallen,
+  UNDECIDED,
+  restoredDevices,
+  storedDevices,
+  type Device,
+} from './windowDevices.js';
 
 const LONG_AGO = -Number.MAX_VALUE;
+/** A device that ran backward runs forward once it has risen past so many windows in a row. */
+const RISES_TO_TURN = 8;
 
 /**
  * The readings of one key in one span of event time make a node. Each key has its own watermark,
@@ -42,7 +52,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     }
     const device = this.deviceOf(batch, row);
     const window = Math.floor(time / this.span);
-    if (window < device.firstOpen && !this.takesBack(device, time)) {
+    if (window < device.firstOpen && !this.takesBack(device, time) && !this.turnsBackward(device)) {
       return this.host.refuse('it came after its time window had closed', batch, row, 'late');
     }
     const { open } = device;
@@ -57,9 +67,21 @@ export class WindowGrouping implements Grouping<StoredWindows> {
       // An empty array would grow to room for 17, which a key that is seen once never uses.
       if (device.touched === 0 && open.length === 0) device.open = [node];
       else open[at] = node;
+      if (
+        at === 0 &&
+        open.length > 1 &&
+        (open[open.length - 1].window - window) * this.span > this.lateness
+      )
+        this.turnsBackward(device);
     }
     device.touched = node.touched;
-    this.advance(device, time);
+    if (device.direction <= BACKWARD) this.retreat(device, time);
+    else this.advance(device, time);
+    const { now } = this.present.timeline;
+    if (now > this.clock) this.clock = now;
+    else if (now < this.clock - this.present.reach) this.turnBack(now);
+    device.heardAt = this.clock;
+    if (this.live) this.sweep();
   }
 
   remove(isChosen: NodeTest): OpenNode[] {
@@ -110,6 +132,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
         heardAt: LONG_AGO,
         leap: -Infinity,
         touched: 0,
+        direction: UNDECIDED,
       };
       this.devices.set(key, device);
     }
@@ -126,6 +149,35 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     return true;
   }
 
+  /** A device that has only gone back in time has no late rows. */
+  private turnsBackward(device: Device): boolean {
+    if (!hasOnlyFallen(device)) return false;
+    device.direction = BACKWARD;
+    device.firstOpen = LONG_AGO;
+    device.leap = (device.open[0].window + 1) * this.span;
+    return true;
+  }
+
+  /** Closes the windows that a device has left behind on its way back in time. */
+  private retreat(device: Device, time: number): void {
+    const { open, leap: before } = device;
+    const { span, lateness } = this;
+    const first = Math.floor((time - lateness) / span);
+    // Its times rise again where the next file begins, or where they never really fell.
+    if (open[0].window < first) device.direction--;
+    while (open[0].window < first) this.host.close(open.shift() as OpenNode);
+    // It takes two rows to close a later window, since one may have a wrong clock.
+    const last = Math.floor((Math.max(time, before) + lateness) / span);
+    while (open[open.length - 1].window > last) {
+      device.direction = BACKWARD;
+      this.host.close(open.pop() as OpenNode);
+    }
+    device.leap = time;
+    if (device.direction > BACKWARD - RISES_TO_TURN) return;
+    device.direction = FORWARD;
+    device.leap = -Infinity;
+  }
+
   private advance(device: Device, time: number): void {
     const firstOpen = Math.floor((time - this.lateness) / this.span);
     const { leap } = device;
@@ -133,12 +185,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     const leaps = firstOpen > device.firstOpen + LEAP_WINDOWS && !isConfirmed;
     const trusted = isConfirmed ? Math.max(time, leap) : leaps ? Math.min(time, leap) : time;
     device.leap = leaps ? time : -Infinity;
-    const { now } = this.present.timeline;
-    if (now > this.clock) this.clock = now;
-    else if (now < this.clock - this.present.reach) this.turnBack(now);
     this.closeBefore(device, Math.floor((trusted - this.lateness) / this.span));
-    device.heardAt = this.clock;
-    if (this.live) this.sweep();
   }
 
   /** The present has gone back, since a wrong clock had set it. */
@@ -151,6 +198,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     if (window <= device.firstOpen) return;
     device.firstOpen = window;
     while (device.open.length > 0 && device.open[0].window < window) {
+      device.direction = FORWARD;
       this.host.close(device.open.shift() as OpenNode);
     }
   }

@@ -30,6 +30,7 @@ describe('probi cluster', () => {
     ['excel-serial.csv', '--time time --node-window 1h', says('--time-unit days')],
     ['excel-serial.csv', '--time time --node-window 1h --time-unit days', { nodes: 5 }],
     ['date-mdy-dots.csv', '--time time --date-order mdy', {}],
+    ['newest-first.csv', '--time time --node-window 10m', { nodes: 5 }],
     ['cut-row.csv', '', { skipped: 1 }],
     ['nul-run-numeric.csv', '', says('NUL')],
     ['header-spaces-data-tabs.txt', '--columns temp,hum', {}],
