@@ -48,13 +48,12 @@ function allot(Type: NumberType, length: number): Numbers {
   return new Type(pool, (pooled += bytes) - bytes, length);
 }
 
-/** The same numbers in fresh memory, so that they keep no dropped neighbors alive. */
-export function movedCoordinates(coordinates: ArrayLike<number>): ArrayLike<number> {
-  if (!ArrayBuffer.isView(coordinates) || coordinates.byteLength > POOL_BYTES / 4)
-    return coordinates;
-  const moved = allot(coordinates.constructor as NumberType, coordinates.length);
-  moved.set(coordinates);
-  return moved;
+/** The same numbers, in memory that keeps nothing else alive. */
+export function ownCoordinates(coordinates: ArrayLike<number>): ArrayLike<number> {
+  const { buffer, byteLength } = coordinates as Partial<Numbers>;
+  return buffer && buffer.byteLength !== byteLength
+    ? (coordinates as Numbers).slice()
+    : coordinates;
 }
 
 /** A view of memory that it may share. */

@@ -1,6 +1,6 @@
 // The node, and the ways to make and reweigh one.
 
-import { movedCoordinates, storeCoordinates } from './coordinates.js';
+import { ownCoordinates, storeCoordinates } from './coordinates.js';
 
 /**
  * A weighted distribution over realizations. It is plain data: `{ ...node, weight }` is the same
@@ -131,8 +131,8 @@ export function withMedian(
 }
 
 /** For a node that outlives most of its neighbors in the stream. */
-export function withFreshMemory(node: UncertainNode): UncertainNode {
-  const coordinates = movedCoordinates(node.coordinates);
+export function withOwnMemory(node: UncertainNode): UncertainNode {
+  const coordinates = ownCoordinates(node.coordinates);
   if (coordinates === node.coordinates) return node;
   return Object.assign(withWeight(node, node.weight), { coordinates });
 }

@@ -1,4 +1,4 @@
-import { massOf, totalMass, withFreshMemory, type UncertainNode } from '../model/node.js';
+import { massOf, totalMass, withOwnMemory, type UncertainNode } from '../model/node.js';
 import type { Forgetting } from '../model/summary.js';
 import { carriedMass, massAt, nodesAt, type Bucket } from './bucket.js';
 import { WINDOW_SLACK } from './forgetting.js';
@@ -9,7 +9,7 @@ import type { StoredBucket, StoredSummarizer } from './stored.js';
 const NEGLIGIBLE = Number.EPSILON / 2;
 
 /** From this level on, so few of a node's neighbors are left that it stops sharing their memory. */
-const LASTING_LEVEL = 2;
+const LASTING_LEVEL = 3;
 
 type Saved = Pick<StoredSummarizer, 'buckets' | 'open'>;
 
@@ -120,7 +120,7 @@ export class Buckets {
     const coreset = this.reduce(
       nodesAt(older, forgetting, now).concat(nodesAt(newer, forgetting, now)),
     );
-    const nodes = newer.level + 1 < LASTING_LEVEL ? coreset : coreset.map(withFreshMemory);
+    const nodes = newer.level + 1 < LASTING_LEVEL ? coreset : coreset.map(withOwnMemory);
     const mass = carriedMass(
       nodes,
       massAt(older, forgetting, now) + massAt(newer, forgetting, now),

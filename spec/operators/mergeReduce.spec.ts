@@ -91,7 +91,7 @@ test('a node that lasts shares its memory with no other', () => {
   ]);
 });
 
-test('remembered sketches change no sample', () => {
+test("a reducer samples alike as our own and inside a user's", () => {
   const nodes = blobs([range(9), range(9).reverse()], 300, { nodeSize: 3 });
   const reduce = probiReduce(2);
   const onCopies = (nodes, context) => reduce(structuredClone(nodes), context);
