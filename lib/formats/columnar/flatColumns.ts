@@ -29,11 +29,12 @@ export class FlatColumns {
     missing: MissingValues,
   ) {
     const count = Math.min(first.rows, SAMPLE_ROWS);
+    const heads: unknown[][] = [];
     this.columns = first.columns.flatMap(({ name, kind }, index): FlatColumn | FlatColumn[] => {
       if (kind === 'time') return { name, kind, index };
       let values: unknown[];
       try {
-        values = Array.from(first.columns[index].open(false)(count));
+        values = heads[index] = Array.from(first.columns[index].open(false)(count));
       } catch {
         // A column that cannot be decoded is an error only where it is used.
         return { name, kind: kind === 'number' ? kind : 'text', index };
@@ -52,7 +53,8 @@ export class FlatColumns {
     });
     const sample = (at: number): unknown[] => {
       try {
-        const values = this.open(first, at, false, () => false)(count);
+        const head = this.typeOf(at) === 'nested' ? undefined : heads[this.columns[at].index];
+        const values = head ?? this.open(first, at, false, () => false)(count);
         return Array.from(values, (_, row) => this.valueAt(at, values, row));
       } catch {
         return [];

@@ -4,6 +4,7 @@
  */
 export class RunDecoder {
   private readonly view: DataView;
+  private readonly mask: number;
   /** Where the next run begins. */
   private offset = 0;
   private left = 0;
@@ -16,6 +17,7 @@ export class RunDecoder {
     private readonly width: number,
   ) {
     if (!(width <= 32)) throw new Error('a bit width is out of range');
+    this.mask = (2 ** width - 1) | 0;
     // Spare bytes, so that a whole word can be read at any value.
     const padded = new Uint8Array(bytes.length + 8);
     padded.set(bytes);
@@ -31,8 +33,7 @@ export class RunDecoder {
   }
 
   read(target: Int32Array, count: number): void {
-    const { view, width } = this;
-    const mask = 2 ** width - 1;
+    const { view, width, mask } = this;
     for (let at = 0; at < count;) {
       if (this.left === 0) this.startRun();
       const end = Math.min(count, at + this.left);
@@ -46,6 +47,11 @@ export class RunDecoder {
       let bit = this.bit % 8;
       this.bit += (end - at) * width;
       if (this.bit > 8 * this.bytes.length) throw new Error('a page ends early');
+      // One word holds eight values of up to three bits, as flags and small codes are.
+      for (; width <= 3 && at + 8 <= end; bit += 8 * width) {
+        let word = view.getInt32(base + (bit >> 3), true) >> (bit & 7);
+        for (const stop = at + 8; at < stop; word >>= width) target[at++] = word & mask;
+      }
       for (; at < end; at++, bit += width) {
         const byte = base + (bit >> 3);
         let word = view.getInt32(byte, true) >>> (bit & 7);
@@ -72,7 +78,7 @@ export class RunDecoder {
       return;
     }
     this.left = count;
-    this.value = (this.view.getInt32(this.offset, true) & (2 ** width - 1)) >>> 0;
+    this.value = (this.view.getInt32(this.offset, true) & this.mask) >>> 0;
     this.offset += (width + 7) >> 3;
   }
 }
