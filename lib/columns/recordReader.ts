@@ -12,6 +12,7 @@ import { PartialRowsCheck } from './partialRowsCheck.js';
 import { PoolingCheck } from './poolingCheck.js';
 import type { ParseOptions } from './parseOptions.js';
 import type { Reading, Sink, Skipped } from '../model/reading.js';
+import type { RowListening } from './rowListener.js';
 import { isAboutCall, Selection, type Binding, type Choice } from './selection.js';
 import { skippedFor, type SkipPlace } from '../model/skipping.js';
 import { TimeReader } from '../values/times.js';
@@ -63,10 +64,12 @@ export class RecordReader {
   readonly partialRows: PartialRowsCheck;
   /** Told of each line that is left out. */
   onUnread: ((reason: string, line: Line) => void) | undefined;
+  /** What the row listener, if there is one, calls the row that is being read. */
+  rowNumber: number | undefined;
   private readonly oneRow = new OneRow();
 
   constructor(
-    readonly options: ParseOptions,
+    readonly options: ParseOptions & RowListening,
     readonly sink: Sink<Batch>,
     Chooser = Selection,
   ) {
@@ -80,7 +83,7 @@ export class RecordReader {
 
   /** Whether the scanner must leave the rows to `read`, which needs more than their roles. */
   get needsEveryRow(): boolean {
-    return this.pooling.isActive;
+    return this.options.rowListener !== undefined || this.pooling.isActive;
   }
 
   /** Shows all the fields of a row to the check for pooled metrics. */
@@ -115,7 +118,8 @@ export class RecordReader {
 
   put(reading: Reading): void {
     this.partialRows.isActive = false;
-    this.sink.next(this.oneRow.of(reading));
+    const { rowNumber } = this;
+    this.sink.next(this.oneRow.of(rowNumber ? { ...reading, rowNumber } : reading));
   }
 
   read(values: readonly unknown[], form: RowForm, at: Line): Reading | Fault {

@@ -36,6 +36,8 @@ export interface Batch {
   readonly nodes?: readonly (UncertainNode | undefined)[];
   readonly lines?: ArrayLike<number>;
   readonly source?: string;
+  /** Only while the command labels rows, when each batch has one: the number of that row. */
+  readonly rowNumber?: number;
 }
 
 const NUMBER_COLUMNS = ['times', 'weights', 'probabilities', 'lines'] as const;
@@ -97,7 +99,7 @@ export function readingAt(batch: Batch, row: number): Reading {
   const { dimension, points } = batch;
   const point = blankNumbers(dimension);
   for (let axis = 0, at = row * dimension; axis < dimension; axis++) point[axis] = points[at++];
-  return {
+  const reading = {
     point,
     line: batch.lines?.[row],
     source: batch.source,
@@ -109,6 +111,7 @@ export function readingAt(batch: Batch, row: number): Reading {
     probability: numberAt(batch.probabilities, row),
     node: batch.nodes?.[row],
   };
+  return batch.rowNumber ? { ...reading, rowNumber: batch.rowNumber } : reading;
 }
 
 /** A reading whose point may be any list of numbers. */
@@ -127,7 +130,7 @@ export class OneRow {
     if (this.points.length !== point.length) this.points = new Float64Array(point.length);
     const { points } = this;
     for (let axis = 0; axis < points.length; axis++) points[axis] = point[axis];
-    return {
+    const batch = {
       dimension: points.length,
       points,
       columns: reading.columns,
@@ -140,6 +143,7 @@ export class OneRow {
       lines: this.column(3, reading.line),
       source: reading.source,
     };
+    return reading.rowNumber ? { ...batch, rowNumber: reading.rowNumber } : batch;
   }
 
   private column(index: number, value: number | undefined): Float64Array | undefined {

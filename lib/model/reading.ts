@@ -24,6 +24,8 @@ export interface Reading {
   readonly probability?: number;
   /** A whole node, read from one JSON value. `point` is then its first realization. */
   readonly node?: UncertainNode;
+  /** Only while the command labels rows: the number of its row among all. */
+  readonly rowNumber?: number;
 }
 
 /** Whole rows or JSON values, as a broker or a WebSocket delivers them. */

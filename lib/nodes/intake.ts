@@ -22,6 +22,7 @@ import { CountGrouping } from './countGrouping.js';
 import type { Grouping, GroupingHost } from './grouping.js';
 import { IdGrouping } from './idGrouping.js';
 import { KeyRoom } from './keyRoom.js';
+import type { Membership } from './membership.js';
 import { milliseconds, type ToNodesOptions } from './nodeOptions.js';
 import { OpenNode } from './openNode.js';
 import { firstDoubtfulRow, readingFault, type RowNeeds } from './rowChecks.js';
@@ -37,6 +38,7 @@ export interface IntakeSettings extends Omit<ToNodesOptions, 'onSkip'> {
   readonly needs?: RowNeeds;
   /** How the summary after the intake forgets. */
   readonly forgetting?: Forgetting;
+  readonly membership?: Membership;
   readonly onNote?: (note: string) => void;
 }
 
@@ -147,6 +149,9 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
     }
     node.add(batch, row);
     node.touched = this.items;
+    const { membership } = this.settings;
+    if (membership)
+      node.firstRow = membership.join(batch.rowNumber, node.count > 1 ? node.firstRow : undefined);
     this.openValues += this.dimension;
     this.tally.rows++;
     return true;
@@ -155,6 +160,7 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
   close(node: OpenNode): void {
     this.openValues -= node.count * this.dimension;
     this.spare = node;
+    this.settings.membership?.close(node.firstRow ?? 0);
     this.sink.next(node.take(this.dimension, this.columns));
   }
 
@@ -174,6 +180,8 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
     const whole = nodes?.[row];
     if (whole) {
       this.tally.rows++;
+      const { membership } = this.settings;
+      membership?.close(membership.join(batch.rowNumber));
       this.sink.next(whole);
     } else if (nodeIds && nodeIds.indexes[row] >= 0) this.ids.add(batch, row);
     else this.groups.add(batch, row);
@@ -245,6 +253,7 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
 
   /** The size of a node if the rows of this batch already lie as nodes, and otherwise 0. */
   private runSizeOf({ keys, weights, nodeIds, probabilities, nodes }: Batch): number {
+    if (this.settings.membership) return 0;
     const { nodeSize } = this.settings;
     if (typeof nodeSize !== 'number' || nodeIds || probabilities || nodes) return 0;
     return nodeSize === 1 || !(keys || weights) ? nodeSize : 0;

@@ -15,6 +15,8 @@ import type { StoredOpenNode, StoredOpenNodes } from './stored.js';
 
 export class OpenNode {
   count = 0;
+  /** Only where the intake has a `Membership`. */
+  declare firstRow?: number;
   /** The number of its time window, where nodes are made by time. */
   window = NaN;
   /** The number of its last row in the stream. */

@@ -6,6 +6,9 @@ import type { Centers } from '../../lib/cluster/assigner.js';
 import { checkedCenters } from '../../lib/cluster/checkCenters.js';
 import { ArgumentError, DataError } from '../../lib/model/errors.js';
 import type { UncertainNode } from '../../lib/model/node.js';
+import type { RowListening } from '../../lib/columns/rowListener.js';
+import type { Skipped } from '../../lib/model/reading.js';
+import type { Membership } from '../../lib/nodes/membership.js';
 import { pick } from '../../lib/model/rules.js';
 import { sourceStartedBy } from '../../lib/model/sourceStart.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
@@ -14,7 +17,7 @@ import type { PipelineSettings } from '../settings/settings.js';
 import { SETTINGS } from '../settings/table.js';
 import { throughStage } from '../../operators/support/throughStage.js';
 import type { NodeReader, TextInput } from '../nodeReader.js';
-import { InputReport } from './inputReport.js';
+import type { InputReport } from './inputReport.js';
 import { openInputs } from './openInputs.js';
 import { rememberedIn } from './remembered.js';
 import { addSettingFlags, flagValues, settingsFrom, type SettingFlags } from './settingFlags.js';
@@ -50,9 +53,13 @@ export interface Baseline {
   readonly hasChosenColumns: boolean;
 }
 
-export interface CentersJob extends Baseline {
-  readonly nodes: Observable<UncertainNode>;
-  readonly report: InputReport;
+/** Follows each row from the input to its node. */
+export interface RowTracing extends Required<RowListening> {
+  readonly membership: Membership;
+  /** Told of the rows that the parser leaves out. */
+  onSkip(skipped: Skipped): void;
+  /** Hands an input to the reader. */
+  feed(input: TextInput, reader: NodeReader): void;
 }
 
 /** The centers in their space, and the flags together with those that the result remembers. */
@@ -78,31 +85,38 @@ export function baselineFrom(flags: CentersFlags): Baseline {
 }
 
 /** The nodes of the inputs, in the columns of the centers. */
-export async function openCentersJob(
+export async function openNodes(
   inputs: readonly string[],
   baseline: Baseline,
-  showProgress: boolean,
-): Promise<CentersJob> {
+  report: InputReport,
+  { showProgress = true, tracing }: { showProgress?: boolean; tracing?: RowTracing } = {},
+): Promise<Observable<UncertainNode>> {
   const { centers, settings, hasChosenColumns } = baseline;
-  const report = new InputReport();
   let seen: readonly string[] | undefined;
   let reader: NodeReader;
-  const reading = { threads: settings.threads, plan: () => reader.plan };
+  const reading = { threads: tracing ? 1 : settings.threads, plan: () => reader.plan };
+  const onSkip = (skipped: Skipped): void => {
+    tracing?.onSkip(skipped);
+    report.tally.skip(skipped);
+  };
   const parse = {
     ...settings.parse,
     preferredColumns: centers.columns ?? positionNames(centers.centers[0].length),
+    ...(tracing && { rowListener: tracing.rowListener, onSkip }),
   };
-  const nodes = (await openInputs(inputs, reading, showProgress)).pipe(
+  const options = { ...settings, parse, membership: tracing?.membership };
+  return (await openInputs(inputs, reading, showProgress)).pipe(
     tap(refuseSummary),
-    throughStage<TextInput, UncertainNode>(
-      (sink) => (reader = report.openReader({ ...settings, parse }, sink)),
-    ),
+    throughStage<TextInput, UncertainNode>((sink) => {
+      reader = report.openReader(options, sink);
+      if (!tracing) return reader;
+      return { push: (input) => tracing.feed(input, reader), finish: () => reader.finish() };
+    }),
     tap(({ columns }) => {
       if (!seen && columns && centers.columns)
         compareColumns((seen = columns), centers.columns, hasChosenColumns);
     }),
   );
-  return { ...baseline, nodes, report };
 }
 
 function readResult(path: string): { stored: Centers; input: unknown } {

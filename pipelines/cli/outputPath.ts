@@ -5,6 +5,9 @@ import { startsWithMagic } from '../../lib/summary/magic.js';
 import { fileError } from '../sources/files.js';
 
 const DATA_NAME = /\.(csv|tsv|txt|dat|data|log|json|jsonl|ndjson|gz)$/i;
+/** As `--labels` appends them to a header, or to a line of JSON. */
+const LABEL_NAMES =
+  /cluster(?:":[^,]+,"|[^\w\n]+)(?:probi_)*distance(?:":[^,]+,"|[^\w\n]+)(?:probi_)*score/;
 
 /** Refuses, before the long work, an output that cannot be made or would replace data. */
 export function checkOutputPath(flag: string, path: string, inputs: readonly string[]): void {
@@ -26,7 +29,7 @@ export function checkOutputPath(flag: string, path: string, inputs: readonly str
 }
 
 function holdsOurOutput(path: string): boolean {
-  const head = Buffer.alloc(16);
+  const head = Buffer.alloc(2 ** 16);
   try {
     const file = openSync(path, 'r');
     readSync(file, head);
@@ -34,7 +37,8 @@ function holdsOurOutput(path: string): boolean {
   } catch {
     return false;
   }
-  return startsWithMagic(head) || /^<!doctype html/i.test(head.toString('latin1'));
+  const text = head.toString('latin1').replaceAll('\0', '');
+  return startsWithMagic(head) || /^<!doctype html/i.test(text) || LABEL_NAMES.test(text);
 }
 
 function look(path: string): Stats | undefined {

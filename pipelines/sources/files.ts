@@ -42,16 +42,19 @@ export function readWhole(path: string): Buffer {
   }
 }
 
+/** Whole, or in pieces that need not fit in memory together. */
+type Content = Uint8Array | string | Iterable<Uint8Array>;
+
 /** After a crash or a full disk, the file holds either what it held before or all of `content`. */
-export function writeAtomically(path: string, content: Uint8Array | string): void {
+export function writeAtomically(path: string, content: Content): void {
   let temporary: string | undefined;
   try {
     const existing = statSync(path, { throwIfNoEntry: false });
     // A rename would replace a device or a pipe.
-    if (existing && !existing.isFile()) return writeFileSync(path, content);
+    if (existing && !existing.isFile()) return writePieces(path, content);
     const target = existing ? realpathSync(path) : path;
     temporary = `${target}.${process.pid}.tmp`;
-    writeFileSync(temporary, content, { flush: true, mode: existing?.mode });
+    writePieces(temporary, content, { flush: true, mode: existing?.mode });
     renamePatiently(temporary, target);
     syncFolder(dirname(target));
   } catch (error) {
@@ -71,6 +74,24 @@ function renamePatiently(from: string, to: string): void {
       if (!BUSY_CODES.includes(code) || delay > LONGEST_DELAY_MS) throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, delay);
     }
+  }
+}
+
+function writePieces(
+  path: string,
+  content: Content,
+  options: { flush?: boolean; mode?: number } = {},
+): void {
+  const pieces =
+    typeof content === 'string' || ArrayBuffer.isView(content)
+      ? [content as Uint8Array | string]
+      : content;
+  const file = openSync(path, 'w', options.mode);
+  try {
+    for (const piece of pieces) writeFileSync(file, piece);
+    if (options.flush) fsyncSync(file);
+  } finally {
+    closeSync(file);
   }
 }
 

@@ -9,6 +9,7 @@ import { MAX_COORDINATE, MAX_WEIGHT } from '../../model/limits.js';
 import { styleOf } from '../../values/numbers.js';
 import type { ColumnGroup, Values } from '../decoded.js';
 import { FlatColumns } from './flatColumns.js';
+import { wholeRows } from './wholeRows.js';
 
 /** So many coordinates are laid out at a time, which the processor's cache can hold. */
 const BLOCK_VALUES = 32_768;
@@ -32,6 +33,8 @@ export class ColumnReader {
   private readonly recent: { texts: string[]; known: Map<unknown, number> }[] = [];
   private opened: number[] = [];
   private count = 0;
+  /** Only for a row listener. */
+  private whole: { names: string[]; rows: Iterator<unknown[], unknown[]> } | undefined;
 
   constructor(
     private readonly records: RecordReader,
@@ -72,6 +75,10 @@ export class ColumnReader {
     const cursors = this.opened.map((at) =>
       columns.open(group, at, labels.includes(at), (path) => used.includes(at) && isVector(path)),
     );
+    if (records.options.rowListener) {
+      const rows = wholeRows(group, this.source);
+      this.whole = { names: group.columns.map(({ name }) => name), rows };
+    }
     for (let done = 0; done < group.rows && !records.sink.closed; done += this.blockRows) {
       const length = Math.min(this.blockRows, group.rows - done);
       if (!records.needsEveryRow) this.opened = used;
@@ -130,6 +137,9 @@ export class ColumnReader {
 
   private readRow(row: number): void {
     const at = { text: '', line: this.lines[row], source: this.source };
+    const { records, whole } = this;
+    records.rowNumber =
+      whole && records.options.rowListener?.cells(at, whole.names, whole.rows.next().value);
     const sentinels = this.records.missing.numbers;
     for (const column of this.opened) {
       const value = this.columns.valueAt(column, this.block[column], row);

@@ -174,6 +174,8 @@ export class DelimitedReader implements Format<StoredDelimited> {
     // A title that comes again on a feed is noise too.
     this.table = skipsAll ? { ...table, preamble: header ? [header.text.trim()] : [] } : table;
     rows.selection.adopt(schema, table.binding);
+    if (header)
+      rows.options.rowListener?.header({ ...judged[header.index], text: header.text }, table);
     noteGuesses(layout, table, judged, linesOf(passed.filter((row) => !isNoise(row))), rows);
     for (const line of linesOf(passed.filter(isNoise))) rows.reject(NO_ROW, line);
     for (const line of [...others, ...judged.slice(data[0].index)]) {
@@ -204,7 +206,9 @@ export class DelimitedReader implements Format<StoredDelimited> {
 
   private readCells(cells: string[], line: Line, table: RowFormat): void {
     const { rows } = this;
-    if (filledWidth(cells) === 0 || isBlank(line.text)) return;
+    if (isBlank(line.text)) return;
+    rows.rowNumber = rows.options.rowListener?.tableRow(line, table);
+    if (filledWidth(cells) === 0) return;
     if (isTotalsRow(cells, table)) return rows.skip('totals', 'the row sums up others', line);
     for (const at of table.binding.key) cells[at] &&= detached(cells[at]);
     for (const at of table.binding.nodeId) cells[at] &&= detached(cells[at]);

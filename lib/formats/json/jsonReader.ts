@@ -82,7 +82,7 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
 
   private take(value: unknown, at: Line): void {
     if (this.isSettled) return this.records.read(value, at);
-    if (this.held.length === 0 && this.records.takesHeader(value)) return;
+    if (this.held.length === 0 && this.records.takesHeader(value, at)) return;
     const { selection } = this.rows;
     const mustChoose = selection.isGuessed && !selection.choice;
     const batch = mustChoose && isObject(value) ? this.documents.inEnvelope(value) : undefined;

@@ -74,7 +74,7 @@ export class JsonRecords {
   }
 
   /** Takes a first array of names for a header. */
-  takesHeader(record: unknown): boolean {
+  takesHeader(record: unknown, at: Line): boolean {
     const { state, rows } = this;
     if (
       !Array.isArray(record) ||
@@ -87,6 +87,7 @@ export class JsonRecords {
     if (!record.every((cell) => typeof cell === 'string' && rows.missing.kindOf(cell) === 'text'))
       return false;
     state.arrayHeader = record as string[];
+    rows.options.rowListener?.arrayHeader(at, state.arrayHeader);
     return true;
   }
 
@@ -105,6 +106,7 @@ export class JsonRecords {
 
   private readArray(array: unknown[], at: Line): void {
     const { rows, state } = this;
+    rows.rowNumber = rows.options.rowListener?.record(at, array);
     if (array.length === 0) return;
     let form = state.arrays;
     if (form?.names.length !== array.length) {
@@ -136,6 +138,7 @@ export class JsonRecords {
     const lacksPoint =
       !form || form.binding.coordinates.every((index) => values[index] === undefined);
     if (lacksPoint && this.readsInside(record, at)) return;
+    rows.rowNumber = rows.options.rowListener?.record(at, record);
     if (form && rows.pooling.isActive) this.inspect(record, at);
     const place = asksForSenml(rows.options) ? { ...at, time: senmlTime(record) } : at;
     const reading = form
@@ -191,6 +194,7 @@ export class JsonRecords {
 
   private readNode(record: JsonObject, at: Line): void {
     const { rows } = this;
+    rows.rowNumber = rows.options.rowListener?.record(at, record);
     const form = (this.nodes ??= this.formOf(
       byRole((role) =>
         role === 'coordinates' || role === 'probability'

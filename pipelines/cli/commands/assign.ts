@@ -1,32 +1,48 @@
+/** `probi assign`: labels nodes, or the user's rows, by given centers. */
 import type { Command } from 'commander';
 import { finalize } from 'rxjs';
+import { ArgumentError } from '../../../lib/model/errors.js';
 import { assign } from '../../../operators/assign.js';
-import {
-  addCentersFlags,
-  baselineFrom,
-  openCentersJob,
-  type CentersFlags,
-} from '../centersFile.js';
+import { addCentersFlags, baselineFrom, openNodes, type CentersFlags } from '../centersFile.js';
+import { csvText } from '../csvText.js';
 import { examples } from '../help.js';
-import { note, printable } from '../terminal.js';
+import { InputReport } from '../inputReport.js';
+import { note } from '../terminal.js';
 
 export function addAssign(program: Command): void {
   addCentersFlags(program.command('assign'))
     .description('label each node: cluster, expected distance and outlier score, as CSV')
     .option('--json', 'print JSON lines instead')
-    .addHelpText('after', examples('probi assign fleet.csv --centers result.json > labels.csv'))
+    .option('--rows', "print the input's own rows instead, each with its node's label appended")
+    .addHelpText(
+      'after',
+      examples(
+        'probi assign fleet.csv --centers result.json > labels.csv',
+        'probi assign fleet.csv --centers result.json --rows > labeled.csv',
+      ),
+    )
     .action(run);
 }
 
-async function run(inputs: string[], flags: CentersFlags): Promise<void> {
-  const { centers, nodes, report } = await openCentersJob(
-    inputs,
-    baselineFrom(flags),
-    !process.stdout.isTTY,
-  );
+async function run(
+  inputs: string[],
+  flags: CentersFlags & { readonly rows?: boolean },
+): Promise<void> {
+  if (flags.rows && flags.json) {
+    throw new ArgumentError('--rows keeps the format of the input, so it cannot go with --json');
+  }
+  const baseline = baselineFrom(flags);
+  const { centers } = baseline;
+  const report = new InputReport();
   if (!centers.weights || !(centers.costs ?? centers.cost)) {
     note(`${flags.centers} has no costs, so scores are against the nodes read so far`);
   }
+  if (flags.rows) {
+    const { labelRows, printChunks } = await import('../labels/labelRows.js');
+    await labelRows(inputs, baseline, report, printChunks);
+    return report.finish();
+  }
+  const nodes = await openNodes(inputs, baseline, report, { showProgress: !process.stdout.isTTY });
   let pending = '';
   let count = 0;
   const flush = (): void => {
@@ -44,10 +60,4 @@ async function run(inputs: string[], flags: CentersFlags): Promise<void> {
         : `${key === undefined ? count : csvText(key)},${cluster},${distance},${score}\n`;
     });
   report.finish();
-}
-
-/** A cell that a spreadsheet shows as text, and that cannot steer a terminal. */
-function csvText(key: string): string {
-  const text = (/^\s*[=+\-@＝＋－＠]|^[\t\r]/.test(key) ? "'" : '') + printable(key);
-  return /[",;]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

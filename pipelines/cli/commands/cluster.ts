@@ -24,6 +24,7 @@ interface ClusterFlags extends SettingFlags {
   readonly k?: string;
   readonly json?: boolean;
   readonly report?: string;
+  readonly labels?: string;
 }
 
 /** For a range of k: the suggested clustering, and the cost of each. */
@@ -44,6 +45,7 @@ export function addCluster(program: Command): void {
     .argument('[input...]', 'data or summary files, as one stream; none or - is standard input')
     .option('-k <k>', "how many centers, or a range such as 2..20 (default: a summary's own)")
     .option('--json', 'print the result as JSON')
+    .option('--labels <file>', "also write the input's rows, each with its label appended")
     .option('--report <file>', 'also draw the result, as one HTML page that works offline')
     .addHelpText(
       'after',
@@ -68,6 +70,10 @@ async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
   if (report === '-' || report === '') throw new ArgumentError('--report needs the name of a file');
   if (report) checkOutputPath('--report', report, inputs);
   const settings = settingsFrom(flags);
+  const labeling =
+    flags.labels === undefined
+      ? undefined
+      : (await import('../labels/labelsFile.js')).labelsFile(flags.labels, inputs, settings);
   const summary = await loadSummary(inputs, ks.at(-1), settings);
   const result = withInput(
     await solve(summary, servedKs(summary, ks), settings),
@@ -76,6 +82,7 @@ async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
   new ResultWarnings().tell(summary, result);
   noteFewerCenters(result.centers.length, result.k);
   console.log(flags.json ? JSON.stringify(result) : tables(result));
+  await labeling?.(result);
   if (!report) return;
   const { reportHtml } = await import('../../dashboard/report.js');
   writeAtomically(report, reportHtml(inputs, summary, result));

@@ -4,13 +4,9 @@ import { lastValueFrom, tap } from 'rxjs';
 import { EmptyInputError } from '../../../lib/model/errors.js';
 import { massOf } from '../../../lib/model/node.js';
 import { exactCost } from '../../../operators/exactCost.js';
-import {
-  addCentersFlags,
-  baselineFrom,
-  openCentersJob,
-  type CentersFlags,
-} from '../centersFile.js';
+import { addCentersFlags, baselineFrom, openNodes, type CentersFlags } from '../centersFile.js';
 import { examples } from '../help.js';
+import { InputReport } from '../inputReport.js';
 import { seedFlag } from '../flags.js';
 import { resultOf, withInput } from '../../result.js';
 import { inputSettingsOf } from '../../settings/inputSettings.js';
@@ -26,11 +22,10 @@ export function addCost(program: Command): void {
 
 async function run(inputs: string[], flags: CentersFlags): Promise<void> {
   const seed = seedFlag(flags.seed);
-  const { centers, nodes, report, settings } = await openCentersJob(
-    inputs,
-    baselineFrom(flags),
-    true,
-  );
+  const baseline = baselineFrom(flags);
+  const { centers, settings } = baseline;
+  const report = new InputReport();
+  const nodes = await openNodes(inputs, baseline, report);
   const seen = { weight: 0, nodes: 0 };
   let { columns } = centers;
   const clustering = await lastValueFrom(

@@ -1,0 +1,30 @@
+import { DataError } from '../../model/errors.js';
+import type { ColumnGroup } from '../decoded.js';
+import { asJson } from '../json/objectReader.js';
+import { timeText } from './typedValues.js';
+
+const BLOCK_ROWS = 1024;
+
+/** Every value of each row of a group, as JSON would hold it. */
+export function* wholeRows(group: ColumnGroup, source: string | undefined): Generator<unknown[]> {
+  const { columns, rows, format } = group;
+  try {
+    const cursors = columns.map((column) => column.open(true));
+    for (let done = 0; done < rows; done += BLOCK_ROWS) {
+      const length = Math.min(BLOCK_ROWS, rows - done);
+      const block = cursors.map((cursor) => cursor(length));
+      for (let row = 0; row < length; row++) {
+        yield columns.map(({ kind }, at) => {
+          const value = block[at][row];
+          if (typeof value !== 'number') return asJson(value, 1);
+          if (Number.isNaN(value)) return null;
+          if (kind === 'time') return timeText(value);
+          return Number.isFinite(value) ? value : String(value);
+        });
+      }
+    }
+  } catch (error) {
+    const reason = `the ${format} data cannot be decoded (${(error as Error).message})`;
+    throw new DataError(reason, { source });
+  }
+}
