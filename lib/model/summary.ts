@@ -105,5 +105,8 @@ function copyNode(node: UncertainNode): UncertainNode {
     coordinates: Array.from(node.coordinates),
     probabilities: [...node.probabilities],
     median: node.median && [...node.median],
+    // A saved summary has no lines, and must equal the one that it was saved from.
+    line: undefined,
+    source: undefined,
   });
 }

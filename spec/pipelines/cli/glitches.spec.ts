@@ -41,7 +41,7 @@ describe('two temperatures of 65535', () => {
     const { stdout, stderr } = probi(['cluster', path, '-k', 3, ...OUTLIERS, '--json']);
     const result = JSON.parse(stdout);
     expectStates(result.centers);
-    expect(stderr).not.toContain('warning');
+    expect(stderr.match(/warning.*/g)).toEqual([expect.stringContaining('--missing 65535')]);
     expect(result.weight).toBe(20_000);
     expect(result.outlierWeight).toBeCloseTo(20, 6);
     const exact = probiJson(['cost', path, '--centers', file('two.json', stdout)]);
