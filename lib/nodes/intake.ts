@@ -48,6 +48,8 @@ const FOR_RECORDS =
   ' without `point`; to read its fields, call clusterText(rows, k, { parse: { columns } }), or pipe through parse({ columns })';
 /** Under forgetting by time, a key is gone once it was silent for so long and so many rows. */
 const SILENCE = { milliseconds: 7 * 86_400_000, rows: 4096 };
+/** About as many as are evicted at once. */
+const MAX_SPARES = 2 ** 17;
 const NO_NEEDS: RowNeeds = {};
 
 /** Groups rows into nodes by count, time window or node id. Refuses the unfit, and counts all. */
@@ -64,8 +66,8 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
   private readonly groups: Grouping<StoredIntake['groups']>;
   private readonly ids: IdGrouping;
   private readonly oneRow = new OneRow();
-  /** The last node that was closed. Filling it again spares growing a new array. */
-  private spare: OpenNode | undefined;
+  /** Nodes that were closed. Filling them again spares the heap, above all when keys come and go. */
+  private readonly spares: OpenNode[] = [];
 
   constructor(
     private readonly settings: IntakeSettings,
@@ -132,8 +134,7 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
   }
 
   open(key: string | undefined): OpenNode {
-    const node = this.spare ?? new OpenNode(this.dimension);
-    this.spare = undefined;
+    const node = this.spares.pop() ?? new OpenNode(this.dimension);
     node.key = key;
     return node;
   }
@@ -159,8 +160,8 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
 
   close(node: OpenNode): void {
     this.openValues -= node.count * this.dimension;
-    this.spare = node;
     this.settings.membership?.close(node.firstRow ?? 0);
+    this.keepSpare(node);
     this.sink.next(node.take(this.dimension, this.columns));
   }
 
@@ -170,6 +171,8 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
     const { count, key } = node;
     this.openValues -= count * this.dimension;
     this.tally.rows -= count;
+    this.keepSpare(node);
+    node.clear();
     const whose = key === undefined ? '' : ` of ${show(key)}`;
     const message = `the last node${whose} has only ${count} of ${nodeSize} readings`;
     this.tally.skip({ cause, count, message });
@@ -203,6 +206,12 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
 
   note(text: string): void {
     this.settings.onNote?.(text);
+  }
+
+  /** Beyond the first, only small nodes are kept. */
+  private keepSpare(node: OpenNode): void {
+    const { spares } = this;
+    if (spares.length < (node.count > 1 ? 1 : MAX_SPARES)) spares.push(node);
   }
 
   private pushReading(reading: AnyReading | null): void {

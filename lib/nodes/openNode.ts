@@ -82,9 +82,7 @@ export class OpenNode {
     const { values, count, probabilities, key, line, source } = this;
     const weight = Math.max(0, this.weight + this.excessWeight / count);
     const time = this.latest > -Infinity ? this.latest : undefined;
-    this.count = this.excessWeight = this.totalProbability = 0;
-    this.probabilities = undefined;
-    this.latest = -Infinity;
+    this.clear();
     return buildNode(values, count, dimension, {
       weight,
       probabilities,
@@ -94,6 +92,12 @@ export class OpenNode {
       line,
       source,
     });
+  }
+
+  clear(): void {
+    this.count = this.excessWeight = this.totalProbability = 0;
+    this.probabilities = undefined;
+    this.latest = -Infinity;
   }
 
   static saveAll(nodes: readonly OpenNode[], dimension: number, hasKeys = true): StoredOpenNodes {
