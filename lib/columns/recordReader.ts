@@ -119,7 +119,7 @@ export class RecordReader {
   put(reading: Reading): void {
     this.partialRows.isActive = false;
     const { rowNumber } = this;
-    this.sink.next(this.oneRow.of(rowNumber ? { ...reading, rowNumber } : reading));
+    this.sink.next(this.oneRow.of(rowNumber ? Object.assign(reading, { rowNumber }) : reading));
   }
 
   read(values: readonly unknown[], form: RowForm, at: Line): Reading | Fault {

@@ -143,7 +143,7 @@ export class OneRow {
       lines: this.column(3, reading.line),
       source: reading.source,
     };
-    return reading.rowNumber ? { ...batch, rowNumber: reading.rowNumber } : batch;
+    return reading.rowNumber ? Object.assign(batch, { rowNumber: reading.rowNumber }) : batch;
   }
 
   private column(index: number, value: number | undefined): Float64Array | undefined {
