@@ -28,7 +28,10 @@ export function inputSettingsOf({
 
 /** The remembered settings that no given one replaces, contradicts or leaves without a purpose. */
 export function stillApplying(remembered: InputSettings, given: InputSettings): InputSettings {
-  let kept = Object.entries(remembered).filter(([name]) => !(name in given));
+  // No rule forbids both, but `skipBad` would silence `strict`.
+  const isReplaced = (name: string): boolean =>
+    name in given || (name === 'skipBad' && 'strict' in given);
+  let kept = Object.entries(remembered).filter(([name]) => !isReplaced(name));
   for (let before = Infinity; kept.length < before;) {
     before = kept.length;
     for (const relation of FLAG_RELATIONS) {

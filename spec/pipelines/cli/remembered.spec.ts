@@ -44,6 +44,7 @@ describe('the field input of a result', () => {
     expect(nodesWith('--no-remembered')).toBe(24);
     const remembered = { time: ['t'], nodeWindow: '1s', lateness: '2s', geo: ['a', 'b'] };
     expect(stillApplying(remembered, { nodeSize: 3, columns: ['c'] })).toEqual({ time: ['t'] });
+    expect(stillApplying({ skipBad: true }, { strict: true })).toEqual({});
     expect(stillApplying(remembered, { lateness: '9s' })).toHaveProperty('nodeWindow');
   });
 
