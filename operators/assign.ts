@@ -13,10 +13,12 @@ import { ArgumentCheck } from '../lib/model/arguments.js';
 import { Assigner, type Assignment, type Centers } from '../lib/cluster/assigner.js';
 import { checkedCenters } from '../lib/cluster/checkCenters.js';
 import type { UncertainNode } from '../lib/model/node.js';
+import { checkedNode, isList } from '../lib/model/uncertainNode.js';
 
 /**
- * Labels each node with its nearest cluster, its expected distance and an outlier score. Given an
- * Observable it uses the latest clustering, and emits nothing for nodes that come before the first.
+ * Labels each node, point or bare number with its nearest cluster, its expected distance and an
+ * outlier score. Given an Observable it uses the latest clustering, and emits nothing for nodes that
+ * come before the first.
  *
  * @example
  * nodes.pipe(assign(clustering), filter(({ score }) => score > 3));
@@ -25,7 +27,7 @@ import type { UncertainNode } from '../lib/model/node.js';
  */
 export function assign(
   clustering: Centers | Centers['centers'] | Observable<Centers>,
-): OperatorFunction<UncertainNode, Assignment> {
+): OperatorFunction<UncertainNode | ArrayLike<number> | number, Assignment> {
   const check = new ArgumentCheck('assign');
   const clusterings = isObservable(clustering)
     ? clustering.pipe(map((latest) => checkedCenters(check, latest)))
@@ -43,8 +45,13 @@ export function assign(
       );
       return nodes.pipe(
         tap(() => item++),
-        withLatestFrom(assigners, (node, assigner) => assigner.assign(node, item)),
+        withLatestFrom(assigners, (node, assigner) => assigner.assign(asNode(node, item), item)),
         finalize(() => current?.release()),
       );
     });
+}
+
+function asNode(input: UncertainNode | ArrayLike<number> | number, item: number): UncertainNode {
+  const point = typeof input === 'number' ? [input] : input;
+  return isList(point) ? checkedNode([point], {}, { item }) : point;
 }

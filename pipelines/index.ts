@@ -15,6 +15,7 @@ export { toNodes, type ToNodesOptions } from '../operators/toNodes.js';
 export { weiszfeld, type WeiszfeldOptions } from '../operators/weiszfeld.js';
 
 export { clusterReadings, clusterText } from './cluster.js';
+export { kMedian, type KMedianOptions, type LabeledClustering } from './kMedian.js';
 export type { ClusterOptions, ClusterTextOptions } from './settings/options.js';
 
 export { lammersenReduce, type LammersenReduceOptions } from '../lib/coreset/lammersenReduce.js';

@@ -14,6 +14,7 @@ import type { Tally } from '../lib/nodes/tally.js';
 import { forgettingFrom } from '../lib/summary/forgetting.js';
 import type { ClusterTextOptions } from './settings/options.js';
 import type { LikelyKey } from '../lib/columns/selection.js';
+import { sigmaColumns } from '../lib/model/sigma.js';
 
 export type TextInput = ParseInput | RecordInput | ScannedLines;
 
@@ -53,7 +54,8 @@ export class NodeReader implements Stage<TextInput> {
   ) {
     this.intake = openIntake(options, tally, sink);
     const { checkpoint = options.checkpoint, onSkip = tally.skip } = options.parse ?? {};
-    const parsing: ParseOptions = { ...options.parse, checkpoint, onSkip };
+    const sigma = sigmaColumns(options.sigma) ?? options.parse?.sigma;
+    const parsing: ParseOptions = { ...options.parse, sigma, checkpoint, onSkip };
     const take = (batch: Batch): void => {
       onBatch?.(batch);
       this.intake.pushBatch(batch, true);

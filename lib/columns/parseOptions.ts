@@ -16,6 +16,7 @@ import { DATE_ORDERS, type DateOrder } from '../values/dates.js';
 import { DURATION_RULE, parseDuration } from '../values/duration.js';
 import { DECIMAL_MARKS, type DecimalMark } from '../values/numbers.js';
 import { TIME_UNITS, type TimeUnit } from '../values/times.js';
+import { isColumnName, oneOrEach, sigmaColumns } from '../model/sigma.js';
 
 /** A column's name, a dotted JSON path, or a position counted from 1. */
 export type Column = string | number;
@@ -44,6 +45,8 @@ export interface ParseOptions {
   readonly nodeId?: Column;
   /** The column of each realization's probability. Default: none. */
   readonly probability?: Column;
+  /** The name of the column of standard deviations, or one for each coordinate. Default: none. */
+  readonly sigma?: string | readonly string[];
   /**
    * The column that names each row's metric; `columns` then chooses among the metrics. `'topic'`
    * takes a topic's last level as the metric, and the rest as the key. Default: none.
@@ -130,6 +133,7 @@ export const PARSE_RULES: Rules<ParseOptions> = {
   weight: COLUMN,
   nodeId: COLUMN,
   probability: COLUMN,
+  sigma: oneOrEach("a column's name", isColumnName),
   metric: COLUMN,
   value: COLUMN,
   hold: { must: DURATION_RULE, holds: (span) => parseDuration(span) !== undefined },
@@ -168,6 +172,10 @@ export const PARSE_RELATIONS: readonly Relation[] = [
   needs('value', 'metric'),
   (given, name) => given.metric !== 'topic' && needs('metric', 'value')(given, name),
   ...['metric', 'hold'].flatMap((one) => [conflict(one, 'nodeId'), conflict(one, 'probability')]),
+  ({ metric, hold, sigma }, name) =>
+    (metric ?? hold) !== undefined &&
+    sigmaColumns(sigma) !== undefined &&
+    `with ${name(metric === undefined ? 'hold' : 'metric')}, ${name('sigma')} takes numbers, not columns`,
 ];
 
 export function checkParseOptions(options: ParseOptions): void {

@@ -19,6 +19,7 @@ import { TimeReader } from '../values/times.js';
 import { OneRow, type Batch } from '../model/batch.js';
 import { option } from '../model/optionNames.js';
 import { inUnit, quantityIn, unlessBare, type Units } from './units.js';
+import { deviationFault } from '../model/sigma.js';
 
 /** A line, with where it came from, as it is held while the dialect is found. */
 export interface Line {
@@ -39,7 +40,7 @@ export interface RowForm {
   readonly isExcerpt?: boolean;
 }
 
-export type Details = Pick<Reading, 'key' | 'time' | 'weight' | 'nodeId' | 'probability'>;
+export type Details = Pick<Reading, 'key' | 'time' | 'weight' | 'nodeId' | 'probability' | 'sigma'>;
 
 const LISTED_LINES = 10;
 
@@ -146,9 +147,9 @@ export class RecordReader {
   }
 
   reading(point: number[], line: number, source: string | undefined, details: Details): Reading {
-    const { key, time, weight, nodeId, probability } = details;
+    const { key, time, weight, nodeId, probability, sigma } = details;
     const { columns } = this.selection;
-    return { point, line, source, columns, key, time, weight, nodeId, probability };
+    return { point, line, source, columns, key, time, weight, nodeId, probability, sigma };
   }
 
   /** Everything about a record but its point. */
@@ -165,11 +166,14 @@ export class RecordReader {
     if (weight instanceof Fault) return weight;
     const fault = weight === undefined ? undefined : weightFault(weight);
     if (fault) return new Fault('malformed', fault, names[binding.weight[0]]);
+    const sigma = binding.sigma.length > 0 ? this.deviations(values, form) : undefined;
+    if (sigma instanceof Fault) return sigma;
     if (binding.probability.length === 0)
-      return { key, time, weight, nodeId, probability: undefined };
+      return { key, time, weight, nodeId, probability: undefined, sigma };
     const probability = this.number(values, binding.probability[0], form);
     if (probability instanceof Fault) return probability;
-    if (probability >= 0 && probability <= 1) return { key, time, weight, nodeId, probability };
+    if (probability >= 0 && probability <= 1)
+      return { key, time, weight, nodeId, probability, sigma };
     const reason = `a probability must be from 0 to 1, got ${probability}`;
     return new Fault('malformed', reason, names[binding.probability[0]]);
   }
@@ -268,6 +272,18 @@ export class RecordReader {
       typeof number === 'string' ? number : (fault ?? ''),
       form.names[index],
     );
+  }
+
+  private deviations(values: readonly unknown[], form: RowForm): number[] | Fault {
+    const deviations: number[] = [];
+    for (const index of form.binding.sigma) {
+      const deviation = this.number(values, index, form);
+      if (deviation instanceof Fault) return deviation;
+      const fault = deviationFault(deviation);
+      if (fault) return new Fault('malformed', fault, form.names[index]);
+      deviations.push(deviation);
+    }
+    return deviations;
   }
 
   private labelIn(

@@ -8,7 +8,15 @@ import { option } from '../model/optionNames.js';
 import { deviceEvidence, holdsMeasurements, isBookkeeping } from './bookkeeping.js';
 import { unitsOf, type Units } from './units.js';
 
-export const ROLES = ['coordinates', 'key', 'time', 'weight', 'nodeId', 'probability'] as const;
+export const ROLES = [
+  'coordinates',
+  'key',
+  'time',
+  'weight',
+  'nodeId',
+  'probability',
+  'sigma',
+] as const;
 type Role = (typeof ROLES)[number];
 export type ByRole<Value> = Record<Role, readonly Value[]>;
 
@@ -102,7 +110,7 @@ export class Selection {
       const asked = role === 'coordinates' && this.isGuessed ? known : this.asked[role];
       const found = (known && finder.allByName(known)) ?? finder.find(asked ?? []);
       if (typeof found === 'string') return found;
-      if (found.length > 1 && role !== 'coordinates' && role !== 'time') {
+      if (found.length > 1 && role !== 'coordinates' && role !== 'time' && role !== 'sigma') {
         return `${show(asked?.[0])} must be a single column`;
       }
       binding[role] = found;

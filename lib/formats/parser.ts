@@ -19,7 +19,7 @@ import { sourceStartedBy } from '../model/sourceStart.js';
 import type { Scan } from '../kernels/scanner.js';
 import type { ScanPlan } from '../kernels/scanPlan.js';
 import type { Batch } from '../model/batch.js';
-import type { StoredParser, StoredRouter } from './stored.js';
+import { withEveryRole, type StoredParser, type StoredRouter } from './stored.js';
 import type { LikelyKey } from '../columns/selection.js';
 
 /** Whole lines that end in LF, with what another thread has found in them. */
@@ -233,7 +233,8 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
 
   private restore({ version, splitter, ...plain }: StoredParser): void {
     if (version !== 1) throw new FormatError('the saved state of parse is from a newer version');
-    const { items, choice, columns, times, stream, messages, objects, readers } = jsonCopy(plain);
+    const { items, choice, columns, times, stream, messages, objects, readers } =
+      withEveryRole(plain);
     if (readers) this.readers.restore(readers);
     // Rows that have been read in one way go on in that way, without further advice.
     if (choice) this.rows.pooling.isActive = this.rows.partialRows.isActive = false;

@@ -13,7 +13,14 @@ const TIME_KINDS = { iso: ISO_TIME, number: EPOCH, other: TEXT };
 /** Undefined if a column has two roles, since the scanner reads each field once. */
 function scanFieldsOf({ names, binding }: RowForm, records: RecordReader): ScanFields | undefined {
   const time = binding.time.length === 1 ? TIME_KINDS[records.times.spelling] : TEXT;
-  const kinds = { key: TEXT, nodeId: TEXT, weight: NUMBER, probability: NUMBER, time };
+  const kinds = {
+    key: TEXT,
+    nodeId: TEXT,
+    weight: NUMBER,
+    probability: NUMBER,
+    sigma: NUMBER,
+    time,
+  };
   const fields = names.map(() => IGNORED_FIELD);
   let details = 0;
   for (const role of ROLES) {

@@ -8,12 +8,14 @@ import type { Batch, Labels } from '../model/batch.js';
 import { MAX_WEIGHT } from '../model/limits.js';
 import type { Encoding } from './encoding.js';
 import type { Scanning } from './format.js';
+import { MAX_SIGMA } from '../model/sigma.js';
 
 export class ScannedRows {
   private readonly keys: Labels | undefined;
   private readonly nodeIds: Labels | undefined;
   private readonly weights: Float64Array | undefined;
   private readonly probabilities: Float64Array | undefined;
+  private readonly sigmas: Float64Array[] | undefined;
   private readonly times: Float64Array | undefined;
 
   constructor(
@@ -32,6 +34,8 @@ export class ScannedRows {
     this.nodeIds = nodeId && this.labels(nodeId.slot);
     this.weights = weight && this.numbers(weight.slot, MAX_WEIGHT);
     this.probabilities = probability && this.numbers(probability.slot, 1);
+    const { sigma } = form.binding;
+    if (sigma.length > 0) this.sigmas = sigma.map((at) => this.numbers(fields[at].slot, MAX_SIGMA));
     if (!time) return;
     this.times =
       time.kind === ISO_TIME ? scan.numbers(time.slot) : new Float64Array(scan.ends.length);
@@ -59,6 +63,7 @@ export class ScannedRows {
       times: this.times?.subarray(from, to),
       weights: this.weights?.subarray(from, to),
       probabilities: this.probabilities?.subarray(from, to),
+      sigmas: this.sigmas?.map((column) => column.subarray(from, to)),
       nodes: undefined,
       lines,
       source,

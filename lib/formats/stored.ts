@@ -122,6 +122,15 @@ interface NumberStyle {
 }
 
 type ByRole<Value> = Record<
-  'coordinates' | 'key' | 'time' | 'weight' | 'nodeId' | 'probability',
+  'coordinates' | 'key' | 'time' | 'weight' | 'nodeId' | 'probability' | 'sigma',
   readonly Value[]
 >;
+
+/** A copy of a state. One saved before the role `sigma` existed gets it, without columns. */
+export function withEveryRole<State>(state: State): State {
+  return JSON.parse(JSON.stringify(state), (_, value) =>
+    Array.isArray(value?.coordinates) && Array.isArray(value.nodeId)
+      ? { sigma: [], ...value }
+      : value,
+  );
+}

@@ -2,10 +2,8 @@
 import { largestOf } from '../model/extremes.js';
 import type { UncertainNode } from '../model/node.js';
 import type { Space } from '../model/space.js';
+import { EARTH_RADIUS, RADIANS } from '../model/globe.js';
 
-/** The mean radius of the WGS 84 ellipsoid, in meters. */
-const EARTH_RADIUS = 6_371_008.8;
-const RADIANS = Math.PI / 180;
 /** Below this, squared differences would vanish. */
 const TINY = 1e-100;
 

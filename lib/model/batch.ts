@@ -32,6 +32,8 @@ export interface Batch {
   readonly weights?: ArrayLike<number>;
   /** NaN for a row without a probability. */
   readonly probabilities?: ArrayLike<number>;
+  /** Columns of standard deviations: one for all coordinates, or one for each. */
+  readonly sigmas?: readonly ArrayLike<number>[];
   /** For the rows that are whole nodes. */
   readonly nodes?: readonly (UncertainNode | undefined)[];
   readonly lines?: ArrayLike<number>;
@@ -71,6 +73,10 @@ export function batchFault(batch: Batch): string | undefined {
     if (batch[name] === undefined || fits(batch[name])) continue;
     return `a batch of ${rows} rows needs ${rows} ${name}, got ${show(batch[name])}`;
   }
+  const { sigmas = [] } = batch;
+  if (!Array.isArray(sigmas) || !sigmas.every(fits)) {
+    return `the sigmas of a batch must be an array of columns, each of ${rows} numbers`;
+  }
   const name = LABEL_COLUMNS.find((one) => {
     const labels = batch[one];
     return labels !== undefined && !(fits(labels?.indexes) && areLabels(labels));
@@ -109,6 +115,7 @@ export function readingAt(batch: Batch, row: number): Reading {
     weight: batch.weights?.[row],
     nodeId: labelAt(batch.nodeIds, row),
     probability: numberAt(batch.probabilities, row),
+    sigma: batch.sigmas?.map((column) => column[row]),
     node: batch.nodes?.[row],
   };
   return batch.rowNumber ? { ...reading, rowNumber: batch.rowNumber } : reading;
@@ -139,6 +146,7 @@ export class OneRow {
       times: this.column(0, reading.time),
       weights: this.column(1, reading.weight),
       probabilities: this.column(2, reading.probability),
+      sigmas: reading.sigma?.map((deviation) => [deviation]),
       nodes: node && [node],
       lines: this.column(3, reading.line),
       source: reading.source,
@@ -157,6 +165,7 @@ export class OneRow {
 export function copyOfBatch(batch: Batch): Batch {
   const copy = { ...batch, points: new Float64Array(batch.points) };
   for (const name of NUMBER_COLUMNS) copy[name] &&= new Float64Array(copy[name]);
+  copy.sigmas &&= copy.sigmas.map((column) => new Float64Array(column));
   for (const name of LABEL_COLUMNS) {
     const labels = batch[name];
     copy[name] = labels && { texts: [...labels.texts], indexes: new Int32Array(labels.indexes) };

@@ -22,6 +22,8 @@ export interface Reading {
   readonly nodeId?: string;
   /** The probability of this realization. Default: uniform. */
   readonly probability?: number;
+  /** Its standard deviation: one for all coordinates, or one for each. */
+  readonly sigma?: readonly number[];
   /** A whole node, read from one JSON value. `point` is then its first realization. */
   readonly node?: UncertainNode;
   /** Only while the command labels rows: the number of its row among all. */

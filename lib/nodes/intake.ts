@@ -11,14 +11,17 @@ import {
 } from '../model/batch.js';
 import { DataError, FormatError, show } from '../model/errors.js';
 import { MAX_OPEN_VALUES } from '../model/inputLimits.js';
+import type { UncertainNode } from '../model/node.js';
 import { NodeRun, type NodeSink } from '../model/nodeRun.js';
 import type { Skipped, Stage } from '../model/reading.js';
+import type { Sigma } from '../model/sigma.js';
 import { skippedFor } from '../model/skipping.js';
 import type { Forgetting } from '../model/summary.js';
 import { isList } from '../model/uncertainNode.js';
 import { timeLimits } from './clock/limits.js';
 import { TimelyRows } from './clock/timelyRows.js';
 import { CountGrouping } from './countGrouping.js';
+import { Deviations, spreadOut } from './deviations.js';
 import type { Grouping, GroupingHost } from './grouping.js';
 import { IdGrouping } from './idGrouping.js';
 import { KeyRoom } from './keyRoom.js';
@@ -33,7 +36,8 @@ import { WindowGrouping } from './windowGrouping.js';
 /** A reading, perhaps made by hand, just its point, or a batch of readings. */
 export type ReadingInput = ArrayLike<number> | AnyReading | Batch;
 
-export interface IntakeSettings extends Omit<ToNodesOptions, 'onSkip'> {
+export interface IntakeSettings extends Omit<ToNodesOptions, 'onSkip' | 'sigma'> {
+  readonly sigma?: Sigma;
   readonly nodeSize: number | string;
   readonly needs?: RowNeeds;
   /** How the summary after the intake forgets. */
@@ -66,6 +70,7 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
   private readonly groups: Grouping<StoredIntake['groups']>;
   private readonly ids: IdGrouping;
   private readonly oneRow = new OneRow();
+  private readonly deviations: Deviations;
   /** Nodes that were closed. Filling them again spares the heap, above all when keys come and go. */
   private readonly spares: OpenNode[] = [];
 
@@ -75,6 +80,7 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
     private readonly sink: NodeSink,
   ) {
     const { nodeSize, live = false, lateness = nodeSize, checkpoint } = settings;
+    this.deviations = new Deviations(settings.sigma);
     this.ids = new IdGrouping(live, this);
     const span = typeof nodeSize === 'string' ? (milliseconds(nodeSize) ?? 0) : undefined;
     const limits = timeLimits(settings.forgetting, span);
@@ -148,6 +154,11 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
       this.refuse(fault, batch, row);
       return false;
     }
+    if (node.deviations || this.hasSigma(batch)) {
+      const own = this.deviationsAt(batch, row);
+      if (!own) return false;
+      (node.deviations ??= new Array<number>(node.count * this.dimension).fill(0)).push(...own);
+    }
     node.add(batch, row);
     node.touched = this.items;
     const { membership } = this.settings;
@@ -162,7 +173,9 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
     this.openValues -= node.count * this.dimension;
     this.settings.membership?.close(node.firstRow ?? 0);
     this.keepSpare(node);
-    this.sink.next(node.take(this.dimension, this.columns));
+    const { deviations } = node;
+    const taken = node.take(this.dimension, this.columns);
+    this.sink.next(deviations ? spreadOut(taken, deviations, this.settings.geo) : taken);
   }
 
   abandon(node: OpenNode, cause: 'remainder' | 'stale'): void {
@@ -181,12 +194,8 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
   use(batch: Batch, row: number): void {
     const { nodeIds, nodes } = batch;
     const whole = nodes?.[row];
-    if (whole) {
-      this.tally.rows++;
-      const { membership } = this.settings;
-      membership?.close(membership.join(batch.rowNumber));
-      this.sink.next(whole);
-    } else if (nodeIds && nodeIds.indexes[row] >= 0) this.ids.add(batch, row);
+    if (whole) this.emitWhole(whole, batch, row);
+    else if (nodeIds && nodeIds.indexes[row] >= 0) this.ids.add(batch, row);
     else this.groups.add(batch, row);
   }
 
@@ -261,8 +270,9 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
   }
 
   /** The size of a node if the rows of this batch already lie as nodes, and otherwise 0. */
-  private runSizeOf({ keys, weights, nodeIds, probabilities, nodes }: Batch): number {
-    if (this.settings.membership) return 0;
+  private runSizeOf(batch: Batch): number {
+    const { keys, weights, nodeIds, probabilities, nodes } = batch;
+    if (this.settings.membership || this.hasSigma(batch)) return 0;
     const { nodeSize } = this.settings;
     if (typeof nodeSize !== 'number' || nodeIds || probabilities || nodes) return 0;
     return nodeSize === 1 || !(keys || weights) ? nodeSize : 0;
@@ -278,6 +288,30 @@ export class Intake implements Stage<ReadingInput>, GroupingHost {
     if (sink.nextRun) sink.nextRun(run);
     else sink.next(run.nodeAt(0));
     return count * size;
+  }
+
+  private emitWhole(node: UncertainNode, batch: Batch, row: number): void {
+    if (this.hasSigma(batch)) {
+      const own = this.deviationsAt(batch, row);
+      if (!own) return;
+      node = spreadOut(node, own, this.settings.geo);
+    }
+    this.tally.rows++;
+    const { membership } = this.settings;
+    membership?.close(membership.join(batch.rowNumber));
+    this.sink.next(node);
+  }
+
+  private hasSigma({ sigmas }: Batch): boolean {
+    return sigmas !== undefined || this.settings.sigma !== undefined;
+  }
+
+  /** Refuses a row whose deviations do not fit its coordinates. */
+  private deviationsAt(batch: Batch, row: number): readonly number[] | undefined {
+    const found = this.deviations.at(batch, row);
+    if (typeof found !== 'string') return found;
+    this.refuse(found, batch, row);
+    return undefined;
   }
 
   private leaveOut(

@@ -14,6 +14,7 @@ import {
 } from '../model/rules.js';
 import type { StageStore } from '../model/stageStore.js';
 import type { Skipped } from '../model/reading.js';
+import { SIGMA_NUMBERS } from '../model/sigma.js';
 
 const REMAINDERS = ['drop', 'keep'] as const;
 
@@ -31,6 +32,13 @@ export interface ToNodesOptions {
    * node with an id as soon as another id follows. Default: false.
    */
   readonly live?: boolean;
+  /**
+   * The standard deviation of a reading that states none: one for all coordinates, or one for each.
+   * The reading then stands for a normal distribution around its value. Default: none.
+   */
+  readonly sigma?: number | readonly number[];
+  /** Points are `[latitude, longitude]`, and deviations are meters. Default: false. */
+  readonly geo?: boolean;
   /** Skips a reading that cannot be used, where it would be an error. Default: false. */
   readonly skipBad?: boolean;
   /** Called for readings that end up in no node. Default: none. */
@@ -56,6 +64,8 @@ export const NODE_RULES: Rules<ToNodesOptions> = {
     must: DURATION_RULE,
     holds: (span) => milliseconds(span) === 0 || isPositive(milliseconds(span)),
   },
+  sigma: SIGMA_NUMBERS,
+  geo: ofType('boolean'),
   live: ofType('boolean'),
   skipBad: ofType('boolean'),
   onSkip: ofType('function'),

@@ -24,6 +24,8 @@ export class OpenNode {
   /** The first reading's weight, and how far the others' lie above it in all. */
   weight = 1;
   private excessWeight = 0;
+  /** One for each of `values`, once a reading has stated any. */
+  deviations: number[] | undefined;
   /** The first `count` rows are in use. */
   private values: number[];
   private probabilities: number[] | undefined;
@@ -96,7 +98,7 @@ export class OpenNode {
 
   clear(): void {
     this.count = this.excessWeight = this.totalProbability = 0;
-    this.probabilities = undefined;
+    this.probabilities = this.deviations = undefined;
     this.latest = -Infinity;
   }
 
@@ -120,6 +122,15 @@ export class OpenNode {
       probabilities: storedNumbers(
         Float64Array.from(nodes.flatMap((node) => node.probabilities ?? [])),
       ),
+      ...(nodes.some((node) => node.deviations) && {
+        deviations: storedNumbers(
+          Float64Array.from(
+            nodes.flatMap(
+              (node) => node.deviations ?? new Array<number>(node.count * dimension).fill(NaN),
+            ),
+          ),
+        ),
+      }),
       times: storedColumn(nodes, (node) => node.latest),
       windows: storedColumn(nodes, (node) => node.window),
       touched: storedColumn(nodes, (node) => node.touched),
@@ -143,9 +154,13 @@ export class OpenNode {
     ].map(restoredNumbers);
     const sources = restoredKeys(saved.sources);
     const [lines, sourceIndexes] = [saved.lines, saved.sourceIndexes].map(restoredNumbers);
+    const deviations = saved.deviations && restoredNumbers(saved.deviations);
     let [value, probability] = [0, 0];
     return Array.from(restoredNumbers(saved.counts), (count, at) => {
       const node = new OpenNode(count * dimension, keys[at]);
+      if (deviations && !Number.isNaN(deviations[value])) {
+        node.deviations = [...deviations.subarray(value, value + count * dimension)];
+      }
       for (let to = 0; to < count * dimension; to++) node.values[to] = values[value++];
       // As an integer, or every node's count would become a double.
       node.count = count | 0;

@@ -5,6 +5,7 @@ import { show } from '../model/errors.js';
 import { MAX_COORDINATE, MAX_WEIGHT } from '../model/limits.js';
 import { spaceFault, type Space } from '../model/space.js';
 import { coordinateFault, streamedNodeFault, weightFault } from '../model/uncertainNode.js';
+import { deviationFault, isDeviation } from '../model/sigma.js';
 
 /** What the stages after the intake need of every row. */
 export interface RowNeeds extends Space {
@@ -49,6 +50,12 @@ function detailFault(reading: AnyReading): string | undefined {
   if (probability !== undefined && !isWithin(probability, 0, 1)) {
     return `a probability must be a number from 0 to 1, got ${show(probability)}`;
   }
+  const { sigma } = reading;
+  if (sigma !== undefined) {
+    if (!Array.isArray(sigma)) return `a reading's sigma must be an array, got ${show(sigma)}`;
+    const fault = sigma.map(deviationFault).find(Boolean);
+    if (fault) return fault;
+  }
   if (node !== undefined) return streamedNodeFault(node, point.length);
   return weight === undefined ? undefined : weightFault(weight);
 }
@@ -63,20 +70,28 @@ export function firstDoubtfulRow(
   needs: RowNeeds,
   isParsed: boolean,
 ): number {
-  const { dimension, points, times, weights, probabilities, nodes } = batch;
+  const { dimension, points, times, weights, probabilities, sigmas, nodes } = batch;
   if (needs.scale && needs.scale.length !== dimension) return from;
   if ((needs.geo && dimension !== 2) || (needs.time && !times)) return from;
   const looksAtRows =
-    needs.geo || needs.time || nodes || (!isParsed && (times || weights || probabilities));
+    needs.geo ||
+    needs.time ||
+    nodes ||
+    (!isParsed && (times || weights || probabilities || sigmas));
   let end = looksAtRows ? from : to;
   for (; end < to && !nodes?.[end]; end++) {
     if (needs.geo && (Math.abs(points[2 * end]) > 90 || Math.abs(points[2 * end + 1]) > 360)) break;
     if (times && !Number.isFinite(times[end]) && (needs.time || !Number.isNaN(times[end]))) break;
     if (weights && !isWithin(weights[end], 0, MAX_WEIGHT)) break;
     if (probabilities && !isWithin(probabilities[end], 0, 1)) break;
+    if (sigmas && !areDeviations(sigmas, end)) break;
   }
   if (isParsed) return end;
   return Math.floor(firstOutOfRange(points, from * dimension, end * dimension) / dimension);
+}
+
+function areDeviations(columns: readonly ArrayLike<number>[], row: number): boolean {
+  return columns.every((column) => isDeviation(column[row]));
 }
 
 function isWithin(value: unknown, least: number, most: number): boolean {

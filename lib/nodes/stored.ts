@@ -56,6 +56,8 @@ export interface StoredOpenNodes extends Readonly<
   readonly lines: StoredNumbers;
   readonly sources: string;
   readonly sourceIndexes: StoredNumbers;
+  /** One for each of `values`, NaN in a node without any. Left out where no node has any. */
+  readonly deviations?: StoredNumbers;
   /** NaN for a node without probabilities. */
   readonly totalProbabilities: StoredNumbers;
 }

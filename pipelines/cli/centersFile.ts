@@ -81,7 +81,13 @@ export function baselineFrom(flags: CentersFlags): Baseline {
     geo: settings.geo || stored.geo,
   };
   const centers = checkedCenters(new ArgumentCheck(flags.centers), { ...stored, ...space });
-  return { centers, settings, hasChosenColumns: Boolean(given.columns ?? given.geo) };
+  // Deviations are meters wherever the centers lie on the globe.
+  const geo = settings.sigma === undefined ? settings.geo : space.geo;
+  return {
+    centers,
+    settings: { ...settings, geo },
+    hasChosenColumns: Boolean(given.columns ?? given.geo),
+  };
 }
 
 /** The nodes of the inputs, in the columns of the centers. */

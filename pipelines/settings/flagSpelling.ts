@@ -37,6 +37,11 @@ export function readNumber(text: string): number {
   return text.trim() === '' ? NaN : Number(text);
 }
 
+/** What reads as a number is one, and anything else names a column. */
+export function readSigma(text: string): (number | string)[] {
+  return readList(text).map((entry) => (Number.isNaN(readNumber(entry)) ? entry : Number(entry)));
+}
+
 /** A fraction, or a percentage. Rounding gives 0.07% the very bits of 0.0007. */
 export function readShare(text: string): number {
   const percent = /^(.*?)\s*%$/.exec(text.trim())?.[1];

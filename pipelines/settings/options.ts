@@ -3,9 +3,16 @@ import type { Effort } from '../../lib/cluster/effort.js';
 import type { ParseOptions } from '../../lib/columns/parseOptions.js';
 import type { ToNodesOptions } from '../../lib/nodes/nodeOptions.js';
 import type { SummarizeOptions } from '../summarize.js';
+import type { Sigma } from '../../lib/model/sigma.js';
 
 /** The options of `clusterReadings`. */
-export interface ClusterOptions extends SummarizeOptions, Omit<ToNodesOptions, 'live' | 'skipBad'> {
+export interface ClusterOptions
+  extends SummarizeOptions, Omit<ToNodesOptions, 'live' | 'skipBad' | 'sigma'> {
+  /**
+   * A reading's standard deviation: one for all coordinates, or one for each. Each is a number or,
+   * where there are columns, the name of one. Meters with `geo`. Default: none.
+   */
+  readonly sigma?: Sigma;
   /** Saves and restores the state of every stage. Default: none. */
   readonly checkpoint?: SummarizeOptions['checkpoint'];
   /** Readings in a node, or a span of event time such as `'30s'`. Default: 1. */

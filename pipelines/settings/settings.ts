@@ -11,6 +11,7 @@ import type { Stage } from './row.js';
 import { SETTINGS, type SettingName } from './table.js';
 import { checkParseOptions } from '../../lib/columns/parseOptions.js';
 import { MERGE_REDUCE_RELATIONS } from '../../operators/mergeReduce.js';
+import { SIGMA_NUMBERS, sigmaColumns } from '../../lib/model/sigma.js';
 
 export type { PipelineSettings };
 
@@ -38,6 +39,8 @@ export function checkPipeline(
   check.optionsBy(rulesOf([...first, 'nodes', 'summary', 'solver', 'caller']), options);
   const { nodeSize = 1, lateness, parse = {} } = options;
   checkParseOptions(parse);
+  if (first.includes('parse')) checkParseOptions({ ...parse, sigma: sigmaColumns(options.sigma) });
+  else check.optional('sigma', options.sigma, SIGMA_NUMBERS);
   checkNodeOptions(nodeSize, { lateness });
   check.relations(MERGE_REDUCE_RELATIONS, withGeo(options));
 }

@@ -28,9 +28,17 @@ import {
   MERGE_REDUCE_RULES,
 } from '../../operators/mergeReduce.js';
 import { PIPELINE_VARIANTS } from '../summarize.js';
-import { readCharacter, readList, readNumber, readShare, readSpan } from './flagSpelling.js';
+import {
+  readCharacter,
+  readList,
+  readNumber,
+  readShare,
+  readSigma,
+  readSpan,
+} from './flagSpelling.js';
 import type { ClusterFileOptions } from './options.js';
 import { flagsUnder, type Row } from './row.js';
+import { SIGMA } from '../../lib/model/sigma.js';
 
 const OPERATOR_RULES = { ...NODE_RULES, ...MERGE_REDUCE_RULES };
 
@@ -79,6 +87,8 @@ const TABLE: Table = {
     { read: (text) => (text === '0' ? 0 : text) }),
   'parse.nodeId': nodes('<column>', 'rows with one id are the realizations of one node', ROLE),
   'parse.probability': nodes('<column>', 'the probability of each realization (default: uniform)', ROLE),
+  sigma: nodes('<list>', "a reading's standard deviation: one column or number for all coordinates, or one for each; meters with --geo",
+    { rule: SIGMA, read: readSigma, must: 'columns or numbers of at least 0, with commas between them' }),
 
   'parse.missing': columns('<list>', 'values that mean "missing", besides empty, NA, NaN, null, ?',
     { read: readList, repeats: true }),
@@ -134,6 +144,8 @@ const TABLE: Table = {
   onSkip: CALLER,
   checkpoint: CALLER,
   'parse.keyFromTopic': CALLER,
+  // The columns among `sigma` are passed on as this.
+  'parse.sigma': CALLER,
   'parse.live': CALLER,
   'parse.onSkip': CALLER,
   'parse.onNote': CALLER,

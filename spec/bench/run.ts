@@ -3,11 +3,11 @@ import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { here, MissingData } from './contest.js';
 
-const PARTS = ['quality', 'speed', 'estimate', 'live', 'nats'];
+const PARTS = ['quality', 'speed', 'memory', 'estimate', 'live', 'nats'];
 const USAGE = `npm run bench -- [PART [NAME...]]...
 
 The parts are ${PARTS.join(', ')}. Names choose among the tables of quality,
-speed, estimate and live, as in "speed fleet d3-size1". An unknown name lists them.
+speed, memory, estimate and live, as in "speed fleet d3-size1". An unknown name lists them.
 
 PROBI_DATA     the folder of the public data sets
 PROBI_ROUNDS   rounds of a race, and seeds of an estimate (default: 5)

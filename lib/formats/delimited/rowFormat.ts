@@ -55,8 +55,8 @@ function bareNumber({ cells }: SampleRow, column: number): string {
   return quantityOf(cell)?.number ?? cell;
 }
 
-function numberColumns({ coordinates, weight, probability }: Binding): number[] {
-  return [...coordinates, ...weight, ...probability];
+function numberColumns({ coordinates, weight, probability, sigma }: Binding): number[] {
+  return [...coordinates, ...weight, ...probability, ...sigma];
 }
 
 /** Whether the rows have numbers like 1,234, and nothing yet that tells what they mean. */

@@ -38,7 +38,15 @@ export function wholeNode(
     if (fault) return fault;
     const node = { ...checked, columns: selection.columns, line: at.line, source: at.source };
     const point = Array.from((record.points as number[][])[0]);
-    return { ...rows.reading(point, at.line, at.source, { key, time, weight: node.weight }), node };
+    return {
+      ...rows.reading(point, at.line, at.source, {
+        key,
+        time,
+        weight: node.weight,
+        sigma: details.sigma,
+      }),
+      node,
+    };
   } catch (error) {
     if (!(error instanceof DataError)) throw error;
     return new Fault('malformed', error.reason, error.column?.toString());

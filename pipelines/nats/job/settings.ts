@@ -19,6 +19,7 @@ import {
 } from '../../settings/settings.js';
 import { SETTINGS, TIME_RELATIONS } from '../../settings/table.js';
 import { MERGE_REDUCE_RELATIONS } from '../../../operators/mergeReduce.js';
+import { sigmaColumns } from '../../../lib/model/sigma.js';
 
 /** The options of `parse` that a job can store. */
 export type JobParseOptions = Omit<ParseOptions, Hook | 'live' | 'keyFromTopic'>;
@@ -48,6 +49,9 @@ export function fullSettings(check: ArgumentCheck, given: JobSettings): FullSett
   check.value('k', k, K);
   check.optionsBy(JOB_RULES, pick(given, SETTING_NAMES));
   checkJobParseOptions(check, parse);
+  if (sigmaColumns(given.sigma)) {
+    throw new ArgumentError(`in a job, ${option('sigma')} takes numbers, not columns`);
+  }
   const { columns = parse.geo } = parse;
   if (joinsRows(parse) && (!columns || (parse.metric === undefined && columns.some(isPosition)))) {
     // Each partition sees other devices, and could not tell which columns there are.

@@ -1,0 +1,6 @@
+// The sphere on which `geo` measures.
+
+/** The mean radius of the WGS 84 ellipsoid, in meters. */
+export const EARTH_RADIUS = 6_371_008.8;
+/** In one degree. */
+export const RADIANS = Math.PI / 180;

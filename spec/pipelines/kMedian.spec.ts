@@ -1,0 +1,130 @@
+// One call for points in memory, in each of their forms.
+import { from, lastValueFrom, toArray } from 'rxjs';
+import { describe, expect, it } from 'vitest';
+import { createRandom } from '../../lib/model/random.js';
+import {
+  ArgumentError,
+  assign,
+  DataError,
+  EmptyInputError,
+  kMedian,
+} from '../../pipelines/index.js';
+
+const rows = [
+  [0, 0],
+  [9, 9],
+  [0, 1],
+  [9, 8],
+  [0, 2],
+  [9, 7],
+];
+const objects = rows.map(([x, y]) => ({ name: 'pump', x, y }));
+
+describe('kMedian', () => {
+  it.each([
+    ['rows', rows, {}],
+    ['typed rows', rows.map((row) => Float32Array.from(row)), {}],
+    ['a flat array', Float64Array.from(rows.flat()), { dimension: 2 }],
+    ['a batch', { dimension: 2, points: rows.flat() }, {}],
+    ['objects', objects, {}],
+    [
+      'objects by their columns',
+      objects.map((one, z) => ({ z, payload: 'on', ...one })),
+      { columns: ['x', 'y'] },
+    ],
+  ])('labels %s', (_, points, options) => {
+    const { centers, labels, cost, weights } = kMedian(points, 2, options);
+    expect(centers).toEqual([
+      [0, 1],
+      [9, 8],
+    ]);
+    expect({ labels, cost, weights }).toEqual({
+      labels: [0, 1, 0, 1, 0, 1],
+      cost: 4,
+      weights: [3, 3],
+    });
+  });
+
+  it('takes bare numbers', () =>
+    expect(kMedian([1, 50, 2, 3], 2)).toMatchObject({
+      centers: [[2], [50]],
+      labels: [0, 1, 0, 0],
+    }));
+
+  it('weighs points, and labels those of no weight', () => {
+    const expected = { centers: [[10]], labels: [0, 0, 0, 0], cost: 19 };
+    const weights = [1, 1, 5, 0];
+    const fields = [0, 1, 10, 99].map((x, at) => ({ x, w: weights[at] }));
+    expect(kMedian([0, 1, 10, 99], 1, { weights })).toMatchObject(expected);
+    expect(kMedian(fields, 1, { weights: 'w' })).toMatchObject(expected);
+    expect(kMedian(fields, 1, { weights, columns: ['x'] })).toMatchObject(expected);
+  });
+
+  it('keeps the labels in place around an object with a missing value', () => {
+    const skipped: unknown[] = [];
+    const points = objects.toSpliced(1, 0, { name: 'fan', x: 3, y: null as never });
+    const { labels } = kMedian(points, 2, { onSkip: (one) => skipped.push(one) });
+    expect(labels).toEqual([0, -1, 1, 0, 1, 0, 1]);
+    expect(skipped).toMatchObject([{ cause: 'missing', line: 2, column: 'y' }]);
+  });
+
+  it('sets outliers aside', () => {
+    const { centers, cost, labels } = kMedian([...rows, [1e6, 0]], 2, { outliers: 1 / 7 });
+    expect(centers).toEqual([
+      [0, 1],
+      [9, 8],
+    ]);
+    expect(cost).toBeCloseTo(4, 6);
+    expect(labels).toHaveLength(7);
+  });
+
+  it('gives the exact cost and the nearest centers where it summarizes', () => {
+    const random = createRandom(3);
+    const points = Array.from({ length: 30_000 }, (_, at) => 10 * (at % 3) + random());
+    const { centers, labels, cost } = kMedian(points, 3);
+    expect(labels.every((label, at) => label === at % 3)).toBe(true);
+    expect(cost).toBeCloseTo(
+      points.reduce((sum, x, at) => sum + Math.abs(x - centers[at % 3][0]), 0),
+      6,
+    );
+    expect(cost / points.length).toBeCloseTo(0.25, 2);
+  });
+
+  it.each([
+    [[], {}, EmptyInputError, /nothing to cluster/],
+    ['1,2', {}, ArgumentError, /points must be an array or a batch/],
+    [[[1, 2], [3]], {}, DataError, /2.*expected 2 numbers/],
+    [
+      [
+        [1, 2],
+        [3, '4'],
+      ],
+      {},
+      DataError,
+      /"4" is not a finite number/,
+    ],
+    [[1, NaN], {}, DataError, /NaN is not a finite number/],
+    [[1, 2, 3], { dimension: 2 }, ArgumentError, /dimension must be a divisor/],
+    [[1, 2], { weights: [1] }, ArgumentError, /weights must be 2 numbers/],
+    [[1, 2], { weights: [1, -1] }, DataError, /a weight must be/],
+    [[1, 2], { sigma: 'error' }, ArgumentError, /sigma must be a number/],
+    [[1, 2], { columns: ['x'] }, ArgumentError, /unless the points are objects/],
+    [[1, 2], { nodeSize: 2 }, ArgumentError, /an option must be one of/],
+    [[{ x: 1 }, null], {}, DataError, /expected an object/],
+  ])('refuses %j with %j', (points, options, kind, message) => {
+    const call = () => kMedian(points as never, 1, options as never);
+    expect(call).toThrow(kind);
+    expect(call).toThrow(message);
+  });
+});
+
+it('assign takes plain points and bare numbers', async () => {
+  const labelsOf = async (points, centers) =>
+    (await lastValueFrom(from<any[]>(points).pipe(assign(centers), toArray()))).map(
+      ({ cluster }) => cluster,
+    );
+  const { labels, ...clustering } = kMedian(rows, 2);
+  expect(await labelsOf(rows, clustering)).toEqual(labels);
+  expect(await labelsOf([8, 1], [[0], [9]])).toEqual([1, 0]);
+  await expect(labelsOf([[0, NaN]], clustering)).rejects.toThrow(DataError);
+});
