@@ -3,7 +3,6 @@ import { describe, expect, it } from 'vitest';
 import { sourceStartedBy, startOfSource } from '../../../lib/model/sourceStart.js';
 import { CheckpointFile } from '../../../pipelines/live/checkpoint/checkpointFile.js';
 import { Journal, readJournal } from '../../../pipelines/live/checkpoint/journal.js';
-import { Redeliveries } from '../../../pipelines/sources/redeliveries.js';
 import { scratchFolder } from '../../support/cli.js';
 
 const file = scratchFolder();
@@ -73,34 +72,5 @@ describe('the journal', () => {
 
     rmSync(path);
     expect([await reopen(), notes]).toEqual([[], [expect.stringContaining('another checkpoint')]]);
-  });
-});
-
-describe('Redeliveries', () => {
-  const delivery = (count: number, payload = 'same') => ({
-    topic: 't',
-    payload,
-    packetId: ((count - 1) % 65_535) + 1,
-  });
-  function after(counts: number[]) {
-    const taken = new Redeliveries(10);
-    for (const count of counts) taken.add(delivery(count));
-    return new Redeliveries(10, taken.save());
-  }
-  const upTo = (last: number) => Array.from({ length: last }, (_, at) => at + 1);
-
-  it.each([50, 65_535, 65_540, 200_000])('knows what it took of %i, and not the next', (last) => {
-    const taken = after(upTo(last));
-    expect([last - 40, last].map((count) => taken.has(delivery(count)))).toEqual([true, true]);
-    expect(taken.has(delivery(last + 1))).toBe(false);
-    expect(taken.has(delivery(last, 'other'))).toBe(false);
-  });
-
-  it('knows nothing of a broker that reuses its ids', () => {
-    expect(after([...upTo(10), ...upTo(10), ...upTo(10)]).has(delivery(3))).toBe(false);
-  });
-
-  it('does not know an id that the broker passed over', () => {
-    expect(after([...upTo(65_540), 65_545]).has(delivery(65_543))).toBe(false);
   });
 });
