@@ -67,7 +67,8 @@ export interface StoredDevices extends Readonly<
 > {
   /** A JSON array. */
   readonly keys: string;
-  readonly direction?: StoredNumbers;
+  readonly direction: StoredNumbers;
+  readonly firstWindow: StoredNumbers;
   /** Device by device, and without their keys. */
   readonly open: StoredOpenNodes;
 }

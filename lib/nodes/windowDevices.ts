@@ -16,20 +16,16 @@ export interface Device {
   leap: number;
   /** The number of its last row in the stream. */
   touched: number;
-  /** The way that its times run. It is forward for good once that has closed a window. */
+  /** The way that its times run. Its rows alone decide, since a feed closes windows sooner than a file. */
   direction: number;
+  /** The window of its first row, or -∞. The direction is that in which it leaves this one. */
+  firstWindow: number;
 }
 
 export const UNDECIDED = 0;
 export const FORWARD = 1;
 /** Newest first, less one for each rise since it last fell. `leap` then holds the time of the last row. */
 export const BACKWARD = -1;
-
-/** Whether each window so far lay before the last, as in a file that runs newest first. */
-export function hasOnlyFallen({ direction, open }: Device): boolean {
-  if (direction !== UNDECIDED || open.length === 0) return false;
-  return open.every((node, at) => at === 0 || node.touched < open[at - 1].touched);
-}
 
 export function storedDevices(devices: readonly Device[], dimension: number): StoredDevices {
   return {
@@ -39,6 +35,7 @@ export function storedDevices(devices: readonly Device[], dimension: number): St
     leap: storedColumn(devices, (device) => device.leap),
     touched: storedColumn(devices, (device) => device.touched),
     direction: storedColumn(devices, (device) => device.direction),
+    firstWindow: storedColumn(devices, (device) => device.firstWindow),
     openCounts: storedColumn(devices, (device) => device.open.length),
     open: OpenNode.saveAll(
       devices.flatMap(({ open }) => open),
@@ -58,16 +55,18 @@ export function restoredDevices(saved: StoredWindows['devices'], dimension: numb
       leap,
       touched: 0,
       direction: FORWARD,
+      firstWindow: -Infinity,
     }));
   }
-  const [firstOpen, heardAt, leap, touched, counts] = [
+  const [firstOpen, heardAt, leap, touched, directions, firstWindow, counts] = [
     saved.firstOpen,
     saved.heardAt,
     saved.leap,
     saved.touched,
+    saved.direction,
+    saved.firstWindow,
     saved.openCounts,
   ].map(restoredNumbers);
-  const directions = restoredNumbers(saved.direction ?? { length: counts.length, each: FORWARD });
   const nodes = OpenNode.restoreAll(saved.open, dimension);
   let next = 0;
   return restoredKeys(saved.keys).map((key, at) => {
@@ -81,6 +80,7 @@ export function restoredDevices(saved: StoredWindows['devices'], dimension: numb
       leap: leap[at],
       touched: touched[at],
       direction: directions[at],
+      firstWindow: firstWindow[at],
     };
   });
 }

@@ -9,7 +9,6 @@ import type { StoredWindows } from './stored.js';
 import {
   BACKWARD,
   FORWARD,
-  hasOnlyFallen,
   UNDECIDED,
   restoredDevices,
   storedDevices,
@@ -52,7 +51,8 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     }
     const device = this.deviceOf(batch, row);
     const window = Math.floor(time / this.span);
-    if (window < device.firstOpen && !this.takesBack(device, time) && !this.turnsBackward(device)) {
+    if (device.direction === UNDECIDED) this.findDirection(device, window);
+    if (window < device.firstOpen && !this.takesBack(device, time)) {
       return this.host.refuse('it came after its time window had closed', batch, row, 'late');
     }
     const { open } = device;
@@ -67,12 +67,6 @@ export class WindowGrouping implements Grouping<StoredWindows> {
       // An empty array would grow to room for 17, which a key that is seen once never uses.
       if (device.touched === 0 && open.length === 0) device.open = [node];
       else open[at] = node;
-      if (
-        at === 0 &&
-        open.length > 1 &&
-        (open[open.length - 1].window - window) * this.span > this.lateness
-      )
-        this.turnsBackward(device);
     }
     device.touched = node.touched;
     if (device.direction <= BACKWARD) this.retreat(device, time);
@@ -133,6 +127,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
         leap: -Infinity,
         touched: 0,
         direction: UNDECIDED,
+        firstWindow: -Infinity,
       };
       this.devices.set(key, device);
     }
@@ -150,12 +145,15 @@ export class WindowGrouping implements Grouping<StoredWindows> {
   }
 
   /** A device that has only gone back in time has no late rows. */
-  private turnsBackward(device: Device): boolean {
-    if (!hasOnlyFallen(device)) return false;
-    device.direction = BACKWARD;
-    device.firstOpen = LONG_AGO;
-    device.leap = (device.open[0].window + 1) * this.span;
-    return true;
+  private findDirection(device: Device, window: number): void {
+    if (device.firstWindow === -Infinity) device.firstWindow = window;
+    const { firstWindow } = device;
+    if (window > firstWindow) device.direction = FORWARD;
+    else if (window < device.firstOpen || (firstWindow - window) * this.span > this.lateness) {
+      device.direction = BACKWARD;
+      device.firstOpen = LONG_AGO;
+      device.leap = firstWindow * this.span;
+    }
   }
 
   /** Closes the windows that a device has left behind on its way back in time. */
@@ -164,14 +162,12 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     const { span, lateness } = this;
     const first = Math.floor((time - lateness) / span);
     // Its times rise again where the next file begins, or where they never really fell.
-    if (open[0].window < first) device.direction--;
+    if (Math.floor(before / span) < first) device.direction--;
+    else if (Math.floor(before / span) > Math.floor(time / span)) device.direction = BACKWARD;
     while (open[0].window < first) this.host.close(open.shift() as OpenNode);
     // It takes two rows to close a later window, since one may have a wrong clock.
     const last = Math.floor((Math.max(time, before) + lateness) / span);
-    while (open[open.length - 1].window > last) {
-      device.direction = BACKWARD;
-      this.host.close(open.pop() as OpenNode);
-    }
+    while (open[open.length - 1].window > last) this.host.close(open.pop() as OpenNode);
     device.leap = time;
     if (device.direction > BACKWARD - RISES_TO_TURN) return;
     device.direction = FORWARD;
@@ -198,7 +194,6 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     if (window <= device.firstOpen) return;
     device.firstOpen = window;
     while (device.open.length > 0 && device.open[0].window < window) {
-      device.direction = FORWARD;
       this.host.close(device.open.shift() as OpenNode);
     }
   }
