@@ -148,7 +148,8 @@ export class TimeReader {
     if (!(Math.abs(value) < 1e20)) return `${show(value)} is not a time`;
     const unit = (this.style.unit ??= this.guessUnit(value));
     if (!this.options.timeUnit) {
-      const dated = unit === 'epoch' ? undefined : this.unitAfterLeap(value, unit);
+      const fitsGuess = unit === 'epoch' || (unit === 'digits' && DIGITS.test(String(value)));
+      const dated = fitsGuess ? undefined : this.unitAfterLeap(value, unit);
       if (dated) return toMilliseconds(value, dated);
       this.style.last = value;
     }
