@@ -47,7 +47,10 @@ describe('--threads', () => {
     ['JSON Lines', () => [file('a.jsonl', json)]],
     [
       'gzip, then another file',
-      () => [file('a.gz', gzipSync(csv, { level: 1 })), file('b.csv', 'x,device,time\n1,z,0')],
+      () => [
+        file('a.gz', gzipSync(csv, { level: 1 })),
+        file('b.csv', 'x,device,time\n1,z,1700002800'),
+      ],
     ],
   ])('changes nothing in %s', (_, make) => {
     const paths = make();
