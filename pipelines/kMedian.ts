@@ -1,7 +1,12 @@
-/** Clusters points in memory in one call, through the stages of the ready pipelines. */
+/** Clusters points in memory in one call, and labels them. */
 import { Assigner } from '../lib/cluster/assigner.js';
+import { areMany, solvePoints } from '../lib/cluster/solvePoints.js';
+import { createRandom } from '../lib/model/random.js';
 import { Solver } from '../lib/cluster/solver.js';
 import { ArgumentCheck } from '../lib/model/arguments.js';
+import { rowCount, type Batch } from '../lib/model/batch.js';
+import { includePoint, noMoments, standardScale } from '../lib/model/moments.js';
+import { spaceOf } from '../lib/model/space.js';
 import type { Clustering } from '../lib/model/clustering.js';
 import type { UncertainNode } from '../lib/model/node.js';
 import type { NodeSink } from '../lib/model/nodeRun.js';
@@ -29,9 +34,10 @@ const SHARED = [
   'onSkip',
 ] as const;
 
+type SharedOptions = Pick<ClusterOptions, (typeof SHARED)[number]>;
+
 /** The options of `kMedian`. */
-export interface KMedianOptions
-  extends PointOptions, Pick<ClusterOptions, (typeof SHARED)[number]> {}
+export interface KMedianOptions extends PointOptions, SharedOptions {}
 
 /** What `kMedian` gives. */
 export interface LabeledClustering extends Clustering {
@@ -55,8 +61,9 @@ const RULES = {
   ...Object.fromEntries(SHARED.map((name) => [name, PIPELINE_RULES[name]])),
 };
 
-/** Up to so many points are solved as they are, with nothing summarized away. */
+/** Up to so many uncertain points are solved as they are, with nothing summarized away. */
 const MAX_DIRECT = 20_000;
+const NOWHERE = { closed: false, next: () => undefined, nextRun: () => undefined };
 
 /**
  * Finds k centers for points in memory, and labels each point. Costs and weights are exact.
@@ -75,32 +82,62 @@ export function kMedian(
   check.value('k', k, K);
   check.optionsBy(RULES, options);
   check.relations(MERGE_REDUCE_RELATIONS, options);
-  const { count, batches, places } = readPoints(check, points, options);
+  const { count, batch, places } = readPoints(check, points, options);
   const shared = pick(options, SHARED);
-  const readInto = (sink: NodeSink): void => {
-    const intake = openIntake(shared, new Tally(), sink, { scale: options.scale });
-    for (const batch of batches) intake.push(batch);
-    intake.finish();
-  };
+  const { sigma, standardize, outliers, effort = 'default' } = shared;
+  const areExact = sigma === undefined && !(batch.sigmas ?? batch.probabilities ?? batch.nodes);
+  // A scale that leaves out glitches is found from nodes.
+  const fitsTable = areExact && !(standardize && outliers);
+  const isMany = areMany(rowCount(batch), k, effort);
+  const found = (fitsTable && isMany ? clusterInTable : clusterAsNodes)(batch, k, shared);
+  if (!places) return found;
+  const labels = new Array<number>(count).fill(-1);
+  places.forEach((place, row) => (labels[place] = found.labels[row]));
+  return { ...found, labels };
+}
 
+function readInto(sink: NodeSink, batch: Batch, options: SharedOptions): void {
+  const intake = openIntake(options, new Tally(), sink, { scale: options.scale });
+  intake.push(batch);
+  intake.finish();
+}
+
+function clusterAsNodes(batch: Batch, k: number, options: SharedOptions): LabeledClustering {
+  const count = rowCount(batch);
   const size = Math.max(defaultSize(k), count <= MAX_DIRECT ? count + 1 : 4 * defaultSize(k));
-  const keeper = new SummaryKeeper(keeperSettings(k, { ...shared, size }), {
-    closed: false,
-    next: () => undefined,
-  });
-  readInto(keeper);
-  const found = new Solver({ ...solverOptions(shared), k }).cluster(keeper.snapshot());
+  const keeper = new SummaryKeeper(keeperSettings(k, { ...options, size }), NOWHERE);
+  readInto(keeper, batch, options);
+  const found = new Solver({ ...solverOptions(options), k }).cluster(keeper.snapshot());
 
   const assigner = new Assigner(found, options.outliers);
-  const labels = new Array<number>(count).fill(-1);
-  let item = 0;
-  const label = (node: UncertainNode): void => {
-    labels[places?.[item] ?? item] = assigner.assign(node, ++item).cluster;
-  };
+  const labels: number[] = [];
+  const next = (node: UncertainNode): void =>
+    void labels.push(assigner.assign(node, labels.length + 1).cluster);
   try {
-    readInto({ closed: false, next: label });
+    readInto({ closed: false, next }, batch, options);
     return { ...assigner.tally(), labels };
   } finally {
     assigner.release();
   }
+}
+
+/** Several times as fast, since only a sample of the points becomes objects. */
+function clusterInTable(batch: Batch, k: number, options: SharedOptions): LabeledClustering {
+  const { outliers, effort = 'default', seed } = options;
+  // The intake only checks the points.
+  readInto(NOWHERE, batch, options);
+  const space = spaceOf(options.standardize ? { scale: scaleOf(batch) } : options);
+  const random = createRandom(seed);
+  const settings = { space, variant: 'default', effort, random, outliers } as const;
+  const { clustering, labels } = solvePoints(batch, k, settings);
+  return { ...clustering, ...(batch.columns && { columns: [...batch.columns] }), labels };
+}
+
+function scaleOf(batch: Batch): number[] | undefined {
+  const { dimension, points, weights } = batch;
+  const moments = noMoments();
+  for (let row = 0; row < rowCount(batch); row++) {
+    includePoint(moments, weights?.[row] ?? 1, dimension, points, row * dimension);
+  }
+  return standardScale(moments);
 }

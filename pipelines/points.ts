@@ -1,9 +1,11 @@
-/** Turns the many forms of points in memory into batches. */
+/** Turns the many forms of points in memory into one batch. */
+import { emptyInput } from '../lib/cluster/problem.js';
 import type { ParseOptions } from '../lib/columns/parseOptions.js';
 import { Parser } from '../lib/formats/parser.js';
 import type { ArgumentCheck } from '../lib/model/arguments.js';
-import { batchFault, copyOfBatch, isBatch, rowCount, type Batch } from '../lib/model/batch.js';
+import { batchFault, isBatch, readingAt, rowCount, type Batch } from '../lib/model/batch.js';
 import { DataError, show } from '../lib/model/errors.js';
+import type { Reading } from '../lib/model/reading.js';
 import { SIGMA_NUMBERS, sigmaColumns } from '../lib/model/sigma.js';
 import { coordinateFault, isList } from '../lib/model/uncertainNode.js';
 import type { ClusterOptions } from './settings/options.js';
@@ -22,7 +24,7 @@ export interface PointOptions
 export interface ReadPoints {
   readonly count: number;
   /** Each row makes one node. */
-  readonly batches: readonly Batch[];
+  readonly batch: Batch;
   /** For objects, of which some may be left out: the index of the one that gave each row. */
   readonly places?: readonly number[];
 }
@@ -50,7 +52,7 @@ export function readPoints(
       `${count} numbers, one for each point`,
       weights,
     );
-  if (list.length === 0 && isList(points)) return { count: 0, batches: [] };
+  if (list.length === 0 && isList(points)) throw emptyInput();
   if (isList(points) && !isFlat && !isList(first)) {
     checkWeights(list.length);
     return readObjects(list, options);
@@ -94,7 +96,7 @@ export function readPoints(
   checkWeights(rowCount(batch));
   return {
     count: rowCount(batch),
-    batches: [typeof weights === 'object' ? { ...batch, weights } : batch],
+    batch: typeof weights === 'object' ? { ...batch, weights } : batch,
   };
 }
 
@@ -119,20 +121,15 @@ function flattened(rows: ArrayLike<unknown>): Batch {
 
 function readObjects(objects: ArrayLike<unknown>, options: PointOptions): ReadPoints {
   const { columns, missing, weights, sigma, onSkip } = options;
-  const batches: Batch[] = [];
-  const places: number[] = [];
+  const readings: Reading[] = [];
   const take = (batch: Batch): void => {
-    // An object's line is its number.
-    const own = Array.from(batch.lines ?? [], (line) => line - 1);
-    for (const place of own) {
-      if (place === places.at(-1))
-        throw new DataError('it holds several points', { item: place + 1 });
-      places.push(place);
+    for (let row = 0; row < rowCount(batch); row++) {
+      const reading = readingAt(batch, row);
+      // An object's line is its number.
+      if (reading.line === readings.at(-1)?.line)
+        throw new DataError('it holds several points', { item: reading.line });
+      readings.push(reading);
     }
-    const copy = copyOfBatch(batch);
-    batches.push(
-      typeof weights === 'object' ? { ...copy, weights: own.map((place) => weights[place]) } : copy,
-    );
   };
   const weight = typeof weights === 'string' ? weights : undefined;
   const parser = new Parser(
@@ -150,5 +147,28 @@ function readObjects(objects: ArrayLike<unknown>, options: PointOptions): ReadPo
     parser.push([object]);
   }
   parser.finish();
-  return { count: objects.length, batches, places };
+  if (readings.length === 0) throw emptyInput();
+  const places = readings.map(({ line = 0 }) => line - 1);
+  const batch = batchOf(readings);
+  return {
+    count: objects.length,
+    batch:
+      typeof weights === 'object'
+        ? { ...batch, weights: places.map((place) => weights[place]) }
+        : batch,
+    places,
+  };
+}
+
+function batchOf(readings: readonly Reading[]): Batch {
+  const [{ columns, sigma }] = readings;
+  const nodes = readings.map(({ node }) => node);
+  return {
+    ...flattened(readings.map(({ point }) => point)),
+    columns,
+    lines: readings.map(({ line = 0 }) => line),
+    weights: readings.map(({ weight = 1 }) => weight),
+    sigmas: sigma?.map((_, at) => readings.map((reading) => reading.sigma?.[at] ?? 0)),
+    ...(nodes.some(Boolean) && { nodes }),
+  };
 }

@@ -55,20 +55,25 @@ export class Lloyd {
 
   /** Puts each center on its cluster's median, until no node moves or the work is spent. */
   polish(work: number): void {
-    const { partition, weiszfeld } = this;
+    const { partition } = this;
     const limit = partition.work + work;
     const stepWork = 2 * partition.passWork;
     const maxSteps = Math.min(500, Math.ceil(work / stepWork));
-    do {
-      for (let cluster = 0; cluster < partition.k; cluster++) {
-        const members = partition.membersOf(cluster);
-        if (members.count === 0) continue;
-        weiszfeld.converge(members, partition.center(cluster), POLISH_TOLERANCE, maxSteps);
-        partition.markMoved(cluster);
-      }
-      // From here on, only a node that moves unsettles a cluster.
-      partition.unsettled.fill(0);
-      partition.reassign();
-    } while (partition.work < limit && partition.unsettled.includes(1));
+    while (this.moveToMedians(POLISH_TOLERANCE, maxSteps) && partition.work < limit);
+  }
+
+  /** Moves each center until its slope is within the tolerance. Tells whether a node changed sides. */
+  moveToMedians(tolerance: number, maxSteps: number): boolean {
+    const { partition, weiszfeld } = this;
+    for (let cluster = 0; cluster < partition.k; cluster++) {
+      const members = partition.membersOf(cluster);
+      if (members.count === 0) continue;
+      weiszfeld.converge(members, partition.center(cluster), tolerance, maxSteps);
+      partition.markMoved(cluster);
+    }
+    // From here on, only a node that moves unsettles a cluster.
+    partition.unsettled.fill(0);
+    partition.reassign();
+    return partition.unsettled.includes(1);
   }
 }

@@ -120,7 +120,7 @@ function descendOn(finer: NodeTable, coarser: Lloyd, plan: Plan): Lloyd {
 }
 
 /** A warm start has no work to spend on the nodes, but its descents are short anyway. */
-function descend(lloyd: Lloyd, { tolerance, exactWork }: Plan): void {
+export function descend(lloyd: Lloyd, { tolerance, exactWork }: Plan): void {
   lloyd.descend(tolerance, MAX_DESCENT_STEPS, exactWork || Infinity);
 }
 
@@ -160,7 +160,6 @@ export function centersOf(partition: ClusterState): Point[] {
   );
 }
 
-/** A deviation column is added or dropped as the table needs. */
 function partitionAt(
   table: NodeTable,
   { outliers }: Plan,
@@ -168,12 +167,22 @@ function partitionAt(
   labels?: Int32Array,
 ): ClusterState {
   const partition = new ClusterState(table, outliers);
+  placeCenters(partition, centers, labels);
+  return partition;
+}
+
+/** A deviation column is added or dropped as the table needs. */
+export function placeCenters(
+  partition: ClusterState,
+  centers: readonly Point[],
+  labels?: Int32Array,
+): void {
+  const { table } = partition;
   centers.forEach((center, cluster) => {
     table.numbers.set(center.subarray(0, table.dimension), partition.center(cluster));
     table.project(partition.center(cluster));
   });
   if (centers.length > 0) partition.reset(centers.length, labels);
-  return partition;
 }
 
 function sampleOf(points: NodeTable, size: number, random: Random): NodeTable {

@@ -23,6 +23,8 @@ export interface SolveSettings {
   readonly random: Random;
   /** The share of the mass to set aside. Default: 0. */
   readonly outliers?: number;
+  /** Lowers the work of the search to this, in coordinates visited. */
+  readonly maxWork?: number;
   /** Centers to go on from, with a short search in place of the full one. */
   readonly start?: readonly (readonly number[])[];
 }
@@ -100,6 +102,7 @@ function solveWhole(
     start.length > 0 ? [...start.map((coordinates) => ({ coordinates })), ...nodes] : nodes;
   const frame = frameFor(space, nodes[0].dimension, content);
   const plan = { ...planFor(effort, k, start.length > 0), outliers };
+  plan.searchWork = Math.min(plan.searchWork, settings.maxWork ?? Infinity);
   const startPoints = start.map((center) => pointIn(frame, center));
   const isCold = variant === 'default' && start.length === 0;
   const rough = isCold ? searchNarrow(nodes, frame, k, plan, random) : undefined;
@@ -130,7 +133,7 @@ function solveWhole(
     variant === 'paper'
       ? paperLloyd(table, k, random)
       : searchCenters(table, k, plan, startPoints, random, rough);
-  const clusters = clustersOf(partition, nodes, frame);
+  const clusters = clustersOf(partition, (index) => massOf(nodes[index]), frame);
   table.release();
   return inOrder(clusters, space);
 }
@@ -142,9 +145,9 @@ function isBulky(nodes: readonly UncertainNode[], isNarrowed: boolean): boolean 
   return isNarrowed || numbers > MIN_BULK * nodes.length * nodes[0].dimension;
 }
 
-function clustersOf(
+export function clustersOf(
   partition: ClusterState,
-  nodes: readonly UncertainNode[],
+  massAt: (node: number) => number,
   frame: Frame,
 ): Cluster[] {
   const { labels, distances, table } = partition;
@@ -154,15 +157,18 @@ function clustersOf(
     cost: 0,
     typical: new TypicalDistance(),
   }));
-  nodes.forEach((node, index) => {
-    all[labels[index]].weight += massOf(node);
-    all[labels[index]].cost += massOf(node) * (distances[index] * frame.unit);
-    all[labels[index]].typical.add(distances[index] * frame.unit, massOf(node));
-  });
+  for (let node = 0; node < labels.length; node++) {
+    const own = all[labels[node]];
+    const mass = massAt(node);
+    const distance = distances[node] * frame.unit;
+    own.weight += mass;
+    own.cost += mass * distance;
+    own.typical.add(distance, mass);
+  }
   return all.map(({ typical, ...cluster }) => ({ ...cluster, typicalDistance: typical.value }));
 }
 
-function inOrder(all: readonly Cluster[], space: Space): Clustering {
+export function inOrder(all: readonly Cluster[], space: Space): Clustering {
   const clusters = all
     .filter(({ weight }) => weight > 0)
     .sort((a, b) => compare(a.center, b.center));

@@ -1,5 +1,6 @@
 // The local search that moves one center at a time.
 import type { Random } from '../model/random.js';
+import type { ClusterState } from './clusterState.js';
 import type { Lloyd } from './lloyd.js';
 import { chooseSpare, drawClusterByCost, drawInCluster } from './seeding.js';
 
@@ -46,7 +47,9 @@ export function searchSwaps(lloyd: Lloyd, budget: SearchBudget, random: Random):
     swap++
   ) {
     if (!byLoss) {
-      byLoss = ranked((cluster) => partition.lossWithout(cluster));
+      const losses = lossesOf(partition);
+      if (!trimming && liesApart(partition, losses)) return;
+      byLoss = ranked((cluster) => losses[cluster]);
       byCost = ranked((cluster) => -partition.costs[cluster]).filter(
         (cluster) => partition.costs[cluster] > 0,
       );
@@ -80,4 +83,13 @@ export function searchSwaps(lloyd: Lloyd, budget: SearchBudget, random: Random):
       byLoss = undefined;
     } else partition.restore(best);
   }
+}
+
+function lossesOf(partition: ClusterState): number[] {
+  return Array.from({ length: partition.k }, (_, cluster) => partition.lossWithout(cluster));
+}
+
+/** Whether each center saves more where it is than any cluster costs. Then no swap is worth a trial. */
+export function liesApart(partition: ClusterState, losses = lossesOf(partition)): boolean {
+  return Math.min(...losses) > Math.max(...partition.costs.subarray(0, partition.k));
 }

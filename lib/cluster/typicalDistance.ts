@@ -5,6 +5,7 @@ const BULK = 0.9;
 const SPARE_OCTAVES = 3;
 /** Sums in another order differ by less. */
 const ROUNDING = 1e-9;
+const bits = new DataView(new ArrayBuffer(8));
 
 /** Adds distances up by their power of two, so its memory does not grow with their number. */
 export class TypicalDistance {
@@ -16,7 +17,9 @@ export class TypicalDistance {
   add(distance: number, mass: number): void {
     if (distance === 0 || mass === 0) return void (this.massAtCenter += mass);
     const { octaves } = this;
-    const octave = Math.floor(Math.log2(distance));
+    // The exponent's bits are several times as fast as a logarithm.
+    bits.setFloat64(0, distance);
+    const octave = bits.getUint16(0) >> 4;
     let at = octaves.length;
     while (at > 0 && octaves[at - 1].octave >= octave) at--;
     if (octaves[at]?.octave !== octave) octaves.splice(at, 0, { octave, mass: 0, cost: 0 });

@@ -7,7 +7,12 @@ import {
   assign,
   DataError,
   EmptyInputError,
+  exactCost,
   kMedian,
+  mergeReduce,
+  pLloydPP,
+  probiReduce,
+  uncertainNode,
 } from '../../pipelines/index.js';
 
 const rows = [
@@ -78,7 +83,7 @@ describe('kMedian', () => {
     expect(labels).toHaveLength(7);
   });
 
-  it('gives the exact cost and the nearest centers where it summarizes', () => {
+  it('gives the exact cost and the nearest centers of many points', () => {
     const random = createRandom(3);
     const points = Array.from({ length: 30_000 }, (_, at) => 10 * (at % 3) + random());
     const { centers, labels, cost } = kMedian(points, 3);
@@ -115,6 +120,76 @@ describe('kMedian', () => {
     const call = () => kMedian(points as never, 1, options as never);
     expect(call).toThrow(kind);
     expect(call).toThrow(message);
+  });
+});
+
+describe('kMedian on more points than its search uses', () => {
+  const COUNT = 6000;
+  const random = createRandom(5);
+  const many = Array.from({ length: COUNT }, (_, at) => [20 * (at % 3) + random(), random() ** 2]);
+  const weights = many.map((_, at) => at % 4);
+
+  it.each([
+    {},
+    { weights },
+    { outliers: 0.01 },
+    { scale: [1, 30] },
+    { geo: true },
+    { standardize: true },
+    { standardize: true, weights },
+    { standardize: true, outliers: 0.01 },
+    { effort: 'fast' as const },
+  ])('agrees with the solver on all nodes, and with assign, case %#', async (options) => {
+    const { labels, ...found } = kMedian(many, 3, options);
+    const nodes = many.map((point, at) =>
+      uncertainNode([point], { weight: options.weights?.[at] }),
+    );
+    const { outliers, standardize, scale, geo } = options;
+    const summary = from(nodes).pipe(
+      mergeReduce(2 * COUNT, probiReduce(3), { outliers, standardize, scale, geo }),
+    );
+    const best = await lastValueFrom(summary.pipe(pLloydPP(3)));
+    expect(found.cost / best.cost).toBeCloseTo(1, 3);
+    const exact = await lastValueFrom(from(nodes).pipe(exactCost(found)));
+    expect(found.cost / exact.cost).toBeCloseTo(1, 9);
+    found.weights.forEach((weight, at) => expect(weight).toBeCloseTo(exact.weights[at], 6));
+    const assigned = await lastValueFrom(from(many).pipe(assign(found), toArray()));
+    expect(labels).toEqual(assigned.map(({ cluster }) => cluster));
+  });
+
+  it('costs less than the means of normal clusters, which are nearly their medians', () => {
+    const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+    const cloud = Array.from({ length: 20_000 }, () => Array.from({ length: 8 }, normal));
+    const mean = cloud[0].map((_, at) => cloud.reduce((sum, row) => sum + row[at], 0) / 20_000);
+    const apart = (row) => Math.hypot(...row.map((value, at) => value - mean[at]));
+    expect(kMedian(cloud, 1).cost).toBeLessThan(cloud.reduce((sum, row) => sum + apart(row), 0));
+  });
+
+  it.each([1, 2, 3, 4])('finds two far points, also beside glitches, with seed %i', (seed) => {
+    const points = [...many, [5000, 0], [5001, 0]];
+    expect(kMedian(points, 4, { seed }).weights).toEqual([2000, 2000, 2000, 2]);
+    const glitches = [1e4, 1e6, 1e9, 1e30, 1e100].map((x) => [0, x]);
+    const { cost } = kMedian([...many, ...glitches], 3, { seed, outliers: 0.001 });
+    expect(cost / COUNT).toBeLessThan(0.4);
+  });
+
+  it('gives fewer centers for few places, and none to points of no weight', () => {
+    const points = many.map((_, at) => 10 * (at % 4));
+    const { centers, labels } = kMedian(points, 5, { weights });
+    expect(centers).toEqual([[10], [20], [30]]);
+    expect(labels.slice(0, 4)).toEqual([0, 0, 1, 2]);
+    expect(() => kMedian(points, 2, { weights: weights.map(() => 0) })).toThrow(EmptyInputError);
+  });
+
+  it('reads objects, and names a bad point', () => {
+    const fields = many.map(([x, y], at) => ({ x, y: at === 1 ? null : y }));
+    const { labels, columns } = kMedian(fields, 3);
+    expect([columns, labels.slice(0, 5)]).toEqual([
+      ['x', 'y'],
+      [0, -1, 2, 0, 1],
+    ]);
+    expect(() => kMedian([...many.flat(), NaN], 2)).toThrow(/12001.*NaN is not a finite/);
+    expect(() => kMedian([...many, [91, 0]], 2, { geo: true })).toThrow(/6001.*latitude 91/);
   });
 });
 
