@@ -45,10 +45,20 @@ export type ParseInput = Uint8Array | string | Message;
  */
 export type RecordInput = object;
 
+export const SKIP_CAUSES = [
+  'missing',
+  'malformed',
+  'totals',
+  'late',
+  'remainder',
+  'unjoined',
+  'clock',
+  'stale',
+] as const;
+
 /** Rows that were left out, and why. */
 export interface Skipped extends Place {
-  readonly cause:
-    'missing' | 'malformed' | 'totals' | 'late' | 'remainder' | 'unjoined' | 'clock' | 'stale';
+  readonly cause: (typeof SKIP_CAUSES)[number];
   /** For the cause `clock`: the device, if the rows have one. */
   readonly key?: string;
   /** Where a row lacks several coordinates: the columns besides `column`. */

@@ -1,4 +1,5 @@
 import { InputAdvice } from '../../lib/columns/inputAdvice.js';
+import type { Batch } from '../../lib/model/batch.js';
 import { show } from '../../lib/model/errors.js';
 import type { NodeSink } from '../../lib/model/nodeRun.js';
 import type { Skipped } from '../../lib/model/reading.js';
@@ -50,7 +51,11 @@ export class InputReport {
   }
 
   /** The way from input to nodes, counted and reported here. */
-  openReader(options: ClusterTextOptions, sink: NodeSink): NodeReader {
+  openReader(
+    options: ClusterTextOptions,
+    sink: NodeSink,
+    onBatch?: (batch: Batch) => void,
+  ): NodeReader {
     // Factors are counted by the numeric columns, so none of those may be left out.
     const measurementsOnly = options.scale === undefined;
     const parse = { measurementsOnly, ...options.parse, onNote: (text: string) => this.note(text) };
@@ -61,9 +66,10 @@ export class InputReport {
       (text) => this.note(`warning: ${text}`),
     );
     this.advice = this.tally.rows === 0 ? advice : undefined;
-    const reader: NodeReader = new NodeReader({ ...options, parse }, this.tally, sink, (batch) =>
-      this.advice?.add(batch),
-    );
+    const reader: NodeReader = new NodeReader({ ...options, parse }, this.tally, sink, (batch) => {
+      this.advice?.add(batch);
+      onBatch?.(batch);
+    });
     return reader;
   }
 

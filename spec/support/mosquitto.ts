@@ -29,8 +29,9 @@ export async function startMosquitto(settings = DURABLE) {
     port,
     url: `mqtt://127.0.0.1:${port}`,
     /** After SIGKILL it goes on from its last save. */
-    async restart(signal: NodeJS.Signals = 'SIGTERM') {
+    async restart(signal: NodeJS.Signals = 'SIGTERM', meanwhile?: () => Promise<unknown>) {
       await run.kill(signal);
+      await meanwhile?.();
       run = await start();
     },
     async save() {

@@ -1,7 +1,7 @@
 /** `probi gather`: the flags for clustering a job's merged partitions. */
 import type { Command } from 'commander';
 import { ArgumentError } from '../../../lib/model/errors.js';
-import { addUiFlags } from '../dashboardFlags.js';
+import { addAddressFlags } from '../addressFlags.js';
 import { examples } from '../help.js';
 import { kFlag } from '../flags.js';
 import type { GatherFlags } from '../nats/runGather.js';
@@ -38,12 +38,12 @@ export function addGather(program: Command): void {
   addSettingFlags(command, ['summary', 'solver'], (row) =>
     row.stage === 'solver' || row.name === 'outliers' ? row : undefined,
   );
-  addServerFlags(addUiFlags(command));
+  addServerFlags(addAddressFlags(command, 'ui', 'metrics'));
 }
 
 async function run(name: string, flags: GatherFlags): Promise<void> {
   const { once, output } = flags;
-  for (const flag of once ? (['every', 'ui'] as const) : []) {
+  for (const flag of once ? (['every', 'ui', 'metrics'] as const) : []) {
     if (flags[flag]) throw new ArgumentError(`--once and --${flag} cannot be used together`);
   }
   if (output === '-') throw new ArgumentError('-o must be a file: the lines go to standard output');

@@ -1,6 +1,6 @@
 /** `probi watch`: the flags for clustering a live feed. */
 import type { Command } from 'commander';
-import { addUiFlags } from '../dashboardFlags.js';
+import { addAddressFlags } from '../addressFlags.js';
 import { examples } from '../help.js';
 import { addSettingFlags } from '../settingFlags.js';
 import { stopSignal } from '../stopSignal.js';
@@ -56,7 +56,12 @@ export function addWatch(program: Command): void {
       ),
     )
     .action(run);
-  addSettingFlags(addUiFlags(command), ['parse', 'nodes', 'summary', 'solver']);
+  addSettingFlags(addAddressFlags(command, 'ui', 'metrics'), [
+    'parse',
+    'nodes',
+    'summary',
+    'solver',
+  ]);
 }
 
 async function run(source: string | undefined, flags: WatchFlags): Promise<void> {

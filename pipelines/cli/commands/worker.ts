@@ -1,7 +1,11 @@
 /** `probi worker`: summarizes a share of a job's partitions. */
 import type { Command } from 'commander';
+import type { PartitionCounts } from '../../nats/job/jobStatus.js';
 import { DEFAULT_COMMIT_EVERY, DEFAULT_LEASE } from '../../nats/job/limits.js';
+import { addAddressFlags, type AddressFlags } from '../addressFlags.js';
 import { examples } from '../help.js';
+import { openMetrics } from '../metrics/metricsServer.js';
+import { partitionSamples } from '../metrics/samples.js';
 import {
   addServerFlags,
   durationFlag,
@@ -11,7 +15,7 @@ import {
 import { addHiddenSettingFlags, givenSettings, type JobFlags } from '../nats/jobFlags.js';
 import { stopSignal } from '../stopSignal.js';
 
-interface WorkerFlags extends ServerFlags, JobFlags {
+interface WorkerFlags extends ServerFlags, JobFlags, AddressFlags {
   readonly lease?: string;
   readonly commitEvery?: string;
   readonly drain?: boolean;
@@ -38,7 +42,7 @@ export function addWorker(program: Command): void {
         examples('probi worker fleet --server nats://a:4222,nats://b:4222,nats://c:4222'),
     )
     .action(run);
-  addHiddenSettingFlags(addServerFlags(command));
+  addHiddenSettingFlags(addServerFlags(addAddressFlags(command, 'metrics')));
 }
 
 async function run(name: string, flags: WorkerFlags): Promise<void> {
@@ -51,5 +55,20 @@ async function run(name: string, flags: WorkerFlags): Promise<void> {
   };
   const signal = stopSignal('a last commit');
   const { runWorker } = await import('../../nats.js');
-  await runWorker(name, { ...options, signal });
+  let trouble: string | undefined = 'connecting';
+  let partitions: PartitionCounts[] = [];
+  const metrics = await openMetrics(flags, {
+    samples: () => partitions.flatMap(partitionSamples),
+    trouble: () => trouble,
+  });
+  try {
+    await runWorker(name, {
+      ...options,
+      signal,
+      onHealth: (latest) => (trouble = latest),
+      onCounts: metrics && ((latest) => (partitions = latest)),
+    });
+  } finally {
+    await metrics?.close();
+  }
 }

@@ -3,7 +3,11 @@ import { fromEvent, takeUntil } from 'rxjs';
 import { EmptyInputError, IoError } from '../../../lib/model/errors.js';
 import { byDevice } from '../../../lib/nodes/tally.js';
 import { summaryToBytes } from '../../../lib/summary/summaryBytes.js';
-import { openDashboard, type UiFlags } from '../dashboardFlags.js';
+import type { AddressFlags } from '../addressFlags.js';
+import { openDashboard } from '../dashboardFlags.js';
+import type { HttpServer } from '../../dashboard/httpServer.js';
+import { openMetrics } from '../metrics/metricsServer.js';
+import { clusterSamples, partitionSamples, type Sample } from '../metrics/samples.js';
 import { writeAtomically } from '../../sources/files.js';
 import { gather, type Gathered, type GatherOptions } from '../../nats.js';
 import type { Effort } from '../../../lib/cluster/effort.js';
@@ -16,7 +20,7 @@ import { ResultWarnings } from '../resultWarnings.js';
 import { settingsFrom } from '../settingFlags.js';
 import { stopSignal } from '../stopSignal.js';
 
-export interface GatherFlags extends ServerFlags, UiFlags {
+export interface GatherFlags extends ServerFlags, AddressFlags {
   readonly effort?: Effort;
   readonly outliers?: string;
   readonly once?: boolean;
@@ -38,10 +42,14 @@ export async function runGather(
     dashboard?.feed('reconnecting', text);
   };
   const { outliers } = settingsFrom({ outliers: flags.outliers });
-  const lines = gather(name, { ...options, onNote }).pipe(
+  let trouble: string | undefined = 'connecting';
+  const onHealth = (latest: string | undefined): void => void (trouble = latest);
+  const lines = gather(name, { ...options, onNote, onHealth }).pipe(
     gatherLines({ k, effort: flags.effort, outliers }),
   );
   const dashboard = await openDashboard(flags, `job ${name}`);
+  let metrics: HttpServer | undefined;
+  let samples = (): Sample[] => [];
   let toldLost = 0;
   const toldResets: number[] = [];
   let toldClocks = 0;
@@ -51,6 +59,11 @@ export async function runGather(
   function print([gathered, line]: [Gathered, GatherLine]): void {
     const { summary } = gathered;
     const hasCenters = line.centers.length > 0;
+    samples = () => [
+      ...gathered.partitions.flatMap(partitionSamples),
+      ['nodes_total', line.nodes],
+      ...clusterSamples(hasCenters ? line : undefined),
+    ];
     if (flags.output !== undefined) writeAtomically(flags.output, summaryToBytes(summary));
     if (hasCenters || flags.once) console.log(JSON.stringify(line));
     else if (isFirst) note(`waiting for the workers of ${name} to commit a first node`);
@@ -80,11 +93,13 @@ export async function runGather(
   }
 
   try {
+    metrics = await openMetrics(flags, { samples: () => samples(), trouble: () => trouble });
     if (flags.once) return await lines.forEach(print);
     const stopped = fromEvent(stopSignal('closing its connections'), 'abort');
     await lines.pipe(takeUntil(stopped)).forEach(print);
   } finally {
     dashboard?.feed('ended');
+    await metrics?.close();
     await dashboard?.close();
   }
 }

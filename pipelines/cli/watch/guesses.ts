@@ -36,8 +36,9 @@ export class CheckedReader implements Stage<ParseInput> {
     private readonly options: ClusterTextOptions,
     private readonly report: InputReport,
     private readonly keeper: SummaryKeeper,
+    onBatch: (batch: Batch) => void,
   ) {
-    this.reader = report.openReader(options, keeper);
+    this.reader = report.openReader(options, keeper, onBatch);
     this.reader.parser.onUnread = (reason, line) => this.noteUnread(reason, line);
   }
 

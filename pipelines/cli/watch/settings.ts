@@ -7,7 +7,7 @@ import { ArgumentError, show } from '../../../lib/model/errors.js';
 import { ColumnFinder } from '../../../lib/columns/schema.js';
 import type { StoredParser } from '../../../lib/formats/stored.js';
 import { epochUnit } from '../../../lib/values/times.js';
-import type { UiFlags } from '../dashboardFlags.js';
+import type { AddressFlags } from '../addressFlags.js';
 import type { CheckpointFile } from '../../live/checkpoint/checkpointFile.js';
 import { DEFAULT_SAVE_EVERY } from '../../live/checkpoint/saveSchedule.js';
 import { FLEET_COLUMNS } from '../../sources/simulatedFleet.js';
@@ -18,7 +18,7 @@ import { settingsFrom, type SettingFlags } from '../settingFlags.js';
 import { note } from '../terminal.js';
 import type { SourceFlags, SourceKind } from './source.js';
 
-export interface WatchFlags extends SettingFlags, SourceFlags, UiFlags {
+export interface WatchFlags extends SettingFlags, SourceFlags, AddressFlags {
   readonly k: string;
   readonly every?: string;
   readonly assign?: boolean;

@@ -34,12 +34,14 @@ import { keeperSettings, solverOptions } from '../../summarize.js';
 import type { InputReport } from '../inputReport.js';
 import { CheckedReader } from './guesses.js';
 import type { WatchSettings } from './settings.js';
+import type { WatchStatus } from './status.js';
 
 /** A node with its number in the stream. Before the first clustering it has no cluster. */
 export type Label = Partial<Assignment> & { readonly node: UncertainNode; readonly number: number };
 
 interface WatchContext {
   readonly report: InputReport;
+  readonly status: WatchStatus;
   readonly checkpoint: StageStore | undefined;
   readonly signal: AbortSignal;
   readonly inThread: boolean;
@@ -109,7 +111,7 @@ export function watchStages(
 /** The snapshots that are due along the way. The last one goes to `onLast` instead. */
 function snapshots(
   { k, pipeline, every }: WatchSettings,
-  { report, checkpoint, signal, isResumed, onLast }: WatchContext,
+  { report, status, checkpoint, signal, isResumed, onLast }: WatchContext,
   label?: (node: UncertainNode, number: number) => void,
 ): OperatorFunction<ParseInput, Summary> {
   const options = { ...pipeline, checkpoint };
@@ -131,7 +133,10 @@ function snapshots(
     },
     merge(timed, resumed),
     (opened) => {
-      const reader = new CheckedReader(options, report, (keeper = opened));
+      const reader = new CheckedReader(options, report, (keeper = opened), (batch) =>
+        status.hear(batch),
+      );
+      status.countNodes = () => keeper.count;
       return {
         push: (input) => reader.push(input),
         finish() {

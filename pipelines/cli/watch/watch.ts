@@ -9,6 +9,9 @@ import type { Dashboard } from '../../dashboard/server.js';
 import { CheckpointFile } from '../../live/checkpoint/checkpointFile.js';
 import type { Solved } from '../../live/pLloydPPInThread.js';
 import { FeedRunner } from '../../live/feedRunner.js';
+import type { HttpServer } from '../../dashboard/httpServer.js';
+import { openMetrics } from '../metrics/metricsServer.js';
+import { WatchStatus } from './status.js';
 import { InputReport } from '../inputReport.js';
 import { checkOutputPath } from '../outputPath.js';
 import { factsOf, resultOf, withInput } from '../../result.js';
@@ -23,6 +26,8 @@ interface Run {
   readonly settings: WatchSettings;
   readonly checkpoint: CheckpointFile | undefined;
   readonly dashboard: Dashboard | undefined;
+  readonly report: InputReport;
+  readonly status: WatchStatus;
   readonly signal: AbortSignal;
 }
 
@@ -35,14 +40,19 @@ export async function watch(text: string, flags: WatchFlags, signal: AbortSignal
   const { checkpoint: path, output } = flags;
   const checkpoint = path === undefined ? undefined : await CheckpointFile.open(path, note);
   let dashboard: Dashboard | undefined;
+  let metrics: HttpServer | undefined;
   try {
     if (checkpoint) matchSettings(checkpoint, settings);
+    const report = new InputReport(true, checkpoint);
+    const status = new WatchStatus(report.tally, checkpoint);
+    metrics = await openMetrics(flags, status);
     dashboard = await openDashboard(flags, source.name);
-    const last = await follow({ source, settings, checkpoint, dashboard, signal });
+    const last = await follow({ source, settings, checkpoint, dashboard, report, status, signal });
     if (last?.weight === 0) note('stopped before there was a node to cluster');
     if (last && output) (await import('../summaryFiles.js')).writeSummary(output, last);
   } finally {
     checkpoint?.close();
+    await metrics?.close();
     await dashboard?.close();
   }
 }
@@ -60,10 +70,9 @@ function checkPaths({ checkpoint, output }: WatchFlags, inputs: string[]): void 
 
 /** Prints the feed's lines until it ends, and gives its last summary. */
 async function follow(run: Run): Promise<Summary | undefined> {
-  const { source, settings, checkpoint, dashboard, signal } = run;
+  const { source, settings, checkpoint, dashboard, report, status, signal } = run;
   const { k, saveEvery, assign } = settings;
   const { seed = DEFAULT_SEED } = settings.pipeline;
-  const report = new InputReport(true, checkpoint);
   const isResumed = checkpoint?.restore('settings') !== undefined;
   if (isResumed) note(`going on from ${checkpoint?.path}`);
   const isObvious = source.kind === 'file' || (source.kind === 'stdin' && !process.stdin.isTTY);
@@ -74,6 +83,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
     onDuplicates: report.tally.countDuplicates,
     onStatus(state, detail) {
       if (state !== 'connected' || !isObvious) note(detail);
+      [status.feed, status.detail] = [state === 'connected' ? 'live' : state, detail];
       if (state === 'connected') dashboard?.feed('live');
       else dashboard?.feed(state, detail);
     },
@@ -87,6 +97,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
     warnings.tell(summary, clustering);
     if (summary === last) noteFewerCenters(clustering.centers.length, k);
     const result = resultOf(k, clustering, factsOf(summary), seed);
+    status.result = result;
     dashboard?.show(summary, result);
     return JSON.stringify({
       ...withInput(result, settings.input),
@@ -95,6 +106,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
   };
   const stages = watchStages(settings, {
     report,
+    status,
     checkpoint,
     signal,
     isResumed,

@@ -19,6 +19,8 @@ const SOLVER_STAGES = ['pLloydPP', 'lloydMedian'];
 
 /** A checkpoint on disk, with its journal and its lock. */
 export class CheckpointFile implements Checkpoint {
+  /** When this run last saved it, in milliseconds since 1970. */
+  savedAt: number | undefined;
   private stages: Checkpoint;
   private epochs: Epochs | undefined;
   private readonly savers = new Map<string, () => unknown>();
@@ -116,6 +118,7 @@ export class CheckpointFile implements Checkpoint {
     this.epochs = { current: randomBytes(EPOCH_BYTES), previous: this.epochs?.current };
     writeAtomically(this.path, this.toBytes());
     if (this.isJournaling) this.journal.clear();
+    this.savedAt = Date.now();
   }
 
   /**

@@ -9,7 +9,12 @@ import { pause } from '../../sources/waiting.js';
 import { overruled, PartitionSummary, type Conclusion } from '../worker/partitionSummary.js';
 import { reading } from '../job/envelope.js';
 import { withJob, type Job } from '../job/job.js';
-import { partitionProgress, progressOf, type PartitionProgress } from '../job/jobStatus.js';
+import {
+  partitionProgress,
+  progressOf,
+  type PartitionCounts,
+  type PartitionProgress,
+} from '../job/jobStatus.js';
 import { checkCall, type ServerOptions } from '../job/server.js';
 import type { JobSettings } from '../job/settings.js';
 import { StateStore } from '../job/stateStore.js';
@@ -39,6 +44,8 @@ export interface Gathered {
   readonly duplicates: number;
   /** For each device, the readings that were set aside for their time. They count as skipped. */
   readonly wrongClocks: ReadonlyMap<string, number>;
+  /** The counts of each partition, and its times. */
+  readonly partitions: readonly PartitionCounts[];
   /** Whether all that had been published when gathering began has been committed. */
   readonly caughtUp: boolean;
 }
@@ -164,6 +171,16 @@ class Gatherer {
       resets: parts.map(({ resets }) => resets),
       unfinished: parts.reduce((sum, { unfinished }) => sum + unfinished, 0),
       duplicates: parts.reduce((sum, { commit }) => sum + (commit.state?.duplicates ?? 0), 0),
+      partitions: parts.map(({ counts, lag, lost, resets, commit }, partition) => ({
+        partition,
+        ...counts,
+        lag,
+        lost,
+        resets,
+        duplicates: commit.state?.duplicates ?? 0,
+        lastMessageAt: commit.state?.readUntil,
+        committedAt: commit.time,
+      })),
     };
   }
 }

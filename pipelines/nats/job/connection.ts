@@ -41,6 +41,8 @@ export class Connection {
   /** Whether to wait for room when storage is full. Otherwise that is an error at once. */
   waitsForRoom = false;
   private readonly notedAt = new Map<string, number>();
+  /** Why each task that is being tried again has failed. */
+  private readonly troubles = new Map<string, string>();
 
   private constructor(
     readonly nats: NatsConnection,
@@ -48,7 +50,7 @@ export class Connection {
     readonly manager: JetStreamManager,
     /** The hosts, fit to be shown. */
     readonly address: string,
-    private readonly onNote: ServerOptions['onNote'],
+    private readonly callbacks: Pick<ServerOptions, 'onNote' | 'onHealth'>,
   ) {}
 
   static async open(options: ServerOptions): Promise<Connection> {
@@ -58,7 +60,10 @@ export class Connection {
     });
     const client = jetstream(nats, { checkAPI: false });
     const manager = await client.jetstreamManager(false);
-    return new Connection(nats, client, manager, address, options.onNote);
+    const { onNote, onHealth } = options;
+    const connection = new Connection(nats, client, manager, address, { onNote, onHealth });
+    if (onHealth) void connection.followStatus();
+    return connection;
   }
 
   /** The most bytes that one message may have. */
@@ -67,7 +72,7 @@ export class Connection {
   }
 
   note(text: string): void {
-    this.onNote?.(text);
+    this.callbacks.onNote?.(text);
   }
 
   /** Notes trouble that may last, but repeats each `topic` only now and then. */
@@ -79,10 +84,18 @@ export class Connection {
   }
 
   /** Repeats `attempt` through elections and reconnections. An error reads "cannot `task`". */
-  async persist<Result>(
+  persist<Result>(
     task: string,
     attempt: () => Promise<Result>,
-    { ms = DEFAULT_PATIENCE_MS, signal }: Patience = {},
+    patience: Patience = {},
+  ): Promise<Result> {
+    return this.retry(task, attempt, patience).finally(() => this.setTrouble(task, undefined));
+  }
+
+  private async retry<Result>(
+    task: string,
+    attempt: () => Promise<Result>,
+    { ms = DEFAULT_PATIENCE_MS, signal }: Patience,
   ): Promise<Result> {
     const start = performance.now();
     let wasOutage = false;
@@ -100,6 +113,7 @@ export class Connection {
         const limit = isFull(error) ? await storageLimit(error, this.manager) : undefined;
         const message = `cannot ${task} at ${this.address}: ${lasting ?? limit ?? reasonOf(error)}`;
         if (lasting || (limit && !this.waitsForRoom) || waited >= ms) throw new IoError(message);
+        this.setTrouble(task, message);
         wasOutage = limit !== undefined || waited >= QUIET_MS;
         if (wasOutage) this.noteRarely(task, () => `${message}; trying again`);
       }
@@ -109,6 +123,21 @@ export class Connection {
 
   close(): Promise<void> {
     return this.nats.close();
+  }
+
+  /** A request would show a lost server only once it has timed out. */
+  private async followStatus(): Promise<void> {
+    const task = 'stay connected';
+    for await (const { type } of this.nats.status()) {
+      if (type === 'disconnect') this.setTrouble(task, `lost the NATS server at ${this.address}`);
+      if (type === 'reconnect') this.setTrouble(task, undefined);
+    }
+  }
+
+  private setTrouble(task: string, trouble: string | undefined): void {
+    if (trouble === undefined) this.troubles.delete(task);
+    else this.troubles.set(task, trouble);
+    this.callbacks.onHealth?.(this.troubles.values().next().value);
   }
 
   private async lastingFault(error: unknown): Promise<string | undefined> {

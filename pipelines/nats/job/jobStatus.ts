@@ -1,5 +1,6 @@
 // Reports a job's workers, and each partition's progress, lag and losses.
 
+import type { Tally } from '../../../lib/nodes/tally.js';
 import { bookmarkOf, positionAfterReset } from './bookmark.js';
 import { withJob, type Job } from './job.js';
 import { Leases } from '../worker/leases.js';
@@ -29,6 +30,18 @@ export interface PartitionStatus {
   readonly checkpointBytes: number;
   /** What the log holds. */
   readonly logBytes: number;
+}
+
+/** What a worker or `gather` knows of a partition whose state it has loaded. */
+export interface PartitionCounts extends Pick<
+  PartitionStatus,
+  'partition' | 'lag' | 'lost' | 'resets' | 'rows' | 'duplicates'
+> {
+  readonly skippedByCause: Tally['byCause'];
+  /** When the server got the last message that was read, in milliseconds since 1970. */
+  readonly lastMessageAt?: number;
+  /** When the server stored the last commit. */
+  readonly committedAt?: number;
 }
 
 /** A job's settings, and how far it has come. */

@@ -23,6 +23,8 @@ export interface ServerOptions {
   readonly certKey?: string;
   /** Called with what a person should know of, such as a takeover or lost data. Default: none. */
   readonly onNote?: (note: string) => void;
+  /** Called with what keeps failing, and with undefined whenever all works. Default: none. */
+  readonly onHealth?: (trouble: string | undefined) => void;
 }
 
 /** The servers' addresses, apart from the secrets that their URLs held. */
@@ -47,12 +49,13 @@ export function checkCall(
     throw new ArgumentError("a job's name must be 1 to 64 letters, digits, _ or -");
   }
   check.rule(typeof options === 'object', 'options', 'an object', typeof options);
-  check.options(options, ['server', 'onNote', ...TEXT_OPTIONS, ...otherOptions]);
+  check.options(options, ['server', 'onNote', 'onHealth', ...TEXT_OPTIONS, ...otherOptions]);
   for (const option of TEXT_OPTIONS) {
     const type = typeof options[option];
     check.rule(type === 'undefined' || type === 'string', option, 'a string', type);
   }
   check.type('onNote', options.onNote, 'function');
+  check.type('onHealth', options.onHealth, 'function');
   if ((options.cert === undefined) !== (options.certKey === undefined)) {
     throw new ArgumentError('a client certificate and its key must be given together');
   }

@@ -10,6 +10,7 @@ import { bookmarkOf, resetWarning } from '../job/bookmark.js';
 import { reading } from '../job/envelope.js';
 import { MessageReader } from './messageReader.js';
 import type { Job } from '../job/job.js';
+import type { PartitionCounts } from '../job/jobStatus.js';
 import { LogReader, type Stretch } from './logReader.js';
 import { StateStore, type Commit } from '../job/stateStore.js';
 import type { Skipped } from '../../../lib/model/reading.js';
@@ -23,12 +24,13 @@ const SLOWEST_BYTES_PER_MS = 20_000;
 /** The longest stretch of work that keeps leases and other partitions waiting. */
 const TURN_MS = 10;
 
-/** Summarizes a partition until `stop`, and commits a last time. */
+/** Summarizes a partition until `stop`, and commits a last time. `onRun` gets each run to look at. */
 export async function runPartition(
   job: Job,
   partition: number,
   commitEveryMs: number,
   stop: AbortSignal,
+  onRun: (run: PartitionRun) => void,
 ): Promise<void> {
   const store = new StateStore(job, partition);
   const load = async (): Promise<[Commit, Uint8Array | undefined]> => {
@@ -41,7 +43,9 @@ export async function runPartition(
     // A run ends early if another worker has committed. The state is then theirs to go on from.
     while (!stop.aborted) {
       const loaded = await job.connection.persist(`load partition ${partition}`, load, patience);
-      await new PartitionRun(job, partition, store, stop, ...loaded).run(commitEveryMs);
+      const run = new PartitionRun(job, partition, store, stop, ...loaded);
+      onRun(run);
+      await run.run(commitEveryMs);
     }
   } catch (error) {
     const isStop = stop.aborted && (error as Error).name === 'AbortError';
@@ -50,7 +54,7 @@ export async function runPartition(
 }
 
 /** The work on a partition from one loaded commit on. */
-class PartitionRun {
+export class PartitionRun {
   private readonly summary: PartitionSummary;
   private readonly messages: MessageReader;
   private readonly subjectLength: number;
@@ -116,6 +120,23 @@ class PartitionRun {
     } finally {
       ended.abort();
     }
+  }
+
+  /** Asks the server where the log ends. */
+  async counts(): Promise<PartitionCounts> {
+    const { state: log } = await this.job.streamInfo(this.partition);
+    const { partition, lost, resets, base } = this;
+    return {
+      partition,
+      ...this.summary.counts,
+      lag: Math.max(0, log.last_seq - (base.state?.position ?? 0)),
+      lost,
+      resets,
+      duplicates: this.messages.duplicates,
+      lastMessageAt: this.readUntil,
+      // Only a commit that was loaded has the server's time.
+      committedAt: base.time ?? (base.state && Date.now() - (performance.now() - this.committedAt)),
+    };
   }
 
   private async take({ resetTo, readUntil, lost, messages }: Stretch): Promise<void> {

@@ -12,11 +12,14 @@ import { SummaryKeeper } from '../../../lib/summary/summaryKeeper.js';
 import { openIntake } from '../../nodeReader.js';
 import { keeperSettings } from '../../summarize.js';
 import type { JobRecord } from '../job/jobRecord.js';
+import type { PartitionCounts } from '../job/jobStatus.js';
 import { SETTING_NAMES } from '../job/settings.js';
 
 /** A partition as it would be if its input ended here. */
 export interface Conclusion {
   readonly summary: Summary;
+  /** The rows as they stood before that end. */
+  readonly counts: Pick<PartitionCounts, 'rows' | 'skippedByCause'>;
   /** Readings that wait for the rest of their node. The summary counts them as skipped. */
   readonly unfinished: number;
   /** The rows that were set aside for their time, by device. */
@@ -66,12 +69,16 @@ export class PartitionSummary {
     this.joiner.useColumns(columns.map(String));
   }
 
+  get counts(): Conclusion['counts'] {
+    return { rows: this.tally.rows, skippedByCause: { ...this.tally.byCause } };
+  }
+
   /**
    * Ends the input, which closes open time windows as it does in a single process. `now` is the
    * present of the other partitions, if that overrules this one's.
    */
   conclude(now?: number): Conclusion {
-    const { intake, tally } = this;
+    const { intake, tally, counts } = this;
     const present = intake.timely?.present;
     this.joiner?.finish();
     present?.finish();
@@ -80,6 +87,7 @@ export class PartitionSummary {
     intake.finish();
     return {
       summary: this.keeper.snapshot(),
+      counts,
       unfinished: tally.byCause.remainder ?? 0,
       wrongClocks: tally.wrongClocks,
       present: timeline && present?.limits.forgets ? { timeline, reach: present.reach } : undefined,

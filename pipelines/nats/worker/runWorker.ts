@@ -6,10 +6,10 @@ import { DURATION_RULE, parseDuration } from '../../../lib/values/duration.js';
 import { IoError } from '../../../lib/model/errors.js';
 import { pause } from '../../sources/waiting.js';
 import { withJob, type Job } from '../job/job.js';
-import { progressOf } from '../job/jobStatus.js';
+import { progressOf, type PartitionCounts } from '../job/jobStatus.js';
 import { fairShare, Leases, type Lease } from './leases.js';
 import { DEFAULT_COMMIT_EVERY, DEFAULT_LEASE, MAX_LEASE_MS, MIN_LEASE_MS } from '../job/limits.js';
-import { runPartition } from './partitionRun.js';
+import { runPartition, type PartitionRun } from './partitionRun.js';
 import { checkCall, type ServerOptions } from '../job/server.js';
 import { SETTING_NAMES, type JobSettings } from '../job/settings.js';
 import { keepStateHistory } from '../job/stateStore.js';
@@ -26,9 +26,11 @@ export interface WorkerOptions extends ServerOptions {
   readonly expect?: Partial<JobSettings>;
   /** Makes the worker commit, hand over its partitions and stop. Default: none. */
   readonly signal?: AbortSignal;
+  /** Called about once a second, with the partitions that the worker holds. Default: none. */
+  readonly onCounts?: (partitions: PartitionCounts[]) => void;
 }
 
-const OPTIONS = ['lease', 'commitEvery', 'drain', 'expect', 'signal'];
+const OPTIONS = ['lease', 'commitEvery', 'drain', 'expect', 'signal', 'onCounts'];
 const LONGEST_ROUND_MS = 1000;
 const DRAINING_ROUND_MS = 200;
 /** A cluster in the middle of a restart can deny that a stream exists. */
@@ -50,6 +52,7 @@ export function runWorker(name: string, options: WorkerOptions): Promise<void> {
   check.rule(commitEveryMs > 0, 'commitEvery', DURATION_RULE, commitEvery);
   check.type('drain', options.drain, 'boolean');
   check.type('signal', options.signal, 'object');
+  check.type('onCounts', options.onCounts, 'function');
   check.options(expect, ['k', ...SETTING_NAMES]);
   return withJob(name, options, async (job) => {
     job.expect(expect);
@@ -73,6 +76,8 @@ interface Holding {
   /** Settles after the last commit. */
   readonly done: Promise<void>;
   isDone: boolean;
+  /** Undefined until the state is loaded. */
+  run?: PartitionRun;
 }
 
 class Worker {
@@ -95,7 +100,7 @@ class Worker {
     private readonly commitEveryMs: number,
   ) {}
 
-  async run({ drain, signal: given }: WorkerOptions): Promise<void> {
+  async run({ drain, signal: given, onCounts }: WorkerOptions): Promise<void> {
     const { signal } = this.ended;
     const end = (): void => this.ended.abort();
     if (given?.aborted) return;
@@ -104,6 +109,7 @@ class Worker {
     const round = async (): Promise<void> => {
       if (!(await this.jobIsThere())) return;
       await this.balance();
+      if (onCounts) void this.counts().then(onCounts);
       if (drain && (await progressOf(this.job)).every(({ lag }) => lag === 0)) end();
     };
     try {
@@ -156,7 +162,8 @@ class Worker {
 
   private start(partition: number, revision: number): void {
     const stop = new AbortController();
-    const done = runPartition(this.job, partition, this.commitEveryMs, stop.signal)
+    const onRun = (run: PartitionRun): void => void (holding.run = run);
+    const done = runPartition(this.job, partition, this.commitEveryMs, stop.signal, onRun)
       .catch((error: unknown) => {
         this.failure ??= error;
         this.ended.abort();
@@ -169,6 +176,13 @@ class Worker {
   private working(): number[] {
     const partitions = [...this.held].flatMap(([at, { stop }]) => (stop.signal.aborted ? [] : at));
     return partitions.sort((a, b) => a - b);
+  }
+
+  /** A partition whose log does not answer is left out, and must not hold up the leases. */
+  private async counts(): Promise<PartitionCounts[]> {
+    const asked = this.working().flatMap((at) => this.held.get(at)?.run?.counts() ?? []);
+    const answers = await Promise.allSettled(asked);
+    return answers.flatMap((answer) => (answer.status === 'fulfilled' ? answer.value : []));
   }
 
   private tell(): void {

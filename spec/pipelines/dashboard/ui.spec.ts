@@ -6,7 +6,8 @@ import { hostname } from 'node:os';
 import { text } from 'node:stream/consumers';
 import { beforeEach, expect, it, onTestFinished, vi } from 'vitest';
 import { isOwnHost } from '../../../pipelines/dashboard/hosts.js';
-import { addUiFlags, openDashboard } from '../../../pipelines/cli/dashboardFlags.js';
+import { addAddressFlags } from '../../../pipelines/cli/addressFlags.js';
+import { openDashboard } from '../../../pipelines/cli/dashboardFlags.js';
 import { ArgumentError, IoError } from '../../../pipelines/index.js';
 import { blobs, clustered } from './support.js';
 
@@ -18,7 +19,7 @@ beforeEach(() => {
 });
 
 async function open(...args: string[]) {
-  const flags = addUiFlags(new Command()).parse(args, { from: 'user' }).opts();
+  const flags = addAddressFlags(new Command(), 'ui').parse(args, { from: 'user' }).opts();
   const dashboard = await openDashboard(flags, 'feed');
   onTestFinished(() => dashboard?.close());
   return dashboard!;
@@ -53,6 +54,8 @@ it.each([
   ['--ui', '70000'],
   ['--ui-host', 'localhost'],
   ['--ui', '--ui-host', ' '],
+  ['--allow-host', 'probi'],
+  ['--ui', '--allow-host', 'http://probi'],
 ])('refuses %s %s', (...args) => expect(open(...args)).rejects.toThrow(ArgumentError));
 
 it('answers only to its own name, only reads, and serves no files', async () => {
@@ -63,6 +66,14 @@ it('answers only to its own name, only reads, and serves no files', async () => 
   }
   expect((await ask(`${url}package.json`)).status).toBe(404);
   expect(await ask(url, { method: 'HEAD' })).toMatchObject({ status: 200, body: '' });
+});
+
+it('also answers to the names that it is given', async () => {
+  const { url } = await open('--ui', '0', '--allow-host', 'Probi:80,plant.example');
+  const statusFor = async (host: string) => (await ask(url, { headers: { host } })).status;
+  expect(await statusFor('probi:7762')).toBe(200);
+  expect(await statusFor('plant.example')).toBe(200);
+  expect(await statusFor('other.example')).toBe(403);
 });
 
 it.each([
