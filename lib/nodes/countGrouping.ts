@@ -1,18 +1,22 @@
+// Groups readings by their number.
+
 import { labelAt, type Batch } from '../model/batch.js';
-import { takeOut, type Grouping, type GroupingHost, type NodeTest } from './grouping.js';
-import { OpenNode } from './openNode.js';
+import { takeOut, type Grouping, type NodeTest } from './grouping.js';
+import type { NodeMaker } from './nodeMaker.js';
+import type { OpenNode } from './openNodes.js';
 import type { StoredOpenNode, StoredOpenNodes } from './stored.js';
+import { restoredNodes, storedNodes } from './storedNodes.js';
 
 type Stored = StoredOpenNodes | StoredOpenNode[];
 
 /** Every `size` readings of one key make a node. */
 export class CountGrouping implements Grouping<Stored> {
   private readonly open = new Map<string | undefined, OpenNode>();
-  private readonly evict = (node: OpenNode): void => this.host.abandon(node, 'stale');
+  private readonly evict = (node: OpenNode): void => this.maker.abandon(node, 'stale');
 
   constructor(
     private readonly size: number,
-    private readonly host: GroupingHost,
+    private readonly maker: NodeMaker,
   ) {}
 
   /** Whether rows without a key have begun a node. */
@@ -21,18 +25,19 @@ export class CountGrouping implements Grouping<Stored> {
   }
 
   add(batch: Batch, row: number): void {
-    const { open, host } = this;
+    const { open, maker } = this;
+    const { nodes } = maker;
     const key = labelAt(batch.keys, row);
     let node = open.get(key);
-    if (!node) {
-      host.room.makeRoom(key, open, host.openValues, this.evict);
-      node = host.open(key);
+    if (node === undefined) {
+      maker.room.makeRoom(key, open, nodes.touched, nodes.valueCount, this.evict);
+      node = nodes.open(key);
     }
-    if (!host.add(node, batch, row)) return;
-    if (node.count >= this.size) {
+    if (!maker.add(node, batch, row)) return;
+    if (nodes.counts[node] >= this.size) {
       open.delete(key);
-      host.close(node);
-    } else if (node.count === 1) {
+      maker.close(node);
+    } else if (nodes.counts[node] === 1) {
       open.set(key, node);
     }
   }
@@ -42,21 +47,21 @@ export class CountGrouping implements Grouping<Stored> {
   }
 
   expire(touched: number): void {
-    this.remove((node) => node.touched < touched).forEach(this.evict);
+    this.remove((node) => this.maker.nodes.touched[node] < touched).forEach(this.evict);
   }
 
   finish(): void {
     const nodes = [...this.open.values()];
     this.open.clear();
-    for (const node of nodes) this.host.abandon(node, 'remainder');
+    for (const node of nodes) this.maker.abandon(node, 'remainder');
   }
 
   save(): Stored {
-    return OpenNode.saveAll([...this.open.values()], this.host.dimension);
+    return storedNodes(this.maker.nodes, [...this.open.values()]);
   }
 
   restore(saved: Stored): void {
-    for (const node of OpenNode.restoreAll(saved, this.host.dimension))
-      this.open.set(node.key, node);
+    const { nodes } = this.maker;
+    for (const node of restoredNodes(nodes, saved)) this.open.set(nodes.keys[node], node);
   }
 }

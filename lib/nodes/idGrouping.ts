@@ -1,10 +1,14 @@
+// Groups readings by the id of their node.
+
 import { labelAt, type Batch } from '../model/batch.js';
 import { show } from '../model/errors.js';
 import { ClosedIds, MAX_HASHED_IDS } from './closedIds.js';
 import { restoredKeys, storedKeys } from './columns.js';
-import { takeOut, type Grouping, type GroupingHost, type NodeTest } from './grouping.js';
-import { OpenNode } from './openNode.js';
+import { takeOut, type Grouping, type NodeTest } from './grouping.js';
+import type { NodeMaker } from './nodeMaker.js';
+import type { OpenNode } from './openNodes.js';
 import type { StoredIds } from './stored.js';
+import { restoredNodes, restoredOldNode, storedNodes } from './storedNodes.js';
 
 /** While each id's rows have come together, this much is held in case they stop doing so. */
 const HELD_NODES = 50_000;
@@ -24,44 +28,45 @@ export class IdGrouping implements Grouping<StoredIds> {
   private readonly evict = (node: OpenNode, slot: string): void => {
     if (!this.live && !this.closed.add(slot) && !this.hasForgotten) {
       this.hasForgotten = true;
-      this.host.note(
+      this.maker.note(
         `warning: only ${MAX_HASHED_IDS} node ids are remembered; a later one that returns makes a second node`,
       );
     }
-    this.host.close(node);
+    this.maker.close(node);
   };
 
   constructor(
     private readonly live: boolean,
-    private readonly host: GroupingHost,
+    private readonly maker: NodeMaker,
   ) {}
 
   add(batch: Batch, row: number): void {
-    const { open, host } = this;
+    const { open, maker } = this;
+    const { nodes } = maker;
     const id = labelAt(batch.nodeIds, row);
     const slot = this.slotOf(labelAt(batch.keys, row) ?? '', id);
     let node = open.get(slot);
-    if (node && node.key !== id) {
+    if (node !== undefined && nodes.keys[node] !== id) {
       open.delete(slot);
-      host.close(node);
+      maker.close(node);
       node = undefined;
     }
-    if (node) {
+    if (node !== undefined) {
       const weight = batch.weights?.[row] ?? 1;
-      if (weight !== node.weight) {
-        const reason = `node ${show(id)} has two weights, ${node.weight} and ${weight}`;
-        return host.refuse(reason, batch, row);
+      if (weight !== nodes.weights[node]) {
+        const reason = `node ${show(id)} has two weights, ${nodes.weights[node]} and ${weight}`;
+        return maker.refuse(reason, batch, row);
       }
       this.interleaved ||= slot !== this.last;
-      host.add(node, batch, row);
+      maker.add(node, batch, row);
     } else if (this.closed.has(slot)) {
       const reason = `too many nodes lie between the rows of one node, at ${show(id)}`;
-      host.refuse(`${reason}; sort the input by node id`, batch, row);
+      maker.refuse(`${reason}; sort the input by node id`, batch, row);
     } else {
       if (!this.live && !this.interleaved) this.makeRoom();
-      else host.room.makeRoom(slot, open, host.openValues, this.evict);
-      node = host.open(id);
-      if (host.add(node, batch, row)) open.set(slot, node);
+      else maker.room.makeRoom(slot, open, nodes.touched, nodes.valueCount, this.evict);
+      node = nodes.open(id);
+      if (maker.add(node, batch, row)) open.set(slot, node);
     }
     this.last = slot;
   }
@@ -72,20 +77,21 @@ export class IdGrouping implements Grouping<StoredIds> {
 
   expire(touched: number): void {
     if (!this.live) return;
-    for (const node of this.remove((one) => one.touched < touched)) this.host.close(node);
+    const { maker } = this;
+    for (const node of this.remove((one) => maker.nodes.touched[one] < touched)) maker.close(node);
   }
 
   finish(): void {
     const nodes = [...this.open.values()];
     this.open.clear();
-    for (const node of nodes) this.host.close(node);
+    for (const node of nodes) this.maker.close(node);
   }
 
   save(): StoredIds {
     return {
       open: {
         slots: storedKeys([...this.open.keys()]),
-        nodes: OpenNode.saveAll([...this.open.values()], this.host.dimension),
+        nodes: storedNodes(this.maker.nodes, [...this.open.values()]),
       },
       ...this.closed.save(),
       last: this.last,
@@ -94,13 +100,14 @@ export class IdGrouping implements Grouping<StoredIds> {
   }
 
   restore(saved: StoredIds): void {
+    const ids = this.maker.nodes.keys;
     for (const [savedSlot, node] of this.restoredSlots(saved.open)) {
       // A run that is live may go on from one that was not, and the other way round.
-      const idPart = `\n${node.key}`;
+      const idPart = `\n${ids[node]}`;
       const key = savedSlot.endsWith(idPart) ? savedSlot.slice(0, -idPart.length) : savedSlot;
-      const slot = this.slotOf(key, node.key);
+      const slot = this.slotOf(key, ids[node]);
       const earlier = this.open.get(slot);
-      if (earlier) this.open.set(`${key}\n${earlier.key}`, earlier);
+      if (earlier !== undefined) this.open.set(`${key}\n${ids[earlier]}`, earlier);
       this.open.set(slot, node);
       if (savedSlot === saved.last) this.last = slot;
     }
@@ -109,12 +116,10 @@ export class IdGrouping implements Grouping<StoredIds> {
   }
 
   private restoredSlots(open: StoredIds['open']): [string, OpenNode][] {
-    if (!('slots' in open)) return open.map(([slot, node]) => [slot, OpenNode.restore(node)]);
+    const { nodes } = this.maker;
+    if (!('slots' in open)) return open.map(([slot, node]) => [slot, restoredOldNode(nodes, node)]);
     const slots = restoredKeys(open.slots) as string[];
-    return OpenNode.restoreAll(open.nodes, this.host.dimension).map((node, at) => [
-      slots[at],
-      node,
-    ]);
+    return restoredNodes(nodes, open.nodes).map((node, at) => [slots[at], node]);
   }
 
   /** On a feed each key has one open node, which the next id replaces. */
@@ -123,8 +128,8 @@ export class IdGrouping implements Grouping<StoredIds> {
   }
 
   private makeRoom(): void {
-    const { open, host } = this;
-    if (open.size < HELD_NODES && host.openValues < HELD_VALUES) return;
+    const { open, maker } = this;
+    if (open.size < HELD_NODES && maker.nodes.valueCount < HELD_VALUES) return;
     for (const [slot, node] of [...open].slice(0, Math.ceil(open.size / 2))) {
       open.delete(slot);
       this.evict(node, slot);

@@ -6,11 +6,6 @@ const SHARE_EVICTED = 1 / 16;
 const SAMPLES_OF_AN_EVICTION = 8;
 const MAX_SAMPLES = 256;
 
-/** Anything that knows the number of the last row that it got. */
-interface Touched {
-  readonly touched: number;
-}
-
 /** Bounds the keys with an unfinished node: when there is no room for another, the stalest go. */
 export class KeyRoom {
   private limit: number;
@@ -25,28 +20,32 @@ export class KeyRoom {
     this.limit = usual;
   }
 
-  /** Call it before `key` joins `open`. `openValues` are the numbers in all unfinished nodes. */
-  makeRoom<Key extends string | undefined, Entry extends Touched>(
+  /**
+   * Call it before `key` joins `open`, which has each key's slot in a table. `touched` is that
+   * table's column of last rows, and `openValues` are the numbers in all unfinished nodes.
+   */
+  makeRoom<Key extends string | undefined>(
     key: Key,
-    open: Map<Key, Entry>,
+    open: Map<Key, number>,
+    touched: Float64Array,
     openValues: number,
-    evict: (entry: Entry, key: Key) => void,
+    evict: (slot: number, key: Key) => void,
   ): void {
     if (this.evicted.size > 0 && this.evicted.has(key)) this.limit = this.most;
     if (open.size < this.limit && openValues < 0.99 * MAX_OPEN_VALUES) return;
     const ages = new Float64Array(open.size);
     let at = 0;
-    for (const { touched } of open.values()) ages[at++] = touched;
+    for (const slot of open.values()) ages[at++] = touched[slot];
     const count = Math.floor(SHARE_EVICTED * open.size);
     const stalest = ages.sort()[count - 1];
     const spacing = Math.ceil(count / SAMPLES_OF_AN_EVICTION);
     let left = count;
-    for (const [old, entry] of open) {
+    for (const [old, slot] of open) {
       if (left === 0) break;
-      if (entry.touched > stalest) continue;
+      if (touched[slot] > stalest) continue;
       if (left-- % spacing === 0) this.evicted.add(old);
       open.delete(old);
-      evict(entry, old);
+      evict(slot, old);
     }
     this.evicted = new Set([...this.evicted].slice(-MAX_SAMPLES));
   }

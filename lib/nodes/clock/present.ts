@@ -2,6 +2,7 @@
 // the machine's clock. A row far from the present is held until the rows after it show whether its
 // clock is wrong or the stream has moved.
 
+import { labelAt, type Batch } from '../../model/batch.js';
 import { show } from '../../model/errors.js';
 import { isAbsurd, isUptime, timeText, type TimeLimits } from './limits.js';
 import { Laggards } from './laggards.js';
@@ -57,6 +58,20 @@ export class Present<Item> {
       return this.accepts(time, device);
     this.record(time, device, isCurrent);
     return true;
+  }
+
+  /** Accepts rows from `from` on while each is current and none is held. Gives the first left. */
+  acceptCurrent({ times, keys }: Batch, from: number, to: number): number {
+    const { line, reach } = this;
+    if (!times || this.held.length > 0) return from;
+    for (let row = from; row < to; row++) {
+      const time = times[row];
+      const device = labelAt(keys, row) ?? null;
+      if (time < line.now - reach || time > line.now + reach || this.runsAway(time, device))
+        return row;
+      this.record(time, device, true);
+    }
+    return to;
   }
 
   /** Holds a row, or refuses it if its clock is known to be wrong. */

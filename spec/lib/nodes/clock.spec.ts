@@ -184,7 +184,7 @@ it('windows of silent devices close after two wrong rows, whose device is taken 
   const part = partition({ nodeSize: '30s' });
   for (const row of rows) part.intake.push(row);
   expect(part.tally.byCause).toEqual({ clock: 2 });
-  expect(part.intake.openValues).toBeLessThanOrEqual(2 * 6);
+  expect(part.intake.maker.nodes.valueCount).toBeLessThanOrEqual(2 * 6);
 });
 
 it('mergeReduce sets aside bare nodes, and says so', () => {

@@ -12,7 +12,8 @@ function intakeWith(settings, room?: KeyRoom) {
   const nodes: any[] = [];
   const sink = { closed: false, next: (node) => nodes.push(node) };
   const intake = new Intake({ live: true, ...settings }, new Tally(), sink);
-  return { intake: Object.assign(intake, room && { room }), nodes, tally: intake.tally };
+  Object.assign(intake.maker, room && { room });
+  return { intake, nodes, tally: intake.tally };
 }
 
 describe('a new key in each row, beside a steady one', () => {
@@ -25,7 +26,7 @@ describe('a new key in each row, beside a steady one', () => {
     for (const at of range(5000)) {
       intake.push({ key: `once-${at}`, time: START + at, point: [1], ...more });
       if (at % 50 === 0) intake.push({ key: 'steady', time: START + at, point: [2], ...more });
-      expect(intake.openValues).toBeLessThanOrEqual(320 + 100);
+      expect(intake.maker.nodes.valueCount).toBeLessThanOrEqual(320 + 100);
     }
     expect(tally.rows + tally.skipped).toBe(5100);
     expect(Object.keys(tally.byCause)).toEqual(kind === 'count' ? ['stale'] : []);
