@@ -33,6 +33,7 @@ export type { Summary } from '../lib/model/summary.js';
 export { summaryFromBytes, summaryToBytes } from '../lib/summary/summaryBytes.js';
 
 export type { Assignment } from '../lib/cluster/assigner.js';
+export type { FarColumn } from '../lib/cluster/farColumns.js';
 export type { Clustering } from '../lib/model/clustering.js';
 export type { CostCurve } from '../lib/cluster/costCurve.js';
 

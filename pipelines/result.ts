@@ -55,6 +55,7 @@ export function resultOf(k: number, clustering: Clustering, facts: RunFacts, see
     ...(typicalDistances && { typicalDistances }),
     ...(scale && { scale }),
     ...(geo && { geo }),
+    ...(clustering.pValueCurves && { pValueCurves: clustering.pValueCurves }),
   };
 }
 

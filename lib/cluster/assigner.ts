@@ -6,11 +6,15 @@ import { NodeSlot } from '../geometry/nodeSlot.js';
 import type { NodeTable } from '../geometry/nodeTable.js';
 import { spaceOf } from '../model/space.js';
 import type { Clustering } from '../model/clustering.js';
+import { farColumnsOf, type FarColumn } from './farColumns.js';
+import { cautiousPValue, pValueOn } from './pValueCurve.js';
 import { TrimmedCosts } from './trimmedCosts.js';
 import { TypicalDistance, typicalField } from './typicalDistance.js';
 
 /** Distances that differ by less than this share of themselves may differ by rounding alone. */
 const TIE = 1e-9;
+/** Below this pValue, an assignment names the columns behind its distance. */
+const EXPLAINED_BELOW = 0.01;
 
 /** Centers to assign to. A whole clustering also tells each cluster's id and usual distance. */
 export type Centers = Partial<Omit<Clustering, 'centers'>> & {
@@ -28,6 +32,17 @@ export interface Assignment {
   readonly distance: number;
   /** The distance when realized, over the cluster's typical one: about 1 is usual, 3 or more is far. */
   readonly score: number;
+  /** The share of the cluster's ordinary nodes that lie at least as far. It is never 0. */
+  readonly pValue: number;
+  /** Where `pValue` is below 0.01: the columns that put the node there, the chief one first. */
+  readonly farColumns?: FarColumn[];
+}
+
+/** A node's nearest center, with the distances to it of the realized node and of its mean. */
+interface Nearest {
+  readonly cluster: number;
+  readonly distance: number;
+  readonly meanDistance: number;
 }
 
 /** Finds the nearest center of one node after another, and adds up their exact cost. */
@@ -60,8 +75,27 @@ export class Assigner {
 
   /** `item` is the node's place in its stream, for an error. */
   assign(node: UncertainNode, item: number): Assignment {
-    const { given, slot } = this;
+    const { given } = this;
     checkNode(node, item, given, given.centers[0].length);
+    const { cluster, distance: least } = this.nearest(node);
+    this.weights[cluster] += massOf(node);
+    this.costs[cluster] += massOf(node) * least;
+    this.typical[cluster].add(least, massOf(node));
+    if (this.trimmed) this.addRows(this.trimmed, cluster, node);
+    const score =
+      least && least / (this.givenTypical[cluster] || this.typical[cluster].value || Infinity);
+    const id = given.ids?.[cluster] ?? cluster;
+    const curve = given.pValueCurves?.[cluster];
+    const pValue = curve ? pValueOn(curve, least) : cautiousPValue(score);
+    const distance = least * node.totalProbability;
+    if (pValue >= EXPLAINED_BELOW) return { node, cluster, id, distance, score, pValue };
+    const farColumns = farColumnsOf(node, given.centers[cluster], given);
+    return { node, cluster, id, distance, score, pValue, farColumns };
+  }
+
+  /** For a node that has been checked. It is not added to the tally. */
+  nearest(node: UncertainNode): Nearest {
+    const { given, slot } = this;
     const table = this.load(node);
     const { numbers, kernels, dimension } = table;
     const { centers, bounds } = this;
@@ -86,14 +120,7 @@ export class Assigner {
     }
     least *= slot.frame.unit;
     if (isTied) cluster = this.breakTie(node, cluster, least);
-    this.weights[cluster] += massOf(node);
-    this.costs[cluster] += massOf(node) * least;
-    this.typical[cluster].add(least, massOf(node));
-    if (this.trimmed) this.addRows(this.trimmed, cluster, node);
-    const score =
-      least && least / (this.givenTypical[cluster] || this.typical[cluster].value || Infinity);
-    const id = given.ids?.[cluster] ?? cluster;
-    return { node, cluster, id, distance: least * node.totalProbability, score };
+    return { cluster, distance: least, meanDistance: numbers[bounds + cluster] * slot.frame.unit };
   }
 
   /** Makes this the node that `pull` works on, as `assign` does. */
@@ -158,7 +185,7 @@ export class Assigner {
 
   /** The centers as given, with the weights and costs of the nodes assigned so far. */
   tally(): Clustering {
-    const { centers, ids = [...centers.keys()], columns } = this.given;
+    const { centers, ids = [...centers.keys()], columns, pValueCurves } = this.given;
     const trimmed = this.trimmed?.result();
     const { weights, costs } = trimmed ?? { weights: this.weights, costs: this.costs };
     return {
@@ -173,6 +200,7 @@ export class Assigner {
         costs,
         weights,
       ),
+      ...(pValueCurves && { pValueCurves: structuredClone(pValueCurves) }),
       ...spaceOf(this.given),
       ...(columns && { columns }),
     };

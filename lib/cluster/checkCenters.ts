@@ -3,6 +3,7 @@ import { isPositive } from '../model/rules.js';
 import { checkSpace, spaceFault } from '../model/space.js';
 import { coordinateFault, isList } from '../model/uncertainNode.js';
 import type { Centers } from './assigner.js';
+import { isPValueCurve } from './pValueCurve.js';
 
 /** Centers from a user: a clustering, or just its list of centers. Gives a checked copy. */
 export function checkedCenters(check: ArgumentCheck, value: unknown): Centers {
@@ -44,6 +45,16 @@ export function checkedCenters(check: ArgumentCheck, value: unknown): Centers {
       (Array.isArray(list) && list.length === points.length && list.every(Number.isFinite));
     check.rule(fits, name, 'one number for each center', list);
   }
+  const { pValueCurves } = given as Centers;
+  check.rule(
+    pValueCurves === undefined ||
+      (Array.isArray(pValueCurves) &&
+        pValueCurves.length === points.length &&
+        pValueCurves.every(isPValueCurve)),
+    'pValueCurves',
+    'for each center, a list of [distance, pValue] in which distances rise and pValues fall',
+    pValueCurves,
+  );
   check.rule(cost === undefined || Number.isFinite(cost), 'cost', 'a number', cost);
   const isMass = outlierWeight === undefined || outlierWeight === 0 || isPositive(outlierWeight);
   check.rule(isMass, 'outlierWeight', 'a number of at least 0', outlierWeight);
@@ -60,6 +71,7 @@ export function checkedCenters(check: ArgumentCheck, value: unknown): Centers {
     cost,
     outlierWeight,
     typicalDistances,
+    pValueCurves,
     scale,
     geo,
     columns: named ? columns : undefined,

@@ -8,7 +8,9 @@ import { VARIANTS, type Variant } from '../model/variant.js';
 import type { Clustering } from '../model/clustering.js';
 import { hasChanged } from './change.js';
 import { EFFORTS, type Effort } from './effort.js';
+import { fitCurves } from './fitCurves.js';
 import { inheritedIdentities } from './identity.js';
+import { placementOf } from './placement.js';
 import { problemFrom, type Clusterable } from './problem.js';
 import { solve } from './solve.js';
 
@@ -93,7 +95,11 @@ export class Solver {
       : [];
     const homes = found.centers.map((center, index) => inherited[index]?.home ?? center);
     const ids = found.centers.map((_, index) => inherited[index]?.id ?? nextId++);
-    const clustering = { ...found, ids, ...(columns && { columns: [...columns] }) };
+    // One glitch makes its whole node lie far.
+    const rows = nodes.reduce((sum, node) => sum + node.probabilities.length, 0);
+    const spoiled = Math.min(0.5, (outliers * rows) / nodes.length);
+    const pValueCurves = fitCurves(placementOf(nodes, found), ids.length, spoiled);
+    const clustering = { ...found, ids, pValueCurves, ...(columns && { columns: [...columns] }) };
     const kept = structuredClone({ last: clustering, homes, ...(warmStart && { searched }) });
     this.state = { ...kept, nextId, solved: solved + 1 };
     return clustering;

@@ -16,6 +16,8 @@ export interface Clustering extends Space {
   readonly outlierWeight?: number;
   /** Each cluster's mean distance without its glitches. Absent where that is its cost over its weight. */
   readonly typicalDistances?: number[];
+  /** For each cluster, pairs of a distance and its `pValue`, between which `assign` interpolates. */
+  readonly pValueCurves?: number[][][];
   /** The names of the coordinates, where the input had them. */
   readonly columns?: readonly string[];
 }

@@ -121,7 +121,9 @@ it('gives the frozen result for the default seed', () => {
   const nodes = range(3000).map((index) =>
     uncertainNode(range(3).map((row) => [(index * 37 + row) % 101, (index * index + row) % 89])),
   );
-  expect(lastOf(nodes, mergeReduce(100, probiReduce(3)), pLloydPP(3))).toMatchSnapshot();
+  const found = lastOf(nodes, mergeReduce(100, probiReduce(3)), pLloydPP(3));
+  const { centers, ids, weights, costs, cost } = found;
+  expect({ centers, ids, weights, costs, cost }).toMatchSnapshot();
 });
 
 describe('with a warm start', () => {

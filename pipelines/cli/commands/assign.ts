@@ -51,13 +51,15 @@ async function run(
   };
   await nodes
     .pipe(assign(centers), finalize(flush))
-    .forEach(({ node: { key, time, line, source }, cluster, distance, score }) => {
-      // One write for each chunk of input.
-      if (pending === '') queueMicrotask(flush);
-      if (++count === 1 && !flags.json) pending += 'node,cluster,distance,score\n';
-      pending += flags.json
-        ? `${JSON.stringify({ node: key ?? count, cluster, distance, score, time, line, source })}\n`
-        : `${key === undefined ? count : csvText(key)},${cluster},${distance},${score}\n`;
-    });
+    .forEach(
+      ({ node: { key, time, line, source }, cluster, distance, score, pValue, farColumns }) => {
+        // One write for each chunk of input.
+        if (pending === '') queueMicrotask(flush);
+        if (++count === 1 && !flags.json) pending += 'node,cluster,distance,score\n';
+        pending += flags.json
+          ? `${JSON.stringify({ node: key ?? count, cluster, distance, score, pValue, farColumns, time, line, source })}\n`
+          : `${key === undefined ? count : csvText(key)},${cluster},${distance},${score}\n`;
+      },
+    );
   report.finish();
 }

@@ -6,6 +6,7 @@ export const LABEL_FIELDS = [
   'cluster',
   'distance',
   'score',
+  'pValue',
 ] as const satisfies (keyof Assignment)[];
 
 /** One number for each field. Undefined for a row that is in no node. */

@@ -1,0 +1,74 @@
+// Extends a cluster's distances past the few that were seen far out.
+//
+// The excess over a threshold is taken to be exponential after a power transform. The power 0 gives
+// a Pareto tail, 1 an exponential one, and about 1.5 a normal one. All powers and scales are
+// averaged by how well they fit, so that few nodes give a wide tail, and not a wrong one.
+
+const POWERS = [0.01, 0.33, 0.67, 1, 1.33, 1.67, 2, 2.5, 3];
+const [USUAL_POWER, POWER_DEVIATION] = [1.3, 0.8];
+/** The other clusters together say as much about the power as this many nodes of one's own. */
+const MAX_BORROWED_NODES = 150;
+
+export class DistanceTail {
+  /** As many nodes of equal mass would tell as much. */
+  private readonly count: number;
+  /** The length of 1 before the transform. */
+  private readonly unit: number;
+  /** For each power: the sum of the transformed excesses, and the logarithm of the likelihood. */
+  private readonly sums: number[];
+  private readonly fits: number[];
+  private beliefs: number[] = [];
+
+  /** The distances, at least one, lie beyond the threshold. */
+  constructor(
+    readonly threshold: number,
+    distances: readonly number[],
+    masses: readonly number[],
+  ) {
+    const mass = masses.reduce((sum, own) => sum + own);
+    const meanOf = (values: readonly number[]): number =>
+      values.reduce((sum, value, at) => sum + value * (masses[at] / mass), 0);
+    const count = (this.count = mass / meanOf(masses));
+    const excess = meanOf(distances.map((distance) => distance - threshold));
+    this.unit = Math.min(2 * excess, threshold || Infinity);
+    const logs = distances.map((distance) => this.logOf(distance));
+    const meanLog = meanOf(logs);
+    this.sums = POWERS.map((power) => count * meanOf(logs.map((log) => transformed(log, power))));
+    this.fits = POWERS.map((power, at) => count * (power * meanLog - Math.log(this.sums[at])));
+  }
+
+  /** Weighs the powers of each tail. Clusters of one data set tend to have tails of one kind. */
+  static weigh(tails: readonly DistanceTail[]): void {
+    const count = tails.reduce((sum, tail) => sum + tail.count, 0);
+    const fits = POWERS.map((_, at) => tails.reduce((sum, tail) => sum + tail.fits[at], 0));
+    for (const tail of tails) {
+      const trust = MAX_BORROWED_NODES / (MAX_BORROWED_NODES + count - tail.count);
+      const logs = tail.fits.map(
+        (own, at) =>
+          own + trust * (fits[at] - own) - ((POWERS[at] - USUAL_POWER) / POWER_DEVIATION) ** 2 / 2,
+      );
+      const best = Math.max(...logs);
+      const beliefs = logs.map((log) => Math.exp(log - best));
+      const total = beliefs.reduce((sum, belief) => sum + belief);
+      tail.beliefs = beliefs.map((belief) => belief / total);
+    }
+  }
+
+  /** Of new nodes beyond the threshold, the share that lie beyond this distance. */
+  shareBeyond(distance: number): number {
+    const log = this.logOf(distance);
+    return this.beliefs.reduce(
+      (sum, belief, at) =>
+        sum + belief * (1 + transformed(log, POWERS[at]) / this.sums[at]) ** -this.count,
+      0,
+    );
+  }
+
+  private logOf(distance: number): number {
+    return Math.log1p((distance - this.threshold) / this.unit);
+  }
+}
+
+function transformed(log: number, power: number): number {
+  return Math.expm1(power * log) / power;
+}
