@@ -82,6 +82,10 @@ export default defineConfig(
   // AssemblyScript's literals of 64 bits are exact.
   { files: ['lib/kernels/assembly/**'], rules: { 'no-loss-of-precision': 'off' } },
   {
+    files: ['.ci/user/*.cjs'],
+    rules: { 'no-undef': 'off', '@typescript-eslint/no-require-imports': 'off' },
+  },
+  {
     files: ['spec/**'],
     rules: {
       '@typescript-eslint/no-explicit-any': 'off',

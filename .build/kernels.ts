@@ -1,5 +1,5 @@
-import asc from 'assemblyscript/asc';
 import { writeFileSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { SCAN_MEMORY_PAGES } from '../lib/kernels/scanMemory.js';
 
 const SOURCES = 'lib/kernels/assembly';
@@ -14,6 +14,9 @@ const MODULES = [
 
 /** Compiles each AssemblyScript file into a TypeScript module that holds its bytes. */
 export async function embedKernels(): Promise<void> {
+  // The compiler is itself WebAssembly, and optimizing it would take longer than its whole run.
+  setFlagsFromString('--liftoff-only');
+  const { default: asc } = await import('assemblyscript/asc');
   for (const { name, file, flags } of MODULES) {
     let binary: Uint8Array = new Uint8Array();
     const { error, stderr } = await asc.main(

@@ -15,6 +15,7 @@ import type { Line, RecordReader } from '../columns/recordReader.js';
 import type { Joiner } from '../columns/joining/joiner.js';
 import { PartReader } from '../columns/joining/partReader.js';
 import { HEAD_LENGTH, RowReaders } from './rowReaders.js';
+import { isBytes } from '../model/bytes.js';
 import { sourceStartedBy } from '../model/sourceStart.js';
 import type { Scan } from '../kernels/scanner.js';
 import type { ScanPlan } from '../kernels/scanPlan.js';
@@ -252,9 +253,4 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
 function isMessage(input: unknown): input is Message {
   const payload = (input as Partial<Message> | null | undefined)?.payload;
   return typeof payload === 'string' || isBytes(payload);
-}
-
-/** Also true of bytes from another realm, such as a test runner's sandbox. */
-function isBytes(value: unknown): value is Uint8Array {
-  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array';
 }

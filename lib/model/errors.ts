@@ -1,12 +1,33 @@
 // The errors that probi raises, and how they show places and values.
 
+/**
+ * Makes `instanceof` hold for the same class in another copy of probi, such as its CommonJS build.
+ * A user's subclass inherits the test, and must get the ordinary answer.
+ */
+export function recognizeInEveryCopy(kind: { prototype: Error }, name: string): void {
+  const mark = Symbol.for(`probi.${name}`);
+  Object.defineProperty(kind.prototype, mark, { value: true });
+  Object.defineProperty(kind, Symbol.hasInstance, {
+    value(this: unknown, value: unknown): boolean {
+      if (this === kind) return mark in Object(value);
+      return Function.prototype[Symbol.hasInstance].call(this, value);
+    },
+  });
+}
+
 /** The base of every error that probi raises on purpose. */
 export class ProbiError extends Error {
+  static {
+    recognizeInEveryCopy(this, 'ProbiError');
+  }
   override name = 'ProbiError';
 }
 
 /** A call broke a rule. The command exits with status 2. */
 export class ArgumentError extends ProbiError {
+  static {
+    recognizeInEveryCopy(this, 'ArgumentError');
+  }
   override name = 'ArgumentError';
 }
 
@@ -20,6 +41,9 @@ export interface Place {
 
 /** The input holds something that cannot be used. */
 export class DataError extends ProbiError implements Place {
+  static {
+    recognizeInEveryCopy(this, 'DataError');
+  }
   override name = 'DataError';
   readonly source?: string;
   readonly line?: number;
@@ -41,16 +65,25 @@ export class DataError extends ProbiError implements Place {
 
 /** There is no node of positive mass to cluster. */
 export class EmptyInputError extends ProbiError {
+  static {
+    recognizeInEveryCopy(this, 'EmptyInputError');
+  }
   override name = 'EmptyInputError';
 }
 
 /** Stored bytes are cut, corrupt or too new, or summaries do not match. */
 export class FormatError extends ProbiError {
+  static {
+    recognizeInEveryCopy(this, 'FormatError');
+  }
   override name = 'FormatError';
 }
 
 /** A file, socket or broker failed. */
 export class IoError extends ProbiError {
+  static {
+    recognizeInEveryCopy(this, 'IoError');
+  }
   override name = 'IoError';
 }
 

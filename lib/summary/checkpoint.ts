@@ -1,6 +1,7 @@
 // Gathers the states of a pipeline's stages into bytes, and gives them back.
 
 import { ArgumentCheck } from '../model/arguments.js';
+import { isBytes } from '../model/bytes.js';
 import { FormatError } from '../model/errors.js';
 import type { StageStore } from '../model/stageStore.js';
 import { seal, unseal, versionOf } from './container.js';
@@ -20,7 +21,7 @@ export interface Checkpoint extends StageStore {
  */
 export function createCheckpoint(bytes?: Uint8Array): Checkpoint {
   const check = new ArgumentCheck('createCheckpoint');
-  check.rule(bytes === undefined || bytes instanceof Uint8Array, 'bytes', 'a Uint8Array', bytes);
+  check.rule(bytes === undefined || isBytes(bytes), 'bytes', 'a Uint8Array', bytes);
   const body = bytes ? unseal('checkpoint', bytes) : {};
   if (typeof body !== 'object' || body === null)
     throw new FormatError('it is corrupt: it has no stages');

@@ -70,7 +70,8 @@ export function unseal(kind: Kind, bytes: Uint8Array): unknown {
   }
   if (!found) throw new FormatError('it is a newer kind of probi file: upgrade probi');
   try {
-    return decode(bytes.subarray(BODY_AT, end));
+    // A view of our own, since cborg refuses bytes from another realm.
+    return decode(new Uint8Array(bytes.buffer, bytes.byteOffset + BODY_AT, end - BODY_AT));
   } catch (cause) {
     throw new FormatError('it is corrupt: its body is not CBOR', { cause });
   }

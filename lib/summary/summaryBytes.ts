@@ -2,6 +2,7 @@
 
 import * as v from 'valibot';
 import { ArgumentCheck } from '../model/arguments.js';
+import { isBytes } from '../model/bytes.js';
 import { FormatError } from '../model/errors.js';
 import { massOf, type UncertainNode } from '../model/node.js';
 import { spaceFault } from '../model/space.js';
@@ -68,12 +69,7 @@ export function summaryToBytes(summary: Summary): Uint8Array {
 
 /** Reads what `summaryToBytes` or `probi summarize` wrote. Throws a `FormatError` if it is unsound. */
 export function summaryFromBytes(bytes: Uint8Array): Summary {
-  new ArgumentCheck('summaryFromBytes').rule(
-    bytes instanceof Uint8Array,
-    'bytes',
-    'a Uint8Array',
-    bytes,
-  );
+  new ArgumentCheck('summaryFromBytes').rule(isBytes(bytes), 'bytes', 'a Uint8Array', bytes);
   const parsed = v.safeParse(storedSummary, unseal('summary', bytes));
   if (!parsed.success) {
     const [issue] = parsed.issues;

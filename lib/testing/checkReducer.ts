@@ -1,7 +1,7 @@
 import fc, { type Arbitrary } from 'fast-check';
 import { ArgumentCheck } from '../model/arguments.js';
 import type { ReduceFn } from '../coreset/reducer.js';
-import { ProbiError } from '../model/errors.js';
+import { ProbiError, recognizeInEveryCopy } from '../model/errors.js';
 import { invariantsFor, type InvariantName, type ReducerCheckOptions } from './invariants.js';
 import { Violation } from './subject.js';
 import { describeTrial, type Trial } from './trials.js';
@@ -19,6 +19,9 @@ export interface InvariantFailure {
 
 /** What `checkReducer` rejects with. */
 export class InvariantError extends ProbiError {
+  static {
+    recognizeInEveryCopy(this, 'InvariantError');
+  }
   override name = 'InvariantError';
   declare readonly failures: readonly InvariantFailure[];
 

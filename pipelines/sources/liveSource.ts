@@ -8,8 +8,11 @@ import type { Feed, LiveSource } from './feed.js';
 type FeedCheck = (feed: Feed<unknown>) => boolean;
 
 // RxJS does not tell what an Observable was built from. Only the async context of a subscription
-// reaches through `merge`, `defer` and users' own wrappers.
-const activeCheck = new AsyncLocalStorage<FeedCheck | undefined>();
+// reaches through `merge`, `defer` and users' own wrappers. All copies of probi share the context,
+// since the source may come from the CommonJS build and the run from the ES modules.
+const ACTIVE_CHECK = Symbol.for('probi.activeCheck');
+const shared = globalThis as { [ACTIVE_CHECK]?: AsyncLocalStorage<FeedCheck | undefined> };
+const activeCheck = (shared[ACTIVE_CHECK] ??= new AsyncLocalStorage());
 
 /** Runs `work`. Each live source that it subscribes to, then or later, must pass `check`. */
 export function checkingFeeds<Result>(check: FeedCheck | undefined, work: () => Result): Result {
