@@ -172,10 +172,11 @@ export const PARSE_RELATIONS: readonly Relation[] = [
   needs('value', 'metric'),
   (given, name) => given.metric !== 'topic' && needs('metric', 'value')(given, name),
   ...['metric', 'hold'].flatMap((one) => [conflict(one, 'nodeId'), conflict(one, 'probability')]),
-  ({ metric, hold, sigma }, name) =>
+  ({ metric, hold, sigma, columns, geo }, name) =>
     (metric ?? hold) !== undefined &&
     sigmaColumns(sigma) !== undefined &&
-    `with ${name(metric === undefined ? 'hold' : 'metric')}, ${name('sigma')} takes numbers, not columns`,
+    (columns ?? geo) === undefined &&
+    `with ${name(metric === undefined ? 'hold' : 'metric')}, a column in ${name('sigma')} needs ${name('columns')} or ${name('geo')}`,
 ];
 
 export function checkParseOptions(options: ParseOptions): void {

@@ -1,18 +1,19 @@
 // Stated deviations on every way in: in code, in the commands, over a checkpoint and in a job.
 import { from, lastValueFrom, of, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { ArgumentCheck } from '../../lib/model/arguments.js';
 import {
   clusterReadings,
   clusterText,
   createCheckpoint,
   kMedian,
   parse,
+  pLloydPP,
   toNodes,
 } from '../../pipelines/index.js';
-import { fullSettings } from '../../pipelines/nats/job/settings.js';
-import { PartitionSummary } from '../../pipelines/nats/worker/partitionSummary.js';
+import { publish } from '../../pipelines/nats.js';
 import { probi, probiJson, scratchFolder } from '../support/cli.js';
+import { serverForSuite } from '../support/natsJobs.js';
+import { describeWithProgram } from '../support/needs.js';
 
 const file = scratchFolder();
 const PLANE = 1.2533;
@@ -113,6 +114,24 @@ describe('the commands', () => {
     expect(JSON.parse(first).distance).toBeCloseTo(30 * PLANE, 2);
   });
 
+  it.each([
+    ['nodes of ten', ['--node-size', 10]],
+    ['a scale', ['--standardize']],
+  ])('apply a deviation once, with %s, in cost and over a checkpoint', (name, more) => {
+    const lines = ['x,y,s', ...Array(40).fill('3,4,2'), ''];
+    const given = ['-k', 1, '--sigma', 's', ...more];
+    const growing = file(`${name}.csv`, `${lines.slice(0, 16).join('\n')}\n`);
+    const watch = ['watch', growing, '--no-follow', ...given, '--checkpoint', file(name)];
+    probi(watch);
+    file(`${name}.csv`, lines.join('\n'));
+    const watched = probi(watch).stdout.trim().split('\n').at(-1)!;
+    const exact = probiJson(['cost', growing, '--centers', file(`${name}.json`, watched)]);
+    for (const { rows, cost, weight, scale } of [JSON.parse(watched), exact]) {
+      expect(rows).toBe(40);
+      expect(cost / weight / (scale?.[0] ?? 1)).toBeCloseTo(2 * PLANE, 3);
+    }
+  });
+
   it('name the line of a negative deviation', () => {
     const { status, stderr } = probi(
       ['cluster', '-k', 1, ...flags],
@@ -123,17 +142,58 @@ describe('the commands', () => {
   });
 });
 
-describe('a job', () => {
-  const check = new ArgumentCheck('createJob');
+describe('joined rows', () => {
+  const costOf = (lines, sigma, parse) => lastValueFrom(clusterText(lines, 1, { sigma, parse }));
+  const metrics = [
+    't,m,v',
+    '1,lat,50',
+    '1,error,10',
+    '1,lon,8',
+    '2,lat,50',
+    '2,lon,8',
+    '2,error,30',
+  ];
+  const partial = ['t,lat,lon,error', '1,50,,10', '1,,8,', '2,,,30'];
+  const place = { geo: ['lat', 'lon'], time: 't' };
 
-  it('spreads its readings by numbers', () => {
-    const settings = fullSettings(check, { k: 1, sigma: 1 });
-    const partition = new PartitionSummary({ version: 1, id: 'a', partitions: 1, settings }, 0);
-    partition.intake.push([3, 4]);
-    expect(partition.conclude().summary.nodes[0].probabilities).toHaveLength(24);
-    expect(partition.tally.rows).toBe(1);
+  it.each([
+    [metrics, { ...place, metric: 'm', value: 'v' }],
+    [partial, { ...place, hold: '1m' }],
+  ])('take a deviation as they take a coordinate, case %#', async (lines, parse) => {
+    for (const sigma of ['error', ['error', 'error']]) {
+      const result = await costOf(lines, sigma, parse);
+      expect(result).toMatchObject({ weights: [2], columns: ['lat', 'lon'] });
+      expect(result.cost).toBeCloseTo(40 * PLANE, 2);
+    }
+    const stated = await costOf(lines, 20, parse);
+    expect(stated.cost / stated.weights[0]).toBeCloseTo(20 * PLANE, 2);
+    const mixed = await costOf(lines, [0, 'error'], parse);
+    expect(mixed.cost / 40).toBeCloseTo(Math.sqrt(2 / Math.PI), 1);
+    const negative = lines.map((line) => line.replace('30', '-30'));
+    await expect(costOf(negative, 'error', parse)).rejects.toThrow(/error.*deviation must be/);
   });
 
-  it('refuses a column, which its messages do not carry', () =>
-    expect(() => fullSettings(check, { k: 1, sigma: 's' })).toThrow(/takes numbers, not columns/));
+  it('need their columns named', async () => {
+    const parse = { time: 't', hold: '1m' };
+    expect(() => costOf(partial, 'error', parse)).toThrow(/needs columns or geo/);
+    await expect(costOf(partial, '3-4', { ...parse, columns: ['lat'] })).rejects.toThrow(/by name/);
+  });
+});
+
+describeWithProgram('nats-server')('a job', () => {
+  const suite = serverForSuite();
+
+  it.each([
+    ['error', {}],
+    ['error', { hold: '1m', time: 't' }],
+    [20, {}],
+  ])('takes the deviation %j from files and from devices, with %j', async (sigma, joining) => {
+    const job = await suite.job({ sigma, parse: { geo: ['lat', 'lon'], ...joining } });
+    await publish(job, file('one.csv', 't,lat,lon,error\n1,50,8,10\n'), suite.at);
+    await suite.client().publish(`probi.${job}.0.a`, '{"t":2,"lat":50,"lon":8,"error":30}');
+    const { summary, rows } = await suite.drained(job);
+    const { cost, columns } = await lastValueFrom(of(summary).pipe(pLloydPP(1)));
+    expect([rows, columns]).toEqual([2, ['lat', 'lon']]);
+    expect(cost).toBeCloseTo(40 * PLANE, 2);
+  });
 });

@@ -1,25 +1,45 @@
 // Joins the parts of each device, in the order in which it gets them, and counts what is left over.
 
+import { ArgumentError } from '../../model/errors.js';
 import { MAX_JOINED_VALUES, MAX_OPEN_KEYS } from '../../model/inputLimits.js';
 import { option } from '../../model/optionNames.js';
+import { deviationFault, sigmaColumns } from '../../model/sigma.js';
 import { parseDuration } from '../../values/duration.js';
-import type { RecordReader } from '../recordReader.js';
-import { listed } from '../schema.js';
+import { Fault, type RecordReader } from '../recordReader.js';
+import { folded, listed } from '../schema.js';
 import { Device, type DeviceHost, type Row } from './device.js';
 import type { MetricPlace } from './metricColumns.js';
-import type { Part } from './part.js';
+import { joinedDeviations, type Part } from './part.js';
 import type { StoredDevice } from './stored.js';
 
 export class Devices implements DeviceHost {
   readonly hold: number | undefined;
   hasJoined = false;
+  coordinates: readonly string[] = [];
+  /** For each column that `sigma` names, its place among the joined values. */
+  private sigmaAxes: number[] | undefined;
   private readonly devices = new Map<string, Device>();
   private readonly pending = new Set<Device>();
   private hasToldOfTwins = false;
 
-  /** `output` has the coordinates as its columns. It takes the readings, and the rows left out. */
+  /** `output` has the joined columns. It takes the readings, and the rows left out. */
   constructor(private readonly output: RecordReader) {
     this.hold = parseDuration(output.options.hold);
+  }
+
+  useColumns(columns: readonly string[]): void {
+    const { options } = this.output;
+    const deviations = joinedDeviations(options);
+    const dimension = columns.length - deviations.length;
+    if (deviations.some((name, at) => folded(name) !== folded(columns[dimension + at]))) {
+      throw new ArgumentError(
+        `where rows are joined, ${option('sigma')} needs single columns, by name`,
+      );
+    }
+    this.coordinates = Object.freeze(columns.slice(0, dimension));
+    this.sigmaAxes = sigmaColumns(options.sigma)?.map(
+      (name) => dimension + deviations.indexOf(name),
+    );
   }
 
   /** Whether the part's device has been joined beyond the part's time. */
@@ -59,13 +79,15 @@ export class Devices implements DeviceHost {
     this.pending.clear();
   }
 
-  joined(point: number[], key: string | undefined, { time, weight, line, source }: Row): void {
-    const { output } = this;
-    const { columns } = output.selection;
+  joined(values: number[], key: string | undefined, { time, weight, line, source }: Row): void {
+    const { output, coordinates: columns, sigmaAxes } = this;
     this.hasJoined = true;
-    const fault = output.rangeFault(point);
+    const sigma = sigmaAxes?.map((axis) => values[axis]);
+    const point = sigma ? values.slice(0, columns.length) : values;
+    const fault = output.rangeFault(point) ?? this.sigmaFault(values);
     if (fault) output.leaveOut(fault, { line, source });
-    else if (!output.sink.closed) output.put({ point, line, source, columns, key, time, weight });
+    else if (!output.sink.closed)
+      output.put({ point, line, source, columns, key, time, weight, sigma });
   }
 
   unjoined(row: Row, lacking: number[]): void {
@@ -84,6 +106,14 @@ export class Devices implements DeviceHost {
 
   restore(saved: readonly StoredDevice[]): void {
     for (const one of saved) this.open(one.id, one.key)?.restore(one);
+  }
+
+  private sigmaFault(values: readonly number[]): Fault | undefined {
+    for (const axis of this.sigmaAxes ?? []) {
+      const reason = deviationFault(values[axis]);
+      if (reason) return new Fault('malformed', reason, this.output.selection.columns[axis]);
+    }
+    return undefined;
   }
 
   private open(id: string, key: string | undefined): Device | undefined {

@@ -11,7 +11,7 @@ import { isPosition, listed } from '../schema.js';
 import { Devices } from './devices.js';
 import { HeldParts } from './heldParts.js';
 import { MetricColumns, type MetricPlace } from './metricColumns.js';
-import { TOPIC, type Part } from './part.js';
+import { joinedColumns, TOPIC, type Part } from './part.js';
 import type { StoredJoiner } from './stored.js';
 
 const ALL_COLUMNS: MetricPlace = { axis: 0 };
@@ -42,7 +42,8 @@ export class Joiner implements Stage<Part> {
     sink: Sink<Batch>,
     private readonly maxBytes = MAX_SORTED_BYTES,
   ) {
-    const { metric, columns = options.geo, live = false, checkpoint } = options;
+    const { metric, live = false, checkpoint } = options;
+    const columns = joinedColumns(options);
     this.isFeed = live;
     this.isGuessed = !columns;
     this.output = new RecordReader(options, sink);
@@ -64,6 +65,12 @@ export class Joiner implements Stage<Part> {
     }
     this.metrics.choose(columns);
     this.output.selection.columns = this.metrics.columns ?? [];
+    this.devices.useColumns(columns);
+  }
+
+  /** The columns without those of deviations. */
+  get coordinates(): readonly string[] {
+    return this.devices.coordinates;
   }
 
   push(given: Part): void {

@@ -1,6 +1,7 @@
 // A row that holds only some of a reading's coordinates.
 
-import type { ParseOptions } from '../parseOptions.js';
+import { sigmaColumns } from '../../model/sigma.js';
+import type { Column, ParseOptions } from '../parseOptions.js';
 import type { Fault } from '../recordReader.js';
 
 export interface Part {
@@ -23,4 +24,15 @@ export const TOPIC = 'topic';
 
 export function joinsRows({ metric, hold }: ParseOptions): boolean {
   return metric !== undefined || hold !== undefined;
+}
+
+/** The columns of deviations, each once. They are joined like coordinates, and come after those. */
+export function joinedDeviations({ sigma }: ParseOptions): string[] {
+  return [...new Set(sigmaColumns(sigma))];
+}
+
+/** The columns whose values a reading needs, if the options name them. */
+export function joinedColumns(options: ParseOptions): Column[] | undefined {
+  const { columns = options.geo } = options;
+  return columns && [...columns, ...joinedDeviations(options)];
 }

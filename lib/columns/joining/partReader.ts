@@ -11,7 +11,7 @@ import { inUnit, quantityIn } from '../units.js';
 import type { InfluxSeries } from './influx.js';
 import type { Joiner } from './joiner.js';
 import { PartialSelection } from './partialSelection.js';
-import type { Part } from './part.js';
+import { joinedColumns, type Part } from './part.js';
 
 /** Where the metric is named, if not in a column alone. */
 export type MetricSource = 'topic' | InfluxSeries | undefined;
@@ -26,11 +26,11 @@ const NO_STATE = ['unknown', 'unavailable'];
  * So every format, and the scanner, reads such rows as it does any others.
  */
 function formatOptions(options: ParseOptions, from: MetricSource): ParseOptions {
-  const { metric, value = 'value', columns = options.geo, missing = [] } = options;
-  if (metric === undefined) return { ...options, geo: undefined, columns };
+  const { metric, value = 'value', missing = [] } = options;
+  const plain = { ...options, geo: undefined, sigma: undefined };
+  if (metric === undefined) return { ...plain, columns: joinedColumns(options) };
   return {
-    ...options,
-    geo: undefined,
+    ...plain,
     preferredColumns: undefined,
     columns: [value],
     missing: [...missing, ...NO_STATE],

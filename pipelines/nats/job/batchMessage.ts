@@ -46,6 +46,7 @@ const stored = v.object({
   times: v.optional(numbers),
   weights: v.optional(numbers),
   probabilities: v.optional(numbers),
+  sigmas: v.optional(v.array(numbers)),
   keys: v.optional(labels),
   nodeIds: v.optional(labels),
   /** The readings that are whole nodes: their indexes, and the nodes. */
@@ -72,6 +73,7 @@ export function batchToBytes({ readings, ...head }: BatchMessage): Uint8Array {
     times: packField(readings, ({ time }) => time),
     weights: packField(readings, ({ weight }) => weight),
     probabilities: packField(readings, ({ probability }) => probability),
+    sigmas: readings[0]?.sigma?.map((_, at) => packField(readings, ({ sigma }) => sigma?.[at])),
     keys: packLabels(readings, ({ key }) => key),
     nodeIds: packLabels(readings, ({ nodeId }) => nodeId),
     whole:
@@ -103,6 +105,7 @@ export function batchFromBytes(data: Uint8Array): ReceivedBatch {
     times,
     weights: weights?.map((weight) => (Number.isNaN(weight) ? 1 : weight)),
     probabilities,
+    sigmas: body.sigmas?.map((field) => unpack(field, length)),
     nodes: whole && Array.from({ length }, (_, row) => nodeAt.get(row)),
   };
   return { source, from, columns, batch, skipped };
@@ -110,10 +113,10 @@ export function batchFromBytes(data: Uint8Array): ReceivedBatch {
 
 /** An upper bound on what a reading adds to a batch. */
 export function bytesAtMost(reading: Reading): number {
-  const { point, key = '', nodeId = '', node } = reading;
+  const { point, key = '', nodeId = '', sigma, node } = reading;
   const ofNode = node ? 8 * (node.coordinates.length + node.probabilities.length + 4) : 0;
   const textLength = key.length + nodeId.length + (node?.key?.length ?? 0);
-  return 8 * (point.length + 5) + 3 * textLength + ofNode;
+  return 8 * (point.length + (sigma?.length ?? 0) + 5) + 3 * textLength + ofNode;
 }
 
 function unpack(packed: Numbers, length: number): Float64Array {

@@ -49,9 +49,7 @@ export function fullSettings(check: ArgumentCheck, given: JobSettings): FullSett
   check.value('k', k, K);
   check.optionsBy(JOB_RULES, pick(given, SETTING_NAMES));
   checkJobParseOptions(check, parse);
-  if (sigmaColumns(given.sigma)) {
-    throw new ArgumentError(`in a job, ${option('sigma')} takes numbers, not columns`);
-  }
+  checkParseOptions(parseOptionsOf(given));
   const { columns = parse.geo } = parse;
   if (joinsRows(parse) && (!columns || (parse.metric === undefined && columns.some(isPosition)))) {
     // Each partition sees other devices, and could not tell which columns there are.
@@ -64,6 +62,11 @@ export function fullSettings(check: ArgumentCheck, given: JobSettings): FullSett
   check.relations(MERGE_REDUCE_RELATIONS, full);
   check.relations(TIME_RELATIONS, byFlag(full), (name) => NAMES_IN_CODE[name] ?? name);
   return jsonCopy(pick(full, ['k', 'nodeSize', ...SETTING_NAMES])) as FullSettings;
+}
+
+/** A job stores the columns of deviations under `sigma`, among its numbers. */
+export function parseOptionsOf({ parse, sigma }: JobSettings): JobParseOptions {
+  return { ...parse, sigma: sigmaColumns(sigma) };
 }
 
 export function checkJobParseOptions(check: ArgumentCheck, parse: ParseOptions): void {

@@ -14,6 +14,7 @@ import { Router, tooLarge } from './router.js';
 import { checkCall, type ServerOptions } from '../job/server.js';
 import {
   checkJobParseOptions,
+  parseOptionsOf,
   SETTING_NAMES,
   type JobParseOptions,
   type JobSettings,
@@ -101,7 +102,7 @@ class Publisher {
     const columns = await job.connection.persist(`read ${job.name}`, () => job.loadColumns());
     const given = Object.entries(this.options.parse ?? {}).filter(([, set]) => set !== undefined);
     const parsing: ParseOptions = {
-      ...job.settings.parse,
+      ...parseOptionsOf(job.settings),
       ...(columns && { preferredColumns: columns }),
       ...Object.fromEntries(given),
       live: sources.some(({ isSlow }) => isSlow),

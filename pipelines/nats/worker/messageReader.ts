@@ -83,7 +83,7 @@ export class MessageReader {
     const parser = startsWithRecord(payload) ? this.records : this.rows;
     let columns = this.agreement.known();
     // Joined readings go straight to the summary, under the columns that the job names.
-    if (joiner && !columns) columns = await this.agreement.propose(joiner.columns ?? []);
+    if (joiner && !columns) columns = await this.agreement.propose(joiner.coordinates);
     let parsed = parser.read(message, columns);
     const found = parsed.readings[0]?.columns;
     if (!columns && found) {

@@ -8,6 +8,7 @@ import { counted } from '../../../lib/values/counts.js';
 import { PartitionSummary } from './partitionSummary.js';
 import { bookmarkOf, resetWarning } from '../job/bookmark.js';
 import { reading } from '../job/envelope.js';
+import { parseOptionsOf } from '../job/settings.js';
 import { MessageReader } from './messageReader.js';
 import type { Job } from '../job/job.js';
 import type { PartitionCounts } from '../job/jobStatus.js';
@@ -89,7 +90,7 @@ export class PartitionRun {
       () => new PartitionSummary(job.record, partition, checkpoint, onSkip),
     );
     const patience = { ms: Infinity, signal: stop };
-    this.messages = new MessageReader(this.summary, job.settings.parse, {
+    this.messages = new MessageReader(this.summary, parseOptionsOf(job.settings), {
       known: () => job.columns,
       propose: async (columns) =>
         job.columns ??

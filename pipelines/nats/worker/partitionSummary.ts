@@ -1,5 +1,5 @@
 import { Joiner } from '../../../lib/columns/joining/joiner.js';
-import { joinsRows } from '../../../lib/columns/joining/part.js';
+import { joinedColumns, joinsRows } from '../../../lib/columns/joining/part.js';
 import { ArgumentCheck } from '../../../lib/model/arguments.js';
 import type { Skipped } from '../../../lib/model/reading.js';
 import type { Summary } from '../../../lib/model/summary.js';
@@ -13,7 +13,7 @@ import { openIntake } from '../../nodeReader.js';
 import { keeperSettings } from '../../summarize.js';
 import type { JobRecord } from '../job/jobRecord.js';
 import type { PartitionCounts } from '../job/jobStatus.js';
-import { SETTING_NAMES } from '../job/settings.js';
+import { parseOptionsOf, SETTING_NAMES } from '../job/settings.js';
 
 /** A partition as it would be if its input ended here. */
 export interface Conclusion {
@@ -60,13 +60,13 @@ export class PartitionSummary {
     this.keeper = new SummaryKeeper(keeperSettings(settings.k, options, tally), NO_SNAPSHOTS);
     // A row that stopped the summary would stop every worker that took the partition over.
     this.intake = openIntake(options, tally, this.keeper, { scale: settings.scale });
-    if (!joinsRows(settings.parse)) return;
+    const parsing = parseOptionsOf(settings);
+    if (!joinsRows(parsing)) return;
     this.joiner = new Joiner(
-      { ...settings.parse, live: true, skipBad: true, onSkip: tally.skip, checkpoint },
+      { ...parsing, live: true, skipBad: true, onSkip: tally.skip, checkpoint },
       { closed: false, next: (batch) => this.intake.pushBatch(batch, true) },
     );
-    const { columns = settings.parse.geo ?? [] } = settings.parse;
-    this.joiner.useColumns(columns.map(String));
+    this.joiner.useColumns((joinedColumns(parsing) ?? []).map(String));
   }
 
   get counts(): Conclusion['counts'] {
