@@ -3,12 +3,15 @@ import { frameFor, pointIn, powerOfTwoAbove, type Frame } from '../geometry/fram
 import { NodeTable } from '../geometry/nodeTable.js';
 import { rowCount, type Batch } from '../model/batch.js';
 import type { Clustering } from '../model/clustering.js';
-import { buildNode, type UncertainNode } from '../model/node.js';
+import { buildNode } from '../model/node.js';
 import type { Random } from '../model/random.js';
+import type { Space } from '../model/space.js';
 import { costSample } from '../sampling/costSample.js';
 import { ClusterState } from './clusterState.js';
 import { planFor, type Effort, type Plan } from './effort.js';
+import { fitCurves } from './fitCurves.js';
 import { Lloyd } from './lloyd.js';
+import { placementOf } from './placement.js';
 import { emptyInput } from './problem.js';
 import { centersOf, descend, placeCenters, type Point } from './search.js';
 import { fillCenters, seedGreedily } from './seeding.js';
@@ -30,8 +33,6 @@ export interface SolvedPoints {
   readonly clustering: Clustering;
   /** For each point, the index of its center. */
   readonly labels: number[];
-  /** Weighted points that stand for all. */
-  readonly sample: UncertainNode[];
 }
 
 /** Whether a search would use only a sample of so many points. */
@@ -69,33 +70,41 @@ export function solvePoints(batch: Batch, k: number, settings: SolveSettings): S
       ),
   );
 
-  const place = ({ centers }: Clustering): void =>
-    placeCenters(
-      partition,
-      centers.map((center) => pointIn(frame, center)),
-    );
   const maxWork = Math.max(LEAST_WORK, SEARCH_PASSES * k * partition.passWork);
-  place(solve(sample, k, effort === 'high' ? settings : { ...settings, maxWork }));
+  const { centers } = solve(sample, k, effort === 'high' ? settings : { ...settings, maxWork });
+  placeAt(partition, centers, frame);
   finish(partition, k, plan);
-  for (;;) {
-    const clusters = clustersOf(partition, (row) => masses[row] * massUnit, frame);
-    const clustering = inOrder(clusters, space);
-    // Points without mass may have followed a center that is left out.
-    if (clustering.centers.length < clusters.length) {
-      place(clustering);
-      continue;
-    }
-    const places = clusters.map(({ center }) => clustering.centers.indexOf(center));
-    const labels = new Array<number>(count);
-    for (let row = 0; row < count; row++) labels[row] = places[partition.labels[row]];
-    const outlierWeight = (partition.trimming?.budget ?? 0) * massUnit;
-    table.release();
-    return {
-      clustering: { ...clustering, ...(outliers > 0 && { outlierWeight }) },
-      labels,
-      sample,
-    };
+  const { clustering, labels } = labeled(partition, frame, space);
+  const outlierWeight = (partition.trimming?.budget ?? 0) * massUnit;
+  table.release();
+  const placement = placementOf(sample, clustering);
+  const pValueCurves = fitCurves(placement, clustering.centers.length, outliers);
+  return {
+    clustering: { ...clustering, ...(outliers > 0 && { outlierWeight }), pValueCurves },
+    labels,
+  };
+}
+
+function placeAt(partition: ClusterState, centers: number[][], frame: Frame): void {
+  placeCenters(
+    partition,
+    centers.map((center) => pointIn(frame, center)),
+  );
+}
+
+function labeled(partition: ClusterState, frame: Frame, space: Space): SolvedPoints {
+  const { count, numbers, masses, massUnit } = partition.table;
+  const clusters = clustersOf(partition, (row) => numbers[masses + row] * massUnit, frame);
+  const clustering = inOrder(clusters, space);
+  // Points without mass may have followed a center that is left out.
+  if (clustering.centers.length < clusters.length) {
+    placeAt(partition, clustering.centers, frame);
+    return labeled(partition, frame, space);
   }
+  const places = clusters.map(({ center }) => clustering.centers.indexOf(center));
+  const labels = new Array<number>(count);
+  for (let row = 0; row < count; row++) labels[row] = places[partition.labels[row]];
+  return { clustering, labels };
 }
 
 function tableOf(batch: Batch, frame: Frame, centers: number): NodeTable {

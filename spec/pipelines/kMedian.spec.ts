@@ -126,6 +126,7 @@ describe('kMedian', () => {
 describe('kMedian on more points than its search uses', () => {
   const COUNT = 6000;
   const random = createRandom(5);
+  const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
   const many = Array.from({ length: COUNT }, (_, at) => [20 * (at % 3) + random(), random() ** 2]);
   const weights = many.map((_, at) => at % 4);
 
@@ -157,8 +158,17 @@ describe('kMedian on more points than its search uses', () => {
     expect(labels).toEqual(assigned.map(({ cluster }) => cluster));
   });
 
+  it('gives about 1% of fresh points a pValue below 0.01', async () => {
+    const draw = (_, at) => [40 * (at % 3) + (1 + (at % 3)) * normal(), normal(), normal() ** 2];
+    const clustering = kMedian(Array.from({ length: 30_000 }, draw), 3);
+    const fresh = from(Array.from({ length: 10_000 }, draw));
+    const assigned = await lastValueFrom(fresh.pipe(assign(clustering), toArray()));
+    const share = assigned.filter(({ pValue }) => pValue < 0.01).length / assigned.length;
+    expect(share).toBeGreaterThan(0.005);
+    expect(share).toBeLessThan(0.02);
+  });
+
   it('costs less than the means of normal clusters, which are nearly their medians', () => {
-    const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
     const cloud = Array.from({ length: 20_000 }, () => Array.from({ length: 8 }, normal));
     const mean = cloud[0].map((_, at) => cloud.reduce((sum, row) => sum + row[at], 0) / 20_000);
     const apart = (row) => Math.hypot(...row.map((value, at) => value - mean[at]));
