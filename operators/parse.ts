@@ -1,5 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkParseOptions, type ParseOptions } from '../lib/columns/parseOptions.js';
+import {
+  checkParseOptions,
+  withSigmaUnit,
+  type ParseOptions,
+} from '../lib/columns/parseOptions.js';
 import { Parser } from '../lib/formats/parser.js';
 import { readingAt, rowCount, type Batch } from '../lib/model/batch.js';
 import {
@@ -35,7 +39,7 @@ export function parse(
   return throughStage((sink) => {
     const emitRows = (batch: Batch): void => {
       for (let row = 0, rows = rowCount(batch); row < rows && !sink.closed; row++) {
-        sink.next(readingAt(batch, row));
+        sink.next(withSigmaUnit(readingAt(batch, row), options));
       }
     };
     return new Parser(options, sinkBefore(sink, emitRows));

@@ -1,5 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkParseOptions, type ParseOptions } from '../lib/columns/parseOptions.js';
+import {
+  checkParseOptions,
+  withSigmaUnit,
+  type ParseOptions,
+} from '../lib/columns/parseOptions.js';
 import { Parser } from '../lib/formats/parser.js';
 import { copyOfBatch, type Batch } from '../lib/model/batch.js';
 import { sinkBefore, type ParseInput, type RecordInput } from '../lib/model/reading.js';
@@ -22,7 +26,7 @@ export function parseBatches(
     (sink) =>
       new Parser(
         options,
-        sinkBefore(sink, (batch) => sink.next(copyOfBatch(batch))),
+        sinkBefore(sink, (batch) => sink.next(withSigmaUnit(copyOfBatch(batch), options))),
       ),
   );
 }

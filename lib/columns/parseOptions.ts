@@ -184,3 +184,8 @@ export function checkParseOptions(options: ParseOptions): void {
   check.optionsBy(PARSE_RULES, options);
   check.relations(PARSE_RELATIONS, options);
 }
+
+/** Marks what `parse` emits if its deviations are meters, so that no later stage takes them for degrees. */
+export function withSigmaUnit<Rows>(rows: Rows, { geo, sigma }: ParseOptions): Rows {
+  return geo && sigma ? { ...rows, inMeters: true } : rows;
+}

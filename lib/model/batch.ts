@@ -34,6 +34,8 @@ export interface Batch {
   readonly probabilities?: ArrayLike<number>;
   /** Columns of standard deviations: one for all coordinates, or one for each. */
   readonly sigmas?: readonly ArrayLike<number>[];
+  /** `sigmas` are in meters on the globe. */
+  readonly inMeters?: true;
   /** For the rows that are whole nodes. */
   readonly nodes?: readonly (UncertainNode | undefined)[];
   readonly lines?: ArrayLike<number>;

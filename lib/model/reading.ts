@@ -24,6 +24,8 @@ export interface Reading {
   readonly probability?: number;
   /** Its standard deviation: one for all coordinates, or one for each. */
   readonly sigma?: readonly number[];
+  /** `sigma` is in meters on the globe. */
+  readonly inMeters?: true;
   /** A whole node, read from one JSON value. `point` is then its first realization. */
   readonly node?: UncertainNode;
   /** Only while the command labels rows: the number of its row among all. */

@@ -9,7 +9,7 @@ import {
   type AnyReading,
   type Batch,
 } from '../model/batch.js';
-import { DataError, FormatError, show } from '../model/errors.js';
+import { ArgumentError, DataError, FormatError, show } from '../model/errors.js';
 import { MAX_OPEN_VALUES } from '../model/inputLimits.js';
 import type { NodeSink } from '../model/nodeRun.js';
 import type { Stage } from '../model/reading.js';
@@ -78,6 +78,9 @@ export class Intake implements Stage<ReadingInput> {
 
   push(input: ReadingInput): void {
     if (isList(input)) return this.pushReading({ point: input as ArrayLike<number> });
+    if ((input as Batch | null)?.inMeters && !this.settings.geo) {
+      throw new ArgumentError('the deviations from parse are meters, so toNodes needs geo: true');
+    }
     if (!isBatch(input)) return this.pushReading(input as AnyReading);
     const fault = batchFault(input);
     // Nobody can tell how many rows a batch without a shape has, so it is never just skipped.

@@ -7,6 +7,7 @@ import {
   createCheckpoint,
   kMedian,
   parse,
+  parseBatches,
   pLloydPP,
   toNodes,
 } from '../../pipelines/index.js';
@@ -78,6 +79,14 @@ describe('in code', () => {
     );
     expect(resumed[0].probabilities).toHaveLength(72);
     expect(resumed).toEqual(await all(from(readings).pipe(toNodes(3))));
+  });
+
+  it.each([parse, parseBatches])('never takes meters for degrees, case %#', async (read) => {
+    const fixes = of('lat,lon,s', '50,8,10').pipe<any>(read({ geo: ['lat', 'lon'], sigma: 's' }));
+    await expect(all(fixes.pipe(toNodes(1)))).rejects.toThrow(/meters.*geo: true/);
+    const nodes = await all(fixes.pipe(toNodes(1, { geo: true })));
+    const { cost } = await lastValueFrom(of(nodes).pipe(pLloydPP(1, { geo: true })));
+    expect(cost).toBeCloseTo(10 * PLANE, 2);
   });
 
   it('refuses what is no deviation', () => {
