@@ -1,9 +1,7 @@
 import {
   defer,
   finalize,
-  isObservable,
   map,
-  of,
   tap,
   withLatestFrom,
   type Observable,
@@ -11,9 +9,8 @@ import {
 } from 'rxjs';
 import { ArgumentCheck } from '../lib/model/arguments.js';
 import { Assigner, type Assignment, type Centers } from '../lib/cluster/assigner.js';
-import { checkedCenters } from '../lib/cluster/checkCenters.js';
 import type { UncertainNode } from '../lib/model/node.js';
-import { checkedNode, isList } from '../lib/model/uncertainNode.js';
+import { asNode, checkedClusterings } from './support/againstCenters.js';
 
 /**
  * Labels each node, point or bare number with its nearest cluster, its expected distance and an
@@ -29,9 +26,7 @@ export function assign(
   clustering: Centers | Centers['centers'] | Observable<Centers>,
 ): OperatorFunction<UncertainNode | ArrayLike<number> | number, Assignment> {
   const check = new ArgumentCheck('assign');
-  const clusterings = isObservable(clustering)
-    ? clustering.pipe(map((latest) => checkedCenters(check, latest)))
-    : of(checkedCenters(check, clustering));
+  const clusterings = checkedClusterings(check, clustering);
 
   return (nodes) =>
     defer(() => {
@@ -49,9 +44,4 @@ export function assign(
         finalize(() => current?.release()),
       );
     });
-}
-
-function asNode(input: UncertainNode | ArrayLike<number> | number, item: number): UncertainNode {
-  const point = typeof input === 'number' ? [input] : input;
-  return isList(point) ? checkedNode([point], {}, { item }) : point;
 }

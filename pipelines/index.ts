@@ -3,6 +3,7 @@
 export { assign } from '../operators/assign.js';
 export { compressNodes, type CompressNodesOptions } from '../operators/compressNodes.js';
 export { costCurve } from '../operators/costCurve.js';
+export { detectEvents, type DetectEventsOptions } from '../operators/detectEvents.js';
 export { exactCost } from '../operators/exactCost.js';
 export { lloydMedian } from '../operators/lloydMedian.js';
 export { mergeReduce, type MergeReduceOptions } from '../operators/mergeReduce.js';
@@ -34,6 +35,7 @@ export { summaryFromBytes, summaryToBytes } from '../lib/summary/summaryBytes.js
 
 export type { Assignment } from '../lib/cluster/assigner.js';
 export type { FarColumn } from '../lib/cluster/farColumns.js';
+export type { FeedEvent } from '../lib/cluster/events/event.js';
 export type { Clustering } from '../lib/model/clustering.js';
 export type { CostCurve } from '../lib/cluster/costCurve.js';
 

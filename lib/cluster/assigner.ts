@@ -212,7 +212,7 @@ export class Assigner {
 }
 
 /** A cluster of no width borrows the mean of all. Bare centers give zeros. */
-function typicalDistancesOf({
+export function typicalDistancesOf({
   centers,
   typicalDistances,
   costs,

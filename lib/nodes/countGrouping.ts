@@ -12,6 +12,8 @@ type Stored = StoredOpenNodes | StoredOpenNode[];
 /** Every `size` readings of one key make a node. */
 export class CountGrouping implements Grouping<Stored> {
   private readonly open = new Map<string | undefined, OpenNode>();
+  private readonly touched = (slot: number): number => this.maker.nodes.touched[slot];
+
   private readonly evict = (node: OpenNode): void => this.maker.abandon(node, 'stale');
 
   constructor(
@@ -30,7 +32,7 @@ export class CountGrouping implements Grouping<Stored> {
     const key = labelAt(batch.keys, row);
     let node = open.get(key);
     if (node === undefined) {
-      maker.room.makeRoom(key, open, nodes.touched, nodes.valueCount, this.evict);
+      maker.room.makeRoom(key, open, this.touched, nodes.valueCount, this.evict);
       node = nodes.open(key);
     }
     if (!maker.add(node, batch, row)) return;

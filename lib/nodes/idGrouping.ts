@@ -24,6 +24,8 @@ export class IdGrouping implements Grouping<StoredIds> {
   private last = '';
   private interleaved = false;
   private hasForgotten = false;
+  private readonly touched = (slot: number): number => this.maker.nodes.touched[slot];
+
   /** Closes a node before its end is known. On a feed, a row that still comes begins another. */
   private readonly evict = (node: OpenNode, slot: string): void => {
     if (!this.live && !this.closed.add(slot) && !this.hasForgotten) {
@@ -64,7 +66,7 @@ export class IdGrouping implements Grouping<StoredIds> {
       maker.refuse(`${reason}; sort the input by node id`, batch, row);
     } else {
       if (!this.live && !this.interleaved) this.makeRoom();
-      else maker.room.makeRoom(slot, open, nodes.touched, nodes.valueCount, this.evict);
+      else maker.room.makeRoom(slot, open, this.touched, nodes.valueCount, this.evict);
       node = nodes.open(id);
       if (maker.add(node, batch, row)) open.set(slot, node);
     }

@@ -6,13 +6,12 @@ const SHARE_EVICTED = 1 / 16;
 const SAMPLES_OF_AN_EVICTION = 8;
 const MAX_SAMPLES = 256;
 
-/** Bounds the keys with an unfinished node: when there is no room for another, the stalest go. */
+/** Bounds the keys that a stage remembers: when there is no room for another, the stalest go. */
 export class KeyRoom {
   private limit: number;
   /** Some evicted keys. If one returns, the fleet is larger than the limit, which is then raised. */
   private evicted = new Set<string | undefined>();
 
-  /** `usual` and `most` are given only by tests. */
   constructor(
     usual = USUAL_OPEN_KEYS,
     private readonly most = MAX_OPEN_KEYS,
@@ -21,28 +20,28 @@ export class KeyRoom {
   }
 
   /**
-   * Call it before `key` joins `open`, which has each key's slot in a table. `touched` is that
-   * table's column of last rows, and `openValues` are the numbers in all unfinished nodes.
+   * Call it before `key` joins `open`, which has each key's slot. `touched` gives a slot's last
+   * row, and `openValues` are the numbers in all slots.
    */
-  makeRoom<Key extends string | undefined>(
+  makeRoom<Key extends string | undefined, Slot>(
     key: Key,
-    open: Map<Key, number>,
-    touched: Float64Array,
+    open: Map<Key, Slot>,
+    touched: (slot: Slot) => number,
     openValues: number,
-    evict: (slot: number, key: Key) => void,
+    evict: (slot: Slot, key: Key) => void,
   ): void {
     if (this.evicted.size > 0 && this.evicted.has(key)) this.limit = this.most;
     if (open.size < this.limit && openValues < 0.99 * MAX_OPEN_VALUES) return;
     const ages = new Float64Array(open.size);
     let at = 0;
-    for (const slot of open.values()) ages[at++] = touched[slot];
+    for (const slot of open.values()) ages[at++] = touched(slot);
     const count = Math.floor(SHARE_EVICTED * open.size);
     const stalest = ages.sort()[count - 1];
     const spacing = Math.ceil(count / SAMPLES_OF_AN_EVICTION);
     let left = count;
     for (const [old, slot] of open) {
       if (left === 0) break;
-      if (touched[slot] > stalest) continue;
+      if (touched(slot) > stalest) continue;
       if (left-- % spacing === 0) this.evicted.add(old);
       open.delete(old);
       evict(slot, old);

@@ -33,6 +33,8 @@ export class WindowGrouping implements Grouping<StoredWindows> {
   private clock = LONG_AGO;
   private sweptAt = LONG_AGO;
   private readingsSinceSweep = 0;
+  private readonly touched = (slot: number): number => this.devices.touched[slot];
+
   /** For a device that has left `byKey`. */
   private readonly evict = (device: Device): void => {
     this.closeAll(device);
@@ -130,7 +132,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     const known = devices.at(keys, row);
     if (known !== NONE) return known;
     const key = labelAt(keys, row);
-    maker.room.makeRoom(key, devices.byKey, devices.touched, this.nodes.valueCount, this.evict);
+    maker.room.makeRoom(key, devices.byKey, this.touched, this.nodes.valueCount, this.evict);
     return devices.create(key);
   }
 

@@ -36,7 +36,13 @@ export interface ClusterFileOptions extends ClusterTextOptions {
 /** The options that hold functions or live objects, which no flag can give and nothing can store. */
 export type Hook = 'onSkip' | 'onNote' | 'emitEvery' | 'checkpoint';
 
+/** What the commands that report events take. */
+export interface EventSettings {
+  readonly events?: boolean;
+  readonly alert?: number;
+}
+
 /** How input becomes clusterings, as plain JSON. The flags of a command become one of these. */
-export interface PipelineSettings extends Omit<ClusterFileOptions, Hook | 'parse'> {
+export interface PipelineSettings extends Omit<ClusterFileOptions, Hook | 'parse'>, EventSettings {
   readonly parse: Omit<ParseOptions, Hook>;
 }

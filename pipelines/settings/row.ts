@@ -2,10 +2,10 @@
 import type { Rule } from '../../lib/model/rules.js';
 
 /**
- * What a setting acts on: files, the text in them, nodes, the summary or the solver. A function or
- * command takes the settings of the stages that it runs. `caller` is for what only code can give.
+ * What a setting acts on: files, the text in them, nodes, the summary, the solver or events. A
+ * function or command takes the settings of the stages that it runs. `caller` is for what only code can give.
  */
-export type Stage = 'files' | 'parse' | 'nodes' | 'summary' | 'solver' | 'caller';
+export type Stage = 'files' | 'parse' | 'nodes' | 'summary' | 'solver' | 'events' | 'caller';
 
 export interface Row {
   readonly stage: Stage;

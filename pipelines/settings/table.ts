@@ -4,6 +4,7 @@
  * Rows stand in the order in which a job stores them.
  */
 import { EFFORTS } from '../../lib/cluster/effort.js';
+import { ALERT, DEFAULT_ALERT } from '../../lib/cluster/events/detector.js';
 import { PARSE_RELATIONS, PARSE_RULES, type ParseOptions } from '../../lib/columns/parseOptions.js';
 import { MAX_REALIZATIONS } from '../../lib/model/limits.js';
 import { DEFAULT_SEED } from '../../lib/model/random.js';
@@ -11,6 +12,7 @@ import {
   conflict,
   integer,
   needs,
+  ofType,
   oneOf,
   type Relation,
   type Rule,
@@ -36,13 +38,13 @@ import {
   readSigma,
   readSpan,
 } from './flagSpelling.js';
-import type { ClusterFileOptions } from './options.js';
+import type { ClusterFileOptions, EventSettings } from './options.js';
 import { flagsUnder, type Row } from './row.js';
 import { SIGMA } from '../../lib/model/sigma.js';
 
 const OPERATOR_RULES = { ...NODE_RULES, ...MERGE_REDUCE_RULES };
 
-type TopName = Exclude<keyof ClusterFileOptions, 'parse'> | 'nodeWindow';
+type TopName = Exclude<keyof ClusterFileOptions, 'parse'> | keyof EventSettings | 'nodeWindow';
 type Table = Record<`parse.${keyof ParseOptions}`, Row> & {
   [Name in TopName]: Name extends keyof typeof OPERATOR_RULES ? Row : Row & { rule: Rule };
 };
@@ -52,6 +54,7 @@ const nodes = flagsUnder('Nodes:', 'nodes');
 const dialect = flagsUnder('Dialect (found from the input unless given):', 'parse');
 const summary = flagsUnder('Summary:', 'summary');
 const solver = flagsUnder('Options:', 'solver');
+const events = flagsUnder('Options:', 'events');
 const files = flagsUnder('Options:', 'files');
 
 const COLUMN_LIST = { read: readList, must: 'columns with commas between them' };
@@ -139,6 +142,11 @@ const TABLE: Table = {
     { rule: oneOf(EFFORTS), choices: EFFORTS, shapes: false, withCenters: 'ignored' }),
   threads: files('<N>', 'for reading files; the result is the same for any N (default: all cores)',
     { rule: integer(1, 64), read: readNumber, shapes: false }),
+
+  events: events('', 'print a JSON line for each change: outlier, recovered, moved, silent, appeared, vanished',
+    { rule: ofType('boolean'), shapes: false }),
+  alert: events('<P>', `the pValue below which a node is unusual (default: ${DEFAULT_ALERT})`,
+    { rule: ALERT, read: readShare, shapes: false }),
 
   emitEvery: CALLER,
   onSkip: CALLER,

@@ -13,6 +13,7 @@ const nodes = blobs(
 );
 const batches = range(8).map((index) => nodes.slice(index, index + 20));
 const rows = range(300).map((index) => [index, index % 7]);
+const swings = range(280).map((index) => (index % 70 < 40 ? 0 : 50) + (index % 3) - 1);
 
 // Each operator, the items it is fed, and an item that it must refuse, if there is one.
 const subjects: Record<string, [(options?: any) => any, unknown[], unknown]> = {
@@ -40,6 +41,7 @@ const subjects: Record<string, [(options?: any) => any, unknown[], unknown]> = {
     nodes,
     probi.uncertainNode([[1]]),
   ],
+  detectEvents: [(options) => probi.detectEvents([[0], [50]], options), swings, 'text'],
   exactCost: [(options) => probi.exactCost(options ?? [[0, 0]]), nodes, 'text'],
 };
 

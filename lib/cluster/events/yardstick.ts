@@ -1,0 +1,84 @@
+// One clustering, made ready for judging devices: where its clusters lie and how wide they are.
+import { frameFor, pointIn, type Frame } from '../../geometry/frame.js';
+import { EARTH_RADIUS, RADIANS } from '../../model/globe.js';
+import type { UncertainNode } from '../../model/node.js';
+import { Assigner, typicalDistancesOf, type Assignment, type Centers } from '../assigner.js';
+import { gapBetween } from '../change.js';
+
+/** The centers of the halves of an even stretch lie twice their two radii apart. */
+const TOUCHING = 2.2;
+
+/** A cluster that has appeared, as it is remembered from one clustering to the next. */
+export interface KnownCluster {
+  readonly id: number;
+  readonly center: readonly number[];
+  readonly radius: number;
+  readonly since: number;
+}
+
+export class Yardstick {
+  readonly ids: readonly number[];
+  /** Each cluster's typical distance. Bare centers learn it from the nodes. */
+  readonly radii: number[];
+  readonly isBare: boolean;
+  /** The number of the node at which each cluster appeared, or Infinity if it has not. */
+  readonly since: number[];
+  /** What turns a difference in each column into distance. */
+  readonly factors: Float64Array;
+  /** The variance of each channel of a habit, in a round cluster of radius 1. */
+  readonly priors: Float64Array;
+  private readonly frame: Frame;
+  private readonly points: Float64Array[];
+  private readonly assigner: Assigner;
+
+  constructor(readonly given: Centers) {
+    const { centers, scale, geo } = given;
+    const dimension = centers[0].length;
+    this.ids = given.ids ?? [...centers.keys()];
+    this.radii = [...typicalDistancesOf(given)];
+    this.isBare = this.radii.every((radius) => radius === 0);
+    this.since = centers.map(() => 0);
+    this.factors = Float64Array.from(centers[0], (_, column) =>
+      geo ? EARTH_RADIUS * RADIANS : (scale?.[column] ?? 1),
+    );
+    this.priors = Float64Array.from([...this.factors, 1], (factor) => factor ** -2 / dimension);
+    this.frame = frameFor(given, dimension, []);
+    this.points = centers.map((center) => pointIn(this.frame, center));
+    this.assigner = new Assigner(given);
+  }
+
+  assign(node: UncertainNode, number: number, known?: Assignment): Assignment {
+    const assignment = known ?? this.assigner.assign(node, number);
+    const { cluster, distance, score } = assignment;
+    if (this.isBare && score > 0) this.radii[cluster] = distance / node.totalProbability / score;
+    return assignment;
+  }
+
+  /** The distance from a place to each center. */
+  gapsFrom(place: ArrayLike<number>): number[] {
+    const point = new Float64Array(this.frame.dimension);
+    this.frame.write(place, point, 0);
+    return this.points.map((center) => this.frame.unit * gapBetween(point, center));
+  }
+
+  /** Whether no empty space lies between two clusters, as between the halves of one. */
+  touch(one: number, other: number): boolean {
+    const { points, radii, frame } = this;
+    const gap = frame.unit * gapBetween(points[one], points[other]);
+    return gap <= TOUCHING * (radii[one] + radii[other]);
+  }
+
+  describe(cluster: number): KnownCluster {
+    const { ids, given, radii, since } = this;
+    const center = [...given.centers[cluster]];
+    return { id: ids[cluster], center, radius: radii[cluster], since: since[cluster] };
+  }
+
+  clusters(): KnownCluster[] {
+    return this.since.flatMap((since, cluster) => (since < Infinity ? this.describe(cluster) : []));
+  }
+
+  release(): void {
+    this.assigner.release();
+  }
+}
