@@ -14,8 +14,11 @@ export const MAX_SORTED_BYTES = 512 * 2 ** 20;
 export const MAX_SORTED_TEXT = '512 MiB';
 /** The devices whose rows are joined, times the columns. */
 export const MAX_JOINED_VALUES = 10_000_000;
-/** Keys or node ids with an unfinished node: at first, and once evicted ones are seen to return. */
-export const USUAL_OPEN_KEYS = 1_100_000;
+/**
+ * Keys or node ids with an unfinished node: at first, and once evicted ones are seen to return.
+ * Just above a power of two, a `Map` whose keys come and go would keep doubling and halving.
+ */
+export const USUAL_OPEN_KEYS = 2 ** 20;
 export const MAX_OPEN_KEYS = 2_000_000;
 /** The coordinates in all unfinished nodes together. */
 export const MAX_OPEN_VALUES = 100_000_000;

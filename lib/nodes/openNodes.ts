@@ -20,6 +20,8 @@ export interface NodeDetails {
 
 const COLUMNS = ['windows', 'touched', 'latest', 'weights', 'excessWeights', 'lines'] as const;
 const NO_VALUES = blankNumbers(1);
+/** As many as are evicted at once. */
+const MAX_SPARES = 2 ** 17;
 
 export class OpenNodes {
   /** 0 before the first row. */
@@ -42,8 +44,8 @@ export class OpenNodes {
   /** Of the first reading. A line is NaN if unknown. */
   lines = new Float64Array(0);
   readonly sources: (string | undefined)[] = [];
-  /** The values of the last long node. Filling them again spares the heap. */
-  private spare: number[] | undefined;
+  /** Values that no node needs any more. Filling them again spares the heap. */
+  private readonly spares: number[][] = [];
 
   private readonly slots = new Slots((capacity) => {
     this.counts = lengthened(this.counts, capacity);
@@ -54,8 +56,8 @@ export class OpenNodes {
   open(key: string | undefined): OpenNode {
     const node = this.slots.claim();
     this.keys[node] = key;
-    this.values[node] = this.spare ?? blankNumbers(this.dimension);
-    this.spare = this.sources[node] = undefined;
+    this.values[node] = this.spares.pop() ?? blankNumbers(this.dimension);
+    this.sources[node] = undefined;
     this.counts[node] = this.excessWeights[node] = this.touched[node] = 0;
     this.windows[node] = NaN;
     this.latest[node] = -Infinity;
@@ -104,8 +106,7 @@ export class OpenNodes {
     const count = this.counts[node];
     const values = this.values[node];
     const length = count * this.dimension;
-    const isKept = values.length === length && length <= MAX_PLAIN_LENGTH;
-    if (!isKept) this.spare = values;
+    const isKept = count > 1 && values.length === length && length <= MAX_PLAIN_LENGTH;
     const time = this.latest[node];
     const line = this.lines[node];
     const taken = nodeAround(
@@ -122,7 +123,7 @@ export class OpenNodes {
         source: this.sources[node],
       },
     );
-    this.release(node);
+    this.release(node, isKept);
     return taken;
   }
 
@@ -130,7 +131,11 @@ export class OpenNodes {
     return this.details.size > 0 ? this.details.get(node) : undefined;
   }
 
-  release(node: OpenNode): void {
+  release(node: OpenNode, areValuesTaken = false): void {
+    const values = this.values[node];
+    // Beyond the first, only single rows are kept: keys that come and go leave many of those.
+    const room = values.length > this.dimension ? 1 : MAX_SPARES;
+    if (!areValuesTaken && this.spares.length < room) this.spares.push(values);
     this.valueCount -= this.counts[node] * this.dimension;
     if (this.details.size > 0) this.details.delete(node);
     this.keys[node] = undefined;

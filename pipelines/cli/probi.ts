@@ -5,6 +5,7 @@ import { ArgumentError, ProbiError } from '../../lib/model/errors.js';
 import { spellOptionsWith } from '../../lib/model/optionNames.js';
 import { asFlag } from '../settings/flagSpelling.js';
 import { exhaustion } from './exhaustion.js';
+import { limitHeapGrowth } from './heapGrowth.js';
 import { createProgram } from './program.js';
 import { note } from './terminal.js';
 
@@ -36,6 +37,7 @@ process.on('uncaughtException', (error) => {
 });
 
 spellOptionsWith(asFlag);
+limitHeapGrowth();
 process.once('beforeExit', failUnfinished);
 void createProgram()
   .parseAsync()
