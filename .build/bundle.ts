@@ -30,6 +30,7 @@ export async function bundleForNode(
     },
     ...options,
   });
+  if (inside.length === 0) return;
   writeFileSync(outfile.replace(/cjs$/, 'LICENSES.txt'), inside.map(licenseOf).join('\n\n'));
 }
 

@@ -1,7 +1,14 @@
-import { chmodSync } from 'node:fs';
+// Builds the command: its bundle, the file that launches it, and the cache of its bytecode.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { bundleForNode } from './bundle.js';
 
-const COMMAND = 'dist/bin/probi.cjs';
+const LAUNCHER = 'dist/bin/probi.cjs';
+const COMMAND = 'dist/bin/command.cjs';
+/** The functions that this run calls are cached. */
+const USUAL_RUN =
+  'cluster fixtures/simulated-fleet.csv -k 4 --key device --time time --node-window 10m';
 /** Needed at every start, or published only as ES modules. A module runs when first imported. */
 const BUNDLED = [
   'rxjs',
@@ -25,5 +32,17 @@ export async function bundleCommand(): Promise<void> {
     lineLimit: 200,
     alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
   });
-  chmodSync(COMMAND, 0o755);
+  writeFileSync(COMMAND, readFileSync(COMMAND, 'utf8').replace(/\bimport\(/g, 'importPackage('));
+  await bundleForNode(LAUNCHER, [], { entryPoints: ['pipelines/cli/launch.ts'] });
+  chmodSync(LAUNCHER, 0o755);
+  cacheBytecode();
+}
+
+function cacheBytecode(): void {
+  const script = `
+    process.execArgv = []; // Or the command would look for its arguments as for those of -e.
+    const { runAndCacheBundle } = await import('./dist/pipelines/cli/codeCache.js');
+    runAndCacheBundle(process.argv[1]);`;
+  const words = ['--input-type=module', '-e', script, resolve(COMMAND), ...USUAL_RUN.split(' ')];
+  execFileSync(process.execPath, words, { stdio: 'pipe' });
 }

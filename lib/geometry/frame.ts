@@ -62,7 +62,8 @@ export function plainFrame(dimension: number): Frame {
     write(coordinates, numbers, at) {
       // `set` is quick only from another typed array.
       if (!Array.isArray(coordinates)) return numbers.set(coordinates, at);
-      for (let index = 0; index < coordinates.length; index++) numbers[at + index] = coordinates[index] as number;
+      for (let index = 0; index < coordinates.length; index++)
+        numbers[at + index] = coordinates[index] as number;
     },
     read: (numbers, at) => Array.from(numbers.subarray(at, at + dimension), (value) => value + 0),
   };

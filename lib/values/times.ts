@@ -112,7 +112,8 @@ export class TimeReader {
     )
       this.style.unit ??= 'epoch';
     const dates = texts
-.flatMap((text) => (FULL_ISO.test(text) ? [] : (writtenTime(text) ?? []))).filter(({ date }) => date);
+      .flatMap((text) => (FULL_ISO.test(text) ? [] : (writtenTime(text) ?? [])))
+      .filter(({ date }) => date);
     for (const date of dates) this.midnights(date);
     return dates.every((date) => new Set(this.midnights(date)).size <= 1);
   }

@@ -10,6 +10,8 @@ export function limitHeapGrowth(): void {
   const timer = setInterval(() => {
     if (process.memoryUsage.rss() < LARGE_BYTES) return;
     clearInterval(timer);
-    void import('node:v8').then((v8) => v8.setFlagsFromString(`--heap-growing-percent=${GROWTH_PERCENT}`));
+    void import('node:v8').then((v8) =>
+      v8.setFlagsFromString(`--heap-growing-percent=${GROWTH_PERCENT}`),
+    );
   }, 100).unref();
 }

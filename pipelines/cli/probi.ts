@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 /** The command's entry point: runs the program, and turns its errors into exit codes. */
 import { CommanderError } from 'commander';
 import { ArgumentError, ProbiError } from '../../lib/model/errors.js';
