@@ -25,6 +25,10 @@ const MAX_RESCANS = 4;
 export class BlockReader {
   private lines: Float64Array | undefined;
   private rescans = 0;
+  private labels = {
+    scanning: undefined as Scanning | undefined,
+    known: new Map<string, string>(),
+  };
 
   constructor(
     private readonly cursor: LineCursor,
@@ -53,7 +57,8 @@ export class BlockReader {
   private readScan(scan: Scan, bytes: Uint8Array, scanning: Scanning): number {
     const { cursor, records } = this;
     const { ends } = scan;
-    const rows = new ScannedRows(scan, bytes, scanning, records, this.encoding);
+    if (this.labels.scanning !== scanning) this.labels = { scanning, known: new Map() };
+    const rows = new ScannedRows(scan, bytes, scanning, records, this.encoding, this.labels.known);
     let start = 0;
     for (let row = 0; row < ends.length && !records.sink.closed;) {
       const current = cursor.scanning;

@@ -10,6 +10,8 @@ import type { Encoding } from './encoding.js';
 import type { Scanning } from './format.js';
 import { MAX_SIGMA } from '../model/sigma.js';
 
+const MAX_KNOWN_LABELS = 4096;
+
 export class ScannedRows {
   private readonly keys: Labels | undefined;
   private readonly nodeIds: Labels | undefined;
@@ -24,6 +26,8 @@ export class ScannedRows {
     private readonly scanning: Scanning,
     private readonly records: RecordReader,
     private readonly encoding: Encoding,
+    /** The labels that earlier scans by the same plan have read, by their text in the input. */
+    private readonly known: Map<string, string>,
   ) {
     const { form, fields } = scanning;
     const [key, nodeId, weight, probability, time] = (
@@ -104,17 +108,31 @@ export class ScannedRows {
     const texts = new Array<string>(spans.length / 2).fill('');
     for (let row = 0; row < ends.length; row++) {
       if (ends[row] < 0 || texts[indexes[row]] !== '') continue;
-      const label = this.records.label(this.valueAt(indexes[row]), '');
+      const label = this.labelAt(indexes[row]);
       if (label instanceof Fault) this.markUnusual(row);
       else texts[indexes[row]] = label;
     }
     return { texts, indexes };
   }
 
-  private valueAt(text: number): unknown {
+  private labelAt(text: number): string | Fault {
+    const { known } = this;
+    const written = this.writtenAt(text);
+    const before = written === undefined ? undefined : known.get(written);
+    if (before !== undefined) return before;
+    const label = this.records.label(this.valueOf(written), '');
+    if (written === undefined || label instanceof Fault) return label;
+    if (known.size < MAX_KNOWN_LABELS) known.set(written, label);
+    return label;
+  }
+
+  private writtenAt(text: number): string | undefined {
     const { spans } = this.scan;
-    const found = this.encoding.field(this.bytes, spans[2 * text], spans[2 * text + 1]);
-    return found === undefined ? undefined : this.scanning.valueOf(found);
+    return this.encoding.field(this.bytes, spans[2 * text], spans[2 * text + 1]);
+  }
+
+  private valueOf(written: string | undefined): unknown {
+    return written === undefined ? undefined : this.scanning.valueOf(written);
   }
 
   /** What a time means may depend on the times before it. Gives the first row that has none. */
@@ -132,7 +150,7 @@ export class ScannedRows {
       for (let part = 0; part < parts.length; part++) {
         const found = parts[part][row];
         if (row > from && found === parts[part][row - 1]) continue;
-        values[columns[part]] = kind === EPOCH ? found : this.valueAt(found);
+        values[columns[part]] = kind === EPOCH ? found : this.valueOf(this.writtenAt(found));
         isAsBefore = false;
       }
       const time = isAsBefore ? times[row - 1] : records.time(values, form);

@@ -1,7 +1,7 @@
 // The nodes that are still gathering their readings, as one table.
 
 import type { Batch } from '../model/batch.js';
-import { blankNumbers, MAX_PLAIN_LENGTH, storeCoordinates } from '../model/coordinates.js';
+import { blankNumbers, MAX_PLAIN_LENGTH, narrowestCopy } from '../model/coordinates.js';
 import { nodeAround, type UncertainNode } from '../model/node.js';
 import { lengthened, Slots } from './slots.js';
 
@@ -106,11 +106,10 @@ export class OpenNodes {
     const count = this.counts[node];
     const values = this.values[node];
     const length = count * this.dimension;
-    const isKept = count > 1 && values.length === length && length <= MAX_PLAIN_LENGTH;
     const time = this.latest[node];
     const line = this.lines[node];
     const taken = nodeAround(
-      isKept ? values : storeCoordinates(values, 0, length),
+      length > MAX_PLAIN_LENGTH ? narrowestCopy(values, 0, length) : values.slice(0, length),
       count,
       this.dimension,
       {
@@ -123,7 +122,7 @@ export class OpenNodes {
         source: this.sources[node],
       },
     );
-    this.release(node, isKept);
+    this.release(node);
     return taken;
   }
 
@@ -131,11 +130,11 @@ export class OpenNodes {
     return this.details.size > 0 ? this.details.get(node) : undefined;
   }
 
-  release(node: OpenNode, areValuesTaken = false): void {
+  release(node: OpenNode): void {
     const values = this.values[node];
     // Beyond the first, only single rows are kept: keys that come and go leave many of those.
     const room = values.length > this.dimension ? 1 : MAX_SPARES;
-    if (!areValuesTaken && this.spares.length < room) this.spares.push(values);
+    if (this.spares.length < room) this.spares.push(values);
     this.valueCount -= this.counts[node] * this.dimension;
     if (this.details.size > 0) this.details.delete(node);
     this.keys[node] = undefined;
