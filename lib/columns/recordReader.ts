@@ -6,8 +6,9 @@ import { MAX_COORDINATE } from '../model/limits.js';
 import { coordinateFault, weightFault } from '../model/uncertainNode.js';
 import { isBlank, isComment } from '../values/blankLines.js';
 import { MissingValues } from '../values/kinds.js';
-import { MAX_KEY_LENGTH } from '../model/inputLimits.js';
 import { readNumber, type NumberStyle } from '../values/numbers.js';
+import { Fault, missingAt, withRemedy } from './fault.js';
+import { globeFault, readLabel, timeValue } from './fieldValues.js';
 import { PartialRowsCheck } from './partialRowsCheck.js';
 import { PoolingCheck } from './poolingCheck.js';
 import type { ParseOptions } from './parseOptions.js';
@@ -17,7 +18,6 @@ import { isAboutCall, Selection, type Binding, type Choice } from './selection.j
 import { skippedFor, type SkipPlace } from '../model/skipping.js';
 import { TimeReader } from '../values/times.js';
 import { OneRow, type Batch } from '../model/batch.js';
-import { option } from '../model/optionNames.js';
 import { inUnit, quantityIn, unlessBare, type Units } from './units.js';
 import { deviationFault } from '../model/sigma.js';
 
@@ -43,18 +43,6 @@ export interface RowForm {
 export type Details = Pick<Reading, 'key' | 'time' | 'weight' | 'nodeId' | 'probability' | 'sigma'>;
 
 const LISTED_LINES = 10;
-
-/** Why a record gives no reading. */
-export class Fault {
-  /** The further columns whose values are missing. */
-  otherColumns?: string[];
-
-  constructor(
-    readonly cause: 'missing' | 'malformed',
-    readonly reason: string,
-    readonly column?: string,
-  ) {}
-}
 
 /** What tables and JSON share: turning a record's values into a reading, or leaving it out. */
 export class RecordReader {
@@ -180,23 +168,9 @@ export class RecordReader {
 
   /** What is wrong with a latitude and longitude, where those were asked for. */
   rangeFault(points: ArrayLike<number>, at = 0): Fault | undefined {
-    if (!this.options.geo) return undefined;
-    const { columns } = this.selection;
-    const latitude = points[at];
-    const longitude = points[at + 1];
-    if (Math.abs(latitude) > 90) {
-      return new Fault(
-        'malformed',
-        `a latitude must be from -90 to 90, got ${latitude}`,
-        columns[0],
-      );
-    }
-    if (longitude >= -180 && longitude <= 360) return undefined;
-    return new Fault(
-      'malformed',
-      `a longitude must be from -180 to 360, got ${longitude}`,
-      columns[1],
-    );
+    return this.options.geo
+      ? globeFault(points[at], points[at + 1], this.selection.columns)
+      : undefined;
   }
 
   /** Skips a row or throws, as `strict` and `skipBad` say. */
@@ -291,24 +265,7 @@ export class RecordReader {
     indexes: readonly number[],
     { names }: RowForm,
   ): string | undefined | Fault {
-    return indexes.length > 0 ? this.label(values[indexes[0]], names[indexes[0]]) : undefined;
-  }
-
-  /** A key or a node id. */
-  label(found: unknown, column: string): string | Fault {
-    const value = found ?? '';
-    if (typeof value === 'string' && isPlainLabel(value)) return value;
-    if (typeof value === 'object') {
-      return new Fault('malformed', `${show(value)} cannot be a key or an id`, column);
-    }
-    if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
-      return new Fault('malformed', 'an id with so many digits must be a string', column);
-    }
-    const text = String(value).trim();
-    if (text === '') return missingAt(column, text);
-    if (text.length <= MAX_KEY_LENGTH) return text.normalize();
-    const reason = `a key or an id has at most ${MAX_KEY_LENGTH} characters`;
-    return new Fault('malformed', reason, column);
+    return indexes.length > 0 ? readLabel(values[indexes[0]], names[indexes[0]]) : undefined;
   }
 
   time(values: readonly unknown[], { binding, names }: RowForm): number | Fault {
@@ -322,37 +279,4 @@ export class RecordReader {
     const time = this.times.read(timeValue(values, binding.time));
     return typeof time === 'number' ? time : new Fault('malformed', time, names[binding.time[0]]);
   }
-}
-
-/** The value of one time column, of a date and a time, or of year, month, day, hour and so on. */
-export function timeValue(values: readonly unknown[], indexes: readonly number[]): unknown {
-  const first = values[indexes[0]];
-  if (indexes.length === 1) return typeof first === 'string' ? first.trim() : first;
-  const parts = indexes.map((index) => show(values[index]).replaceAll('"', '').trim());
-  if (parts.length < 3 || !/^\d{4}$/.test(parts[0])) return parts.join(' ');
-  const clock = parts.slice(3).map((part) => part.replace(/^\d(?!\d)/, '0$&'));
-  return `${parts.slice(0, 3).join('-')} ${clock.join(':')}`.trim();
-}
-
-/** Names the option that gets past a row, unless the reason names one. */
-function withRemedy(cause: Fault['cause'], reason: string): string {
-  if (cause === 'missing') return `${reason}; without ${option('strict')}, such rows are skipped`;
-  if (/; (?:give|see) /.test(reason)) return reason;
-  const word = /^"([\p{L}#-][\p{L}#!/_-]*)" is not a number$/u.exec(reason)?.[1];
-  const either = word ? `${option('missing', word)} or ` : '';
-  return `${reason}; ${either}${option('skipBad')} skips such rows`;
-}
-
-function missingAt(column: string, value: unknown): Fault {
-  const shown = value === undefined || value === '' ? '' : ` (${show(value)})`;
-  return new Fault('missing', `the value is missing${shown}`, column);
-}
-
-/** Whether a label needs neither trimming nor Unicode normalization. */
-function isPlainLabel(text: string): boolean {
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code <= 32 || code > 126) return false;
-  }
-  return text.length > 0 && text.length <= MAX_KEY_LENGTH;
 }

@@ -1,7 +1,9 @@
 // Turns what the scanner found into batches, for any format. A row that is in any doubt is marked
 // as unusual, so that the general reader decides on it and words its fault.
 
-import { Fault, type RecordReader } from '../columns/recordReader.js';
+import { Fault } from '../columns/fault.js';
+import { readLabel } from '../columns/fieldValues.js';
+import { type RecordReader } from '../columns/recordReader.js';
 import { EPOCH, ISO_TIME } from '../kernels/scanMemory.js';
 import type { Scan } from '../kernels/scanner.js';
 import type { Batch, Labels } from '../model/batch.js';
@@ -120,7 +122,7 @@ export class ScannedRows {
     const written = this.writtenAt(text);
     const before = written === undefined ? undefined : known.get(written);
     if (before !== undefined) return before;
-    const label = this.records.label(this.valueOf(written), '');
+    const label = readLabel(this.valueOf(written), '');
     if (written === undefined || label instanceof Fault) return label;
     if (known.size < MAX_KNOWN_LABELS) known.set(written, label);
     return label;

@@ -1,6 +1,6 @@
 // Holds the parts of a file compactly, and gives them back in order of time.
 
-import { Fault } from '../recordReader.js';
+import { Fault } from '../fault.js';
 import type { Part } from './part.js';
 import type { StoredHeldParts } from './stored.js';
 

@@ -2,7 +2,7 @@
 
 import { sigmaColumns } from '../../model/sigma.js';
 import type { Column, ParseOptions } from '../parseOptions.js';
-import type { Fault } from '../recordReader.js';
+import type { Fault } from '../fault.js';
 
 export interface Part {
   /** The metric's value, or one value for each column. NaN where there is none. */

@@ -5,7 +5,9 @@ import { MAX_COLUMNS } from '../../model/inputLimits.js';
 import { sinkBefore, type Reading, type Sink } from '../../model/reading.js';
 import { styleOf } from '../../values/numbers.js';
 import type { ParseOptions } from '../parseOptions.js';
-import { Fault, RecordReader, type Line, type RowForm } from '../recordReader.js';
+import { Fault } from '../fault.js';
+import { readLabel } from '../fieldValues.js';
+import { RecordReader, type Line, type RowForm } from '../recordReader.js';
 import { byRole, Selection } from '../selection.js';
 import { inUnit, quantityIn } from '../units.js';
 import type { InfluxSeries } from './influx.js';
@@ -116,7 +118,7 @@ export class PartReader extends RecordReader {
     const { metricSource } = this;
     const details = this.details(values, form, at.topic);
     if (details instanceof Fault) return details;
-    let metric = metricSource === 'topic' ? this.label(at.topic, 'topic') : (details.nodeId ?? '');
+    let metric = metricSource === 'topic' ? readLabel(at.topic, 'topic') : (details.nodeId ?? '');
     if (metric instanceof Fault) return metric;
     let { key } = details;
     if (typeof metricSource === 'object') {

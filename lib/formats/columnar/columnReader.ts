@@ -1,7 +1,9 @@
 // Turns groups of typed columns into batches, with no object for a row. A row that is in any doubt
 // goes to the general reader, which decides on it and words its fault.
 
-import { Fault, type RecordReader, type RowForm } from '../../columns/recordReader.js';
+import { Fault } from '../../columns/fault.js';
+import { readLabel } from '../../columns/fieldValues.js';
+import { type RecordReader, type RowForm } from '../../columns/recordReader.js';
 import { folded } from '../../columns/schema.js';
 import type { Batch, Labels } from '../../model/batch.js';
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
@@ -190,7 +192,7 @@ export class ColumnReader {
     for (let row = 0; row < length; row++) {
       let index = known.get(values[row]);
       if (index === undefined) {
-        const label = this.records.label(this.columns.valueAt(at, values, row), '');
+        const label = readLabel(this.columns.valueAt(at, values, row), '');
         known.set(values[row], (index = label instanceof Fault ? -1 : texts.push(label) - 1));
       }
       if ((indexes[row] = index) < 0) this.unusual[row] = 1;

@@ -1,6 +1,6 @@
 // Names the values inside a group's lists and maps by dotted paths, as JSON's are named.
 
-import { Fault } from '../../columns/recordReader.js';
+import { Fault } from '../../columns/fault.js';
 import { folded, headerNames, type Schema } from '../../columns/schema.js';
 import { DataError } from '../../model/errors.js';
 import { commonKind, type Kind, type MissingValues } from '../../values/kinds.js';

@@ -4,7 +4,8 @@ import { show } from '../../model/errors.js';
 import { option } from '../../model/optionNames.js';
 
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
-import { timeValue, type Line, type RecordReader } from '../../columns/recordReader.js';
+import { timeValue } from '../../columns/fieldValues.js';
+import { type Line, type RecordReader } from '../../columns/recordReader.js';
 import { findLayout, type Layout } from './layout.js';
 import type { SampleRow } from './sample.js';
 import { lacksDecimalMark, tableFor, thousandsDoubt, type RowFormat } from './rowFormat.js';

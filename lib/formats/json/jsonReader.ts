@@ -2,7 +2,8 @@
 
 import { countOf } from '../../values/kinds.js';
 import { styleOf } from '../../values/numbers.js';
-import { timeValue, type Line, type RecordReader } from '../../columns/recordReader.js';
+import { timeValue } from '../../columns/fieldValues.js';
+import { type Line, type RecordReader } from '../../columns/recordReader.js';
 import type { Schema } from '../../columns/schema.js';
 import { MAX_SAMPLE_CHARACTERS, SAMPLE_LINES, type Patience } from '../delimited/detection.js';
 import { isObject, PathGetter, type JsonObject } from './paths.js';

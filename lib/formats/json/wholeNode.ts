@@ -4,7 +4,8 @@ import { DataError } from '../../model/errors.js';
 import { realizations } from '../../model/node.js';
 import { checkedNode } from '../../model/uncertainNode.js';
 import type { Reading } from '../../model/reading.js';
-import { Fault, type Details, type Line, type RecordReader } from '../../columns/recordReader.js';
+import { Fault } from '../../columns/fault.js';
+import { type Details, type Line, type RecordReader } from '../../columns/recordReader.js';
 import { isObject, type JsonObject } from './paths.js';
 
 export function isWholeNode(record: JsonObject, { options }: RecordReader): boolean {
