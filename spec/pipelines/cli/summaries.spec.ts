@@ -82,3 +82,17 @@ test.skipIf(process.platform === 'win32')(
     expect(readdirSync(dirname(output)).filter((name) => name.endsWith('.tmp'))).toEqual([]);
   },
 );
+
+test('a summary that a far later one makes forgotten is named, with both times', () => {
+  const summaryAt = (name: string, time: string) => {
+    const words = ['summarize', '-k', 1, '--time', 'time', '--half-life', '1h', '-o', file(name)];
+    probiJson(words, `time,x\n${time},1.5\n`);
+    return file(name);
+  };
+  const right = summaryAt('right.probi', '2025-01-01T00:00:00Z');
+  const later = summaryAt('later.probi', '2025-01-01T05:00:00Z');
+  const wrong = summaryAt('wrong.probi', '2099-01-01T00:00:00Z');
+  const notesOf = (other: string) => probi(['merge', right, other, '-o', file('both')]).stderr;
+  expect(notesOf(later)).not.toContain('warning');
+  expect(notesOf(wrong)).toMatch(/warning: .*right.probi.*2025-01-01.*wrong.probi.*2099-01-01/);
+});
