@@ -5,7 +5,7 @@ export default defineConfig({
     include: ['spec/**/*.spec.ts'],
     setupFiles: ['spec/support/setup.ts'],
     // Many tests mostly wait for a broker or a browser.
-    maxWorkers: '100%',
+    maxWorkers: '150%',
     // Only a guard against hangs: no test asserts on time.
     testTimeout: 120_000,
     hookTimeout: 120_000,

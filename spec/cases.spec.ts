@@ -1,5 +1,4 @@
 // Small inputs with known answers, each for a fault that clustering tools are known to have.
-import { fc, test } from '@fast-check/vitest';
 import { from, Subject, tap } from 'rxjs';
 import { describe, expect } from 'vitest';
 import {
@@ -20,6 +19,7 @@ import {
 } from '../pipelines/index.js';
 import { seeds } from './support/nodeArbitraries.js';
 import { emitted, lastOf, point, points, range } from './support/streams.js';
+import { fc, test } from './support/property.js';
 
 const summarize = (options = {}, k = 1) => mergeReduce(200, probiReduce(k), options);
 const solve = (nodes, k, options: any = {}) =>

@@ -1,9 +1,9 @@
-import { test } from '@fast-check/vitest';
 import { from, Subject } from 'rxjs';
 import { expect } from 'vitest';
 import { assign, exactCost, pLloydPP, realizations } from '../../pipelines/index.js';
 import { nodeLists } from '../support/nodeArbitraries.js';
 import { emitted, lastOf, plainCost, point, points, sum } from '../support/streams.js';
+import { test } from '../support/property.js';
 
 test.prop([nodeLists(30)])(
   'distances are the least expected ones, and add up to the exact cost',

@@ -1,8 +1,8 @@
-import { fc, test } from '@fast-check/vitest';
 import { from, of } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { clusterReadings, parse, parseBatches, toNodes } from '../../pipelines/index.js';
 import { emitted, range } from '../support/streams.js';
+import { fc, test } from '../support/property.js';
 
 const cell = fc.constantFrom('0', '-0', '7', '-32768', '32768', '2.5', '1e30', '', 'NA');
 const odd = fc.array(fc.tuple(fc.nat(299), fc.nat(29), cell), { maxLength: 20 });

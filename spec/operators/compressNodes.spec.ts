@@ -1,4 +1,3 @@
-import { test } from '@fast-check/vitest';
 import fc from 'fast-check';
 import { from } from 'rxjs';
 import { describe, expect, it } from 'vitest';
@@ -12,6 +11,7 @@ import {
 } from '../../pipelines/index.js';
 import { arbitraryNode } from '../../pipelines/testing.js';
 import { emitted, gaussian, lastOf, point, range, sum } from '../support/streams.js';
+import { test } from '../support/property.js';
 
 const noise = gaussian(1);
 const cloud = (count: number, dimension = 2) =>

@@ -1,4 +1,3 @@
-import { fc, test } from '@fast-check/vitest';
 import { from, interval, map, Subject } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
 import { expect } from 'vitest';
@@ -14,6 +13,7 @@ import {
 } from '../../pipelines/index.js';
 import { nodeLists, seeds } from '../support/nodeArbitraries.js';
 import { blobs, emitted, lastOf, point, points, range } from '../support/streams.js';
+import { fc, test } from '../support/property.js';
 
 test.prop([nodeLists(150), fc.integer({ min: 1, max: 12 }), seeds])(
   'mass is kept over the whole stream, and the nodes held grow with log n',

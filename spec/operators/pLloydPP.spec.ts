@@ -1,4 +1,3 @@
-import { fc, test } from '@fast-check/vitest';
 import { from } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { totalMass } from '../../lib/model/node.js';
@@ -20,6 +19,7 @@ import {
   range,
   sum,
 } from '../support/streams.js';
+import { fc, test } from '../support/property.js';
 
 const rounded = (centers) => centers.map((center) => center.map((value) => Math.round(value) + 0));
 

@@ -1,4 +1,3 @@
-import { fc, test } from '@fast-check/vitest';
 import { from, map, Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { ArgumentError } from '../../lib/model/errors.js';
@@ -6,6 +5,7 @@ import { realizations, type UncertainNode } from '../../lib/model/node.js';
 import type { Skipped } from '../../lib/model/reading.js';
 import { toNodes, type ReadingInput, type ToNodesOptions } from '../../operators/toNodes.js';
 import { storeFrom } from '../lib/formats/harness.js';
+import { fc, test } from '../support/property.js';
 
 function gather(
   inputs: unknown[],

@@ -1,5 +1,4 @@
 // The ways in must agree: `cluster`, `watch`, a job, and the operators.
-import { fc, test } from '@fast-check/vitest';
 import { from, lastValueFrom, of, Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
@@ -20,6 +19,7 @@ import { cut, file as sourceOf, read, run } from '../lib/formats/harness.js';
 import { probi, probiJson, scratchFolder } from '../support/cli.js';
 import { linesOf } from '../support/process.js';
 import { emitted, range, sum } from '../support/streams.js';
+import { fc, test } from '../support/property.js';
 
 const file = scratchFolder();
 const COLUMNS = ['x', 'y'];

@@ -1,5 +1,4 @@
 // Nothing that was released goes missing. fixtures/surface.txt lists it; additions pass freely.
-import { test } from '@fast-check/vitest';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { EMPTY, identity } from 'rxjs';
@@ -12,6 +11,7 @@ import { lastOf } from '../support/streams.js';
 import { fieldSurface, flagSurface, jobFieldSurface, routeSurface } from './surface/command.js';
 import { declaredSurface, entryPoints } from './surface/declarations.js';
 import { surfaceFromText, type Surface } from './surface/listing.js';
+import { test } from '../support/property.js';
 
 const released = surfaceFromText(readFileSync(join(root, 'fixtures/surface.txt'), 'utf8'));
 const file = scratchFolder();

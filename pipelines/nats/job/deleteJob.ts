@@ -18,7 +18,10 @@ export function deleteJob(name: string, options: ServerOptions): Promise<void> {
   });
 }
 
-/** Goes by the streams' names, so it also removes a job that is half made or corrupt. */
+/**
+ * Goes by the streams' names, so it also removes a job that is half made or corrupt.
+ * @internal
+ */
 export async function removeJob(connection: Connection, name: string): Promise<boolean> {
   const names = new JobNames(name);
   const state = streamOf(names.stateBucket);

@@ -56,7 +56,10 @@ export interface JobStatus {
   readonly partitions: readonly PartitionStatus[];
 }
 
-/** A partition's last commit, beside its log. */
+/**
+ * A partition's last commit, beside its log.
+ * @internal
+ */
 export interface PartitionProgress {
   readonly commit: Commit;
   readonly position: number;
@@ -98,10 +101,12 @@ async function statusOf(job: Job): Promise<JobStatus> {
   return { name, settings, columns, replicas: progress[0].replicas, workers, partitions };
 }
 
+/** @internal */
 export function progressOf(job: Job): Promise<PartitionProgress[]> {
   return Promise.all(job.partitions.map((partition) => partitionProgress(job, partition)));
 }
 
+/** @internal */
 export async function partitionProgress(job: Job, partition: number): Promise<PartitionProgress> {
   // The log first: read after an older commit, it could show as lost what has been counted since.
   const info = await job.streamInfo(partition);

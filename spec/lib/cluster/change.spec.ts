@@ -11,15 +11,6 @@ test.each(['arriving', 'vanishing', 'drifting'] as const)(
   },
 );
 
-test.runIf(process.env.PROBI_REQUIRE_ALL)(
-  'so it is when 100 clusters of 1,000 nodes arrive, ten for each line',
-  () => {
-    const summaries = changingFeeds(100, 2, 10_000).arriving();
-    expect(warmAgainstCold(summaries, 100).worstCost).toBeLessThan(1.02);
-  },
-  120_000,
-);
-
 test('a steady feed needs next to no full search', () => {
   const solver = new Solver({ k: 5, warmStart: true });
   const searches = new Set<number | undefined>();

@@ -1,4 +1,3 @@
-import { fc, test } from '@fast-check/vitest';
 import { expect } from 'vitest';
 import { Lloyd } from '../../../lib/cluster/lloyd.js';
 import { ClusterState } from '../../../lib/cluster/clusterState.js';
@@ -9,6 +8,7 @@ import { plainFrame } from '../../../lib/geometry/frame.js';
 import { NodeTable } from '../../../lib/geometry/nodeTable.js';
 import { nodeLists, seeds } from '../../support/nodeArbitraries.js';
 import { plainCost, range } from '../../support/streams.js';
+import { fc, test } from '../../support/property.js';
 
 test.prop([nodeLists(30), fc.integer({ min: 1, max: 5 }), seeds])(
   'no step, swap or polish raises the cost, and the bounds hide no nearer center',

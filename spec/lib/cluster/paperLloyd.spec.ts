@@ -1,4 +1,3 @@
-import { test } from '@fast-check/vitest';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { lloydMedian, pLloydPP, uncertainNode } from '../../../pipelines/index.js';
@@ -13,6 +12,7 @@ import {
   range,
   sum,
 } from '../../support/streams.js';
+import { test } from '../../support/property.js';
 
 const solved = (nodes: any[], k: number, seed = 1, solver = pLloydPP) =>
   lastOf([nodes], solver(k, { variant: 'paper', seed }));

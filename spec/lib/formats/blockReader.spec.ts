@@ -1,9 +1,9 @@
-import { fc, it } from '@fast-check/vitest';
 import { from } from 'rxjs';
 import { describe, expect } from 'vitest';
 import { parse, parseBatches, type ParseOptions } from '../../../pipelines/index.js';
 import { emitted } from '../../support/streams.js';
 import { bytesOf, run } from './harness.js';
+import { fc, it } from '../../support/property.js';
 
 const number = fc.oneof(
   fc.double({ noNaN: true, noDefaultInfinity: true }).map(String),

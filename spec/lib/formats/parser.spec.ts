@@ -1,9 +1,9 @@
-import { fc, test } from '@fast-check/vitest';
 import { describe, expect } from 'vitest';
 import { ProbiError } from '../../../lib/model/errors.js';
 import type { ParseOptions } from '../../../lib/columns/parseOptions.js';
 import type { ParseInput } from '../../../lib/model/reading.js';
 import { bytesOf, cut, FEED, file, run, started, storeFrom } from './harness.js';
+import { fc, test } from '../../support/property.js';
 
 const value = fc.oneof(
   fc.integer({ min: 0, max: 9 }),

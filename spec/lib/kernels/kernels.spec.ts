@@ -1,4 +1,3 @@
-import { fc, test } from '@fast-check/vitest';
 import { map } from 'rxjs';
 import { afterEach, expect, vi } from 'vitest';
 import { ClusterState } from '../../../lib/cluster/clusterState.js';
@@ -10,6 +9,7 @@ import { mergeReduce, pLloydPP, probiReduce, weiszfeld } from '../../../pipeline
 import { probiJson } from '../../support/cli.js';
 import { nodeLists, seeds } from '../../support/nodeArbitraries.js';
 import { blobs, lastOf, plainCost, range } from '../../support/streams.js';
+import { fc, test } from '../../support/property.js';
 
 afterEach(() => void vi.restoreAllMocks());
 

@@ -1,8 +1,8 @@
-import { fc, test } from '@fast-check/vitest';
 import { describe, expect, it } from 'vitest';
 import { COORDINATE, ISO_TIME, TEXT } from '../../../lib/kernels/scanMemory.js';
 import { withScan } from '../../../lib/kernels/scanner.js';
 import { delimitedPlan, IGNORED_FIELD } from '../../../lib/kernels/scanPlan.js';
+import { fc, test } from '../../support/property.js';
 
 const MARKS = { delimiter: ',', quote: '"', decimal: '.', comment: '', startsWithNumber: false };
 const axis = (slot: number) => ({ kind: COORDINATE, slot });

@@ -1,4 +1,3 @@
-import { test } from '@fast-check/vitest';
 import { describe, expect, it } from 'vitest';
 import { kumarMedian } from '../../../lib/median/kumar.js';
 import { withMedians, type MedianMethod } from '../../../lib/median/nodeMedians.js';
@@ -6,6 +5,7 @@ import { createRandom } from '../../../lib/model/random.js';
 import { uncertainNode, weiszfeld } from '../../../pipelines/index.js';
 import { arbitraryNode } from '../../../pipelines/testing.js';
 import { gaussian, lastOf, mean, plainCost, range, sum } from '../../support/streams.js';
+import { test } from '../../support/property.js';
 
 const located = (node: any, options = {}) =>
   lastOf([node], weiszfeld({ variant: 'paper', ...options }));

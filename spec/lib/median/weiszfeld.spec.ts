@@ -1,4 +1,3 @@
-import { fc, test } from '@fast-check/vitest';
 import { expect } from 'vitest';
 import { placeAtMean, Weiszfeld } from '../../../lib/median/weiszfeld.js';
 import { plainFrame } from '../../../lib/geometry/frame.js';
@@ -6,6 +5,7 @@ import { NodeTable } from '../../../lib/geometry/nodeTable.js';
 import { realizations } from '../../../pipelines/index.js';
 import { nodeLists } from '../../support/nodeArbitraries.js';
 import { plainCost, range } from '../../support/streams.js';
+import { fc, test } from '../../support/property.js';
 
 function start(nodes, onDataPoint) {
   const frame = plainFrame(nodes[0].dimension);

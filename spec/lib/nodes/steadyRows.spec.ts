@@ -1,5 +1,4 @@
 // Rows in batches take a shorter way into their windows than single readings, to the same end.
-import { fc, it } from '@fast-check/vitest';
 import { expect, vi } from 'vitest';
 import { readingAt } from '../../../lib/model/batch.js';
 import { createRandom } from '../../../lib/model/random.js';
@@ -7,6 +6,7 @@ import { Intake } from '../../../lib/nodes/intake.js';
 import { SteadyRows } from '../../../lib/nodes/steadyRows.js';
 import { Tally } from '../../../lib/nodes/tally.js';
 import { range } from '../../support/streams.js';
+import { fc, it } from '../../support/property.js';
 
 const ROWS = 1500;
 const ODD_OFFSETS = [-3e11, -9e7, -70_000, -15_000, 15_000, 200_000, 9e7, 3e11];

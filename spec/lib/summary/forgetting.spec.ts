@@ -1,8 +1,8 @@
-import { fc, test } from '@fast-check/vitest';
 import { expect } from 'vitest';
 import { totalMass } from '../../../lib/model/node.js';
 import { mergeReduce, pLloydPP, probiReduce } from '../../../pipelines/index.js';
 import { blobs, lastOf, point, range, sum } from '../../support/streams.js';
+import { fc, test } from '../../support/property.js';
 
 const summarize = (nodes, options, size = 20) =>
   lastOf(nodes, mergeReduce(size, probiReduce(2), options));

@@ -1,4 +1,3 @@
-import { test } from '@fast-check/vitest';
 import { describe, expect, it } from 'vitest';
 import { massOf } from '../../../lib/model/node.js';
 import { NodeRun } from '../../../lib/model/nodeRun.js';
@@ -15,6 +14,7 @@ import {
 } from '../../../pipelines/index.js';
 import { testReducer } from '../../../pipelines/testing.js';
 import { blobs, gaussian, lastOf, point, range, sum } from '../../support/streams.js';
+import { test } from '../../support/property.js';
 
 const reduceFn = probiReduce(3);
 const CENTERS = [

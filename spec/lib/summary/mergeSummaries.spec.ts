@@ -1,9 +1,9 @@
-import { fc, test } from '@fast-check/vitest';
 import { expect } from 'vitest';
 import { totalMass } from '../../../lib/model/node.js';
 import { mergeReduce, mergeSummaries, probiReduce } from '../../../pipelines/index.js';
 import { nodeLists } from '../../support/nodeArbitraries.js';
 import { lastOf, point, points, range } from '../../support/streams.js';
+import { fc, test } from '../../support/property.js';
 
 const summarize = (nodes, options = {}) => lastOf(nodes, mergeReduce(4, probiReduce(2), options));
 

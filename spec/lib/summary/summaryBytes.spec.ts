@@ -1,4 +1,3 @@
-import { fc, test } from '@fast-check/vitest';
 import { readFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { describe, expect } from 'vitest';
@@ -16,6 +15,7 @@ import {
 } from '../../../pipelines/index.js';
 import { nodeLists } from '../../support/nodeArbitraries.js';
 import { lastOf, points } from '../../support/streams.js';
+import { fc, test } from '../../support/property.js';
 
 const sample = summaryToBytes(lastOf(points([1, 2], [3, 4.5]), mergeReduce(8, probiReduce(2))));
 

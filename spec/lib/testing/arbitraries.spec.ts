@@ -1,4 +1,3 @@
-import { test } from '@fast-check/vitest';
 import fc from 'fast-check';
 import { toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
@@ -16,6 +15,7 @@ import {
   type Shape,
 } from '../../../pipelines/testing.js';
 import { lastOf } from '../../support/streams.js';
+import { test } from '../../support/property.js';
 
 const firsts = (nodes: UncertainNode[]) => nodes.map((node) => node.coordinates[0]);
 const span = (values: number[]) => Math.max(...values) - Math.min(...values);

@@ -1,10 +1,10 @@
-import { test } from '@fast-check/vitest';
 import { describe, expect, it } from 'vitest';
 import { worstEstimate } from '../../../lib/testing/distortion.js';
 import { createRandom } from '../../../lib/model/random.js';
 import { EmptyInputError, uncertainNode } from '../../../pipelines/index.js';
 import { arbitraryStream, distortion } from '../../../pipelines/testing.js';
 import { blobs, plainCost, point, points } from '../../support/streams.js';
+import { test } from '../../support/property.js';
 
 const nodes = blobs(
   [

@@ -1,7 +1,7 @@
-import { fc, test } from '@fast-check/vitest';
 import { describe, expect, it } from 'vitest';
 import { TimeReader } from '../../../lib/values/times.js';
 import { read } from '../formats/harness.js';
+import { fc, test } from '../../support/property.js';
 
 const timeOf = (value: unknown, options = {}) => new TimeReader(options, () => {}).read(value);
 const MOMENT = Date.UTC(2024, 2, 14, 15, 9, 26);

@@ -1,4 +1,3 @@
-import { fc, test } from '@fast-check/vitest';
 import { expect, it } from 'vitest';
 import {
   brief,
@@ -8,6 +7,7 @@ import {
   tickLabels,
 } from '../../../pipelines/dashboard/page/format.js';
 import { rangeOf, ticksOf, Viewport } from '../../../pipelines/dashboard/page/viewport.js';
+import { fc, test } from '../../support/property.js';
 
 const box = { left: 40, top: 0, width: 600, height: 400 };
 

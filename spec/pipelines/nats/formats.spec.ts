@@ -1,4 +1,3 @@
-import { fc, test } from '@fast-check/vitest';
 import { readFileSync } from 'node:fs';
 import { describe, expect } from 'vitest';
 import { FormatError, realizations } from '../../../pipelines/index.js';
@@ -12,6 +11,7 @@ import { MessageReader } from '../../../pipelines/nats/worker/messageReader.js';
 import { jobRecordFrom } from '../../../pipelines/nats/job/jobRecord.js';
 import { stateFromBytes } from '../../../pipelines/nats/job/partitionState.js';
 import { readingsOf } from '../../lib/formats/harness.js';
+import { fc, test } from '../../support/property.js';
 
 const frozen = (name: string) =>
   readFileSync(new URL(`../../../fixtures/nats/${name}`, import.meta.url));

@@ -1,7 +1,7 @@
-import { fc, test } from '@fast-check/vitest';
 import { expect } from 'vitest';
 import { createCheckpoint } from '../../../pipelines/index.js';
 import { Ledger } from '../../../pipelines/nats/worker/ledger.js';
+import { fc, test } from '../../support/property.js';
 
 const numbers = ([from, to]: readonly number[]) =>
   Array.from({ length: to - from }, (_, at) => from + at);

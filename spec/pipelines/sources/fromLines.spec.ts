@@ -1,10 +1,10 @@
 import { PassThrough, Readable } from 'node:stream';
-import { fc, test } from '@fast-check/vitest';
 import { firstValueFrom, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { MAX_LINE_BYTES } from '../../../lib/model/inputLimits.js';
 import { fromLines } from '../../../pipelines/sources/fromLines.js';
 import { cut } from '../../lib/formats/harness.js';
+import { fc, test } from '../../support/property.js';
 
 const linesOf = (stream: Readable) => firstValueFrom(fromLines(stream).pipe(toArray()));
 

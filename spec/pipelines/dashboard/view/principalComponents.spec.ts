@@ -1,9 +1,9 @@
-import { fc, test } from '@fast-check/vitest';
 import { expect, it } from 'vitest';
 import {
   dot,
   principalComponents,
 } from '../../../../pipelines/dashboard/view/principalComponents.js';
+import { fc, test } from '../../../support/property.js';
 
 const columnsOf = (points: number[][]) =>
   points[0].map((_, column) => Float64Array.from(points, (point) => point[column]));

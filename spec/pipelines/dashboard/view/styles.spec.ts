@@ -1,6 +1,6 @@
-import { fc, test } from '@fast-check/vitest';
 import { expect, it } from 'vitest';
 import { ClusterStyles, COLOR_COUNT } from '../../../../pipelines/dashboard/view/styles.js';
+import { fc, test } from '../../../support/property.js';
 
 const clustering = (ids: number[]) => ({ ids, centers: ids.map((id) => [id]) });
 const idLists = fc.array(fc.uniqueArray(fc.nat(30), { minLength: 1, maxLength: 20 }));
