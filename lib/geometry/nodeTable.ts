@@ -21,6 +21,8 @@ export interface TableShape {
 
 /** Nodes laid out for the kernels. Its fields are addresses in its workspace. */
 export class NodeTable {
+  readonly shape: TableShape;
+  readonly workspace: Workspace;
   readonly count: number;
   readonly dimension: number;
   readonly numbers: Float64Array;
@@ -43,10 +45,12 @@ export class NodeTable {
   massUnit = NaN;
 
   constructor(
-    readonly shape: TableShape,
-    readonly workspace = Workspace.take(capacityFor(shape)),
+    { count, rowCount, dimension, centers, sphere = false, deviations = false }: TableShape,
+    workspace?: Workspace,
   ) {
-    const { count, rowCount, dimension } = shape;
+    // With all fields in one order, the code that reads shapes is compiled only once.
+    const shape = (this.shape = { count, rowCount, dimension, centers, sphere, deviations });
+    this.workspace = workspace ??= Workspace.take(capacityFor(shape));
     this.count = count;
     this.dimension = dimension;
     this.numbers = workspace.numbers;

@@ -11,7 +11,7 @@ import { NodeTable } from './nodeTable.js';
  */
 export function sketchNodes(nodes: readonly UncertainNode[], frame: Frame, centers = 0): NodeTable {
   const deviations = nodes.some((node) => node.probabilities.length > 1);
-  const flat = { ...frame, sphere: false };
+  const flat = frame.sphere ? { ...frame, sphere: false } : frame;
   const count = nodes.length;
   const sketches = deviations
     ? emptySketches(count, frame.dimension, centers)

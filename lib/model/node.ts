@@ -128,9 +128,10 @@ export function withWeight(node: UncertainNode, weight: number): UncertainNode {
   };
 }
 
-// V8 fits the layout of all nodes to the first. Were that one's weight an integer, the first
-// fraction would make it convert every node. Fields that begin undefined can hold anything.
-withWeight({} as UncertainNode, undefined as never);
+// V8 fits the layout of all nodes to the values that their fields have had, and throws compiled
+// code away at each surprise. After this node, any field can hold anything.
+const first = withWeight({} as UncertainNode, undefined as never);
+for (const field of Object.keys(first)) Object.assign(first, { [field]: 0 });
 
 export function withMedian(
   node: UncertainNode,
