@@ -4,6 +4,9 @@ export const MOVE = 0;
 export const TRY = 1;
 export const TRY_WITHOUT_OWN = 2;
 
+/** What `route` gives for a point without a cell. */
+export const FAR = -1;
+
 /** Keeps a bound below its distance, whatever the rounding of a long drift. */
 export const BOUND_MARGIN = 1 - 1e-11;
 
@@ -82,6 +85,22 @@ export interface Kernels {
     scratch: number,
     out: number,
   ): number;
+  /**
+   * Writes each point's cell in a k-d tree, or `FAR` beyond that cell's reach; see `CellTree`.
+   * `out` has room for a multiple of four. It needs no table, and any that is bound must be bound anew.
+   */
+  route(
+    points: number,
+    count: number,
+    width: number,
+    cells: number,
+    axes: number,
+    cuts: number,
+    means: number,
+    meanWidth: number,
+    reaches: number,
+    out: number,
+  ): void;
   /** Writes the dot product of each row at `a` with each row at `b`. It needs no table. */
   products(a: number, aCount: number, b: number, bCount: number, length: number, out: number): void;
   /** For points: adds ±mass·(a − b) to a fading error, so as to shrink it. Gives 1 for −, else 0. */

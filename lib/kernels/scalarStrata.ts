@@ -1,8 +1,25 @@
+import { FAR, type Kernels } from './kernels.js';
 import { MaxHeap } from './maxHeap.js';
 import { ScalarTableKernels } from './scalarTable.js';
 
-/** The scalar kernel that cuts strata. */
+/** The scalar kernels that cut space into cells and strata. */
 export class ScalarStrataKernels extends ScalarTableKernels {
+  route(...given: Parameters<Kernels['route']>): void {
+    const [points, count, width, cells, axes, cuts, means, meanWidth, reaches, out] = given;
+    const { numbers, integers } = this;
+    this.dimension = width;
+    for (let index = 0, point = points; index < count; index++, point += width) {
+      let branch = 1;
+      while (branch < cells) {
+        branch =
+          2 * branch + Number(numbers[point + integers[axes + branch]] > numbers[cuts + branch]);
+      }
+      const cell = branch - cells;
+      const gap = this.straightDistance(point, means + cell * meanWidth);
+      integers[out + index] = gap * gap <= numbers[reaches + cell] ? cell : FAR;
+    }
+  }
+
   stratify(
     list: number,
     count: number,

@@ -4,10 +4,12 @@
 // proportion to mass, goes on with the mass of all. So the mass is exact and every cost unbiased.
 // A node that is far from its cell goes on as it is, which keeps rare and new clusters.
 
+import { FAR } from '../kernels/kernels.js';
 import { massOf, withMass, type UncertainNode } from '../model/node.js';
 import type { NodeRun } from '../model/nodeRun.js';
 import type { Random } from '../model/random.js';
-import { CellTree, FAR } from '../sampling/cellTree.js';
+import { CellFinder } from '../sampling/cellFinder.js';
+import type { CellTree } from '../sampling/cellTree.js';
 import { packNodesWithPlaces, packNumbers, unpackNodes, unpackNumbers } from './packedNodes.js';
 import type { StoredGate } from './stored.js';
 import type { Space } from '../model/space.js';
@@ -29,6 +31,9 @@ export class Gate {
   private drawn: (UncertainNode | undefined)[];
   private readonly masses: Float64Array;
   private readonly redraws: Float64Array;
+  /** The share of the stream's mass at which each cell's group is full. */
+  private readonly fullShares: Float64Array;
+  private readonly finder: CellFinder;
 
   constructor(
     private readonly tree: CellTree,
@@ -38,14 +43,16 @@ export class Gate {
     private readonly random: Random,
     private readonly pass: (node: UncertainNode) => void,
   ) {
-    const { length } = tree.parts.shares;
+    const { length } = tree.shares;
     this.drawn = new Array<undefined>(length).fill(undefined);
     this.masses = new Float64Array(length);
     this.redraws = new Float64Array(length);
+    this.fullShares = tree.shares.map((share) => Math.min(SHARE_OF_CELL * share, 1 / fineness));
+    this.finder = new CellFinder(tree);
   }
 
   get space(): Space {
-    return this.tree.parts.space;
+    return this.tree.space;
   }
 
   /** Whether so many nodes have passed that a new tree should follow the stream's changes. */
@@ -55,23 +62,24 @@ export class Gate {
 
   /** The node has a positive mass. */
   offer(node: UncertainNode): void {
-    const cell = this.tree.cellOf(node);
+    const cell = this.finder.cellOf(node);
     if (this.wants(cell, massOf(node))) this.take(cell, node);
-    else this.passIfFull(cell);
+    else if (this.isFull(cell)) this.passGroup(cell);
   }
 
   /** Takes some nodes from `from` on, and gives the next. Only a node that is drawn becomes an object. */
   offerRun(run: NodeRun, from: number): number {
-    const cells = this.tree.cellsInRun(run, from);
-    let index = from;
-    for (; index < from + cells.length && !this.isWorn; index++) {
-      const cell = cells[index - from];
-      const mass = run.massAt(index);
+    const cells = this.finder.cellsInRun(run, from);
+    for (let at = 0; at < cells.length; at++) {
+      const cell = cells[at];
+      const mass = run.massAt(from + at);
       if (mass === 0) continue;
-      if (this.wants(cell, mass)) this.take(cell, run.nodeAt(index));
-      else this.passIfFull(cell);
+      if (this.wants(cell, mass)) this.take(cell, run.nodeAt(from + at));
+      else if (this.isFull(cell)) this.passGroup(cell);
+      else continue;
+      if (this.isWorn) return from + at + 1;
     }
-    return index;
+    return from + cells.length;
   }
 
   /** The unfinished groups, each as its node. */
@@ -92,13 +100,15 @@ export class Gate {
     this.drawn[cell] = node;
     // This replaces it with the same chances as a draw for each later node would.
     this.redraws[cell] = this.masses[cell] / (1 - this.random());
-    this.passIfFull(cell);
+    if (this.isFull(cell)) this.passGroup(cell);
   }
 
-  private passIfFull(cell: number): void {
+  private isFull(cell: number): boolean {
+    return this.masses[cell] >= this.fullShares[cell] * this.streamMass;
+  }
+
+  private passGroup(cell: number): void {
     const mass = this.masses[cell];
-    const share = Math.min(SHARE_OF_CELL * this.tree.parts.shares[cell], 1 / this.fineness);
-    if (mass < share * this.streamMass) return;
     const node = this.drawn[cell] as UncertainNode;
     this.drawn[cell] = undefined;
     this.masses[cell] = this.redraws[cell] = 0;
@@ -111,17 +121,17 @@ export class Gate {
   }
 
   save(): StoredGate {
-    const { parts } = this.tree;
+    const { tree } = this;
     return {
-      scale: parts.space.scale,
-      geo: parts.space.geo,
-      dimension: parts.dimension,
-      hasDeviations: parts.hasDeviations,
-      axes: packNumbers(parts.axes),
-      cuts: packNumbers(parts.cuts),
-      means: packNumbers(parts.means),
-      shares: packNumbers(parts.shares),
-      reaches: packNumbers(parts.reaches),
+      scale: tree.space.scale,
+      geo: tree.space.geo,
+      dimension: tree.dimension,
+      hasDeviations: tree.hasDeviations,
+      axes: packNumbers(tree.axes),
+      cuts: packNumbers(tree.cuts),
+      means: packNumbers(tree.means),
+      shares: packNumbers(tree.shares),
+      reaches: packNumbers(tree.reaches),
       streamMass: this.streamMass,
       passed: this.passed,
       masses: packNumbers(this.masses),
@@ -143,7 +153,7 @@ export class Gate {
     ].map((packed) => new Float64Array(unpackNumbers(packed)));
     const { scale, geo, dimension, hasDeviations } = saved;
     const axes = new Int32Array(unpackNumbers(saved.axes));
-    const parts = {
+    const tree = {
       space: { scale, geo },
       dimension,
       hasDeviations,
@@ -153,7 +163,7 @@ export class Gate {
       shares,
       reaches,
     };
-    const gate = create(new CellTree(parts), saved.streamMass);
+    const gate = create(tree, saved.streamMass);
     gate.passed = saved.passed;
     gate.masses.set(unpackNumbers(saved.masses));
     gate.redraws.set(unpackNumbers(saved.redraws));

@@ -17,7 +17,7 @@ import { createRandom, type SavableRandom } from '../model/random.js';
 import { spaceOf, type Space } from '../model/space.js';
 import type { StageStore } from '../model/stageStore.js';
 import { createSummary, spaceOfFacts, type Forgetting, type Summary } from '../model/summary.js';
-import { CellTree } from '../sampling/cellTree.js';
+import { cellTreeOf, type CellTree } from '../sampling/cellTree.js';
 import { applyReducer } from './applyReducer.js';
 import { massAt, nodesAt } from './bucket.js';
 import { Buckets } from './buckets.js';
@@ -228,7 +228,7 @@ export class Summarizer {
     const depth = Math.max(1, Math.round(Math.log2(this.settings.size / 4)));
     const tree =
       nodes.length > 0
-        ? CellTree.of(
+        ? cellTreeOf(
             nodes,
             this.spaceFor(() => nodes),
             depth,

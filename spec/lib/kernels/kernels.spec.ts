@@ -1,10 +1,14 @@
 import { map } from 'rxjs';
 import { afterEach, expect, vi } from 'vitest';
 import { ClusterState } from '../../../lib/cluster/clusterState.js';
+import { FAR } from '../../../lib/kernels/kernels.js';
 import { ScalarKernels } from '../../../lib/kernels/scalar.js';
 import { activeKernels, Workspace } from '../../../lib/kernels/workspace.js';
 import { plainFrame } from '../../../lib/geometry/frame.js';
 import { NodeTable } from '../../../lib/geometry/nodeTable.js';
+import { NodeRun } from '../../../lib/model/nodeRun.js';
+import { CellFinder } from '../../../lib/sampling/cellFinder.js';
+import { cellTreeOf } from '../../../lib/sampling/cellTree.js';
 import { mergeReduce, pLloydPP, probiReduce, weiszfeld } from '../../../pipelines/index.js';
 import { probiJson } from '../../support/cli.js';
 import { nodeLists, seeds } from '../../support/nodeArbitraries.js';
@@ -94,4 +98,26 @@ test('the command gives the same result where WebAssembly is missing', () => {
   vi.stubEnv('NODE_OPTIONS', '--jitless');
   expect(probiJson(args, input)).toEqual(withSimd);
   vi.unstubAllEnvs();
+});
+
+test.each([
+  [1, 1],
+  [3, 1],
+  [6, 2],
+])('SIMD and scalar find the same cells, at %d columns and node size %d', (columns, nodeSize) => {
+  const centers = range(3).map((index) => range(columns).map((at) => 9 * ((at + index) % 3)));
+  const nodes = blobs(centers, 600, { nodeSize });
+  const tree = cellTreeOf(nodes.slice(0, 300), {}, 5)!;
+  const points = nodes.flatMap((node) => Array.from(node.coordinates));
+  points[0] = 1e6;
+  const run = new NodeRun({ dimension: columns, points }, 0, nodes.length - 1, nodeSize, undefined);
+  const [simd, scalar] = [true, false].map((hasSimd) => {
+    const finder = new CellFinder(tree, hasSimd);
+    const cells = [...finder.cellsInRun(run, 0)];
+    expect(cells).toEqual(range(run.count).map((at) => finder.cellOf(run.nodeAt(at))));
+    return cells;
+  });
+  expect(simd).toEqual(scalar);
+  expect(simd[0]).toBe(FAR);
+  expect(new Set(simd).size).toBeGreaterThan(24);
 });
