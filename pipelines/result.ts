@@ -46,6 +46,7 @@ export function resultOf(k: number, clustering: Clustering, facts: RunFacts, see
     centers,
     weights,
     cost,
+    costError: clustering.costError,
     ...facts,
     columns,
     seed,

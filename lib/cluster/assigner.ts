@@ -43,6 +43,8 @@ interface Nearest {
   readonly cluster: number;
   readonly distance: number;
   readonly meanDistance: number;
+  /** From its mean to the nearest of the other centers. */
+  readonly nextMeanDistance: number;
 }
 
 /** Finds the nearest center of one node after another, and adds up their exact cost. */
@@ -109,8 +111,10 @@ export class Assigner {
     let cluster = likely;
     let least = kernels.expectedDistance(0, centers + likely * dimension);
     let isTied = false;
+    let next = Infinity;
     for (let other = 0; other < k; other++) {
       if (other === likely) continue;
+      if (numbers[bounds + other] < next) next = numbers[bounds + other];
       isTied ||= numbers[bounds + other] * (1 - TIE) <= numbers[bounds + likely];
       if (numbers[bounds + other] >= least) continue;
       const distance = kernels.expectedDistance(0, centers + other * dimension);
@@ -120,7 +124,8 @@ export class Assigner {
     }
     least *= slot.frame.unit;
     if (isTied) cluster = this.breakTie(node, cluster, least);
-    return { cluster, distance: least, meanDistance: numbers[bounds + cluster] * slot.frame.unit };
+    const meanDistance = numbers[bounds + cluster] * slot.frame.unit;
+    return { cluster, distance: least, meanDistance, nextMeanDistance: next * slot.frame.unit };
   }
 
   /** Makes this the node that `pull` works on, as `assign` does. */
@@ -194,6 +199,7 @@ export class Assigner {
       weights: [...weights],
       costs: [...costs],
       cost: costs.reduce((sum, cost) => sum + cost),
+      costError: 0,
       ...(trimmed && { outlierWeight: trimmed.outlierWeight }),
       ...typicalField(
         this.typical.map(({ value }) => value),

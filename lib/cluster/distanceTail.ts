@@ -4,8 +4,10 @@
 // a Pareto tail, 1 an exponential one, and about 1.5 a normal one. All powers and scales are
 // averaged by how well they fit, so that few nodes give a wide tail, and not a wrong one.
 
-const POWERS = [0.01, 0.33, 0.67, 1, 1.33, 1.67, 2, 2.5, 3];
+const POWERS = [0.01, 0.33, 0.67, 1, 1.33, 1.67, 2, 2.5, 3, 4.5, 7, 11];
 const [USUAL_POWER, POWER_DEVIATION] = [1.3, 0.8];
+/** High powers are for data with an edge. None is taken to be rarer than this power of e. */
+const LEAST_PRIOR = -5;
 /** The other clusters together say as much about the power as this many nodes of one's own. */
 const MAX_BORROWED_NODES = 150;
 
@@ -43,10 +45,7 @@ export class DistanceTail {
     const fits = POWERS.map((_, at) => tails.reduce((sum, tail) => sum + tail.fits[at], 0));
     for (const tail of tails) {
       const trust = MAX_BORROWED_NODES / (MAX_BORROWED_NODES + count - tail.count);
-      const logs = tail.fits.map(
-        (own, at) =>
-          own + trust * (fits[at] - own) - ((POWERS[at] - USUAL_POWER) / POWER_DEVIATION) ** 2 / 2,
-      );
+      const logs = tail.fits.map((own, at) => own + trust * (fits[at] - own) + priorOf(POWERS[at]));
       const best = Math.max(...logs);
       const beliefs = logs.map((log) => Math.exp(log - best));
       const total = beliefs.reduce((sum, belief) => sum + belief);
@@ -67,6 +66,10 @@ export class DistanceTail {
   private logOf(distance: number): number {
     return Math.log1p((distance - this.threshold) / this.unit);
   }
+}
+
+function priorOf(power: number): number {
+  return Math.max(LEAST_PRIOR, -(((power - USUAL_POWER) / POWER_DEVIATION) ** 2) / 2);
 }
 
 function transformed(log: number, power: number): number {

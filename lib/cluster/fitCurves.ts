@@ -23,7 +23,8 @@ const [LEAST_BEFORE_GAP, MAX_BEFORE_GAP] = [4, 32];
 /** In that measure, a gap is this wide; with few nodes past it, chance needs more to be ruled out. */
 const [LEAST_GAP, GAP_BEFORE_ONE] = [3, 9];
 
-/** With this many nodes beyond a distance, their count and the fitted tail have an equal say. */
+/** With this many nodes beyond a distance, their count and the fitted tail have an equal say.
+ * The fit never moves the count by more than its standard error. */
 const EVEN_SAY = 15;
 /** A curve has a pair each time that its pValue has fallen by the step or to the ratio. */
 const [STEP, RATIO] = [0.15, 0.4];
@@ -128,7 +129,12 @@ function curveOf({ distances, masses, count }: Sample, tail: DistanceTail): numb
     if (at >= firstInTail) {
       const fitted = inTail * tail.shareBeyond(distances[at]);
       const nodes = ((length - at) * count) / length;
-      lean = (counted / fitted) ** (nodes / (nodes + EVEN_SAY));
+      const miss = Math.log(counted / fitted);
+      const byChance = Math.min(
+        Math.abs(miss) * (EVEN_SAY / (nodes + EVEN_SAY)),
+        1 / Math.sqrt(nodes),
+      );
+      lean = Math.exp(miss - Math.sign(miss) * byChance);
       pValue = lean * fitted;
     }
     if (pValue < 0.7 * level || (pValue < level && (at === 0 || isDue(counted))))

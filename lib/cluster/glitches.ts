@@ -3,7 +3,7 @@ import { centralPoint } from '../geometry/farPoints.js';
 import { frameFor } from '../geometry/frame.js';
 import { NodeSlot } from '../geometry/nodeSlot.js';
 import { buildNode, massOf, realizations, totalMass, type UncertainNode } from '../model/node.js';
-import { cutLargest, keptShareOf, limitWithout } from '../model/outliers.js';
+import { cutLargest, keptShareOf, limitWithout, type Cut } from '../model/outliers.js';
 import type { Space } from '../model/space.js';
 import { Assigner, type Centers } from './assigner.js';
 
@@ -60,19 +60,44 @@ export function withoutOutliers(
   centers: Centers,
   outliers: number,
 ): UncertainNode[] {
+  const { distances, cut } = cutRealizations(nodes, centers, outliers);
+  return nodes.flatMap((node, index) => {
+    const shares = distances[index].map((distance) => keptShareOf(distance, cut));
+    return withShares(node, shares) ?? [];
+  });
+}
+
+/** Each node's distance when realized, with the realizations that are set aside moved to the limit. */
+export function cappedDistances(
+  nodes: readonly UncertainNode[],
+  centers: Centers,
+  outliers: number,
+): Float64Array {
+  const { distances, cut } = cutRealizations(nodes, centers, outliers);
+  return Float64Array.from(nodes, ({ probabilities, totalProbability }, index) =>
+    distances[index].reduce(
+      (sum, distance, row) =>
+        sum + (probabilities[row] / totalProbability) * Math.min(distance, cut.limit),
+      0,
+    ),
+  );
+}
+
+function cutRealizations(
+  nodes: readonly UncertainNode[],
+  centers: Centers,
+  outliers: number,
+): { distances: number[][]; cut: Cut } {
   const assigner = new Assigner(centers);
-  const distances = nodes.map((node, index) =>
-    assigner.rowDistances(assigner.assign(node, index + 1).cluster, node),
+  const distances = nodes.map((node) =>
+    assigner.rowDistances(assigner.nearest(node).cluster, node),
   );
   assigner.release();
   const masses = nodes.flatMap(({ weight, probabilities }) =>
     probabilities.map((probability) => weight * probability),
   );
   const cut = cutLargest(distances.flat(), masses, outliers * totalMass(nodes));
-  return nodes.flatMap((node, index) => {
-    const shares = distances[index].map((distance) => keptShareOf(distance, cut));
-    return withShares(node, shares) ?? [];
-  });
+  return { distances, cut };
 }
 
 /** The node with this share of each realization. Undefined if nothing is left. */

@@ -8,20 +8,29 @@ export interface Placement {
   readonly masses: Float64Array;
   /** To its center, given that it is realized. */
   readonly distances: Float64Array;
+  /** From its mean. */
+  readonly meanDistances: Float64Array;
   /** How much farther that center would lie, had the node not pulled on it. */
   readonly flattery: Float64Array;
+  /** Near 1 where another center is about as near, and near 0 where all others are far. */
+  readonly contests: Float64Array;
 }
 
 export function placementOf(nodes: readonly UncertainNode[], centers: Centers): Placement {
   const labels = new Int32Array(nodes.length);
-  const [masses, distances, flattery] = [0, 0, 0].map(() => new Float64Array(nodes.length));
+  const [masses, distances, meanDistances, flattery, contests] = Array.from(
+    { length: 5 },
+    () => new Float64Array(nodes.length),
+  );
   // A center gives way to a pull by the pull over this sum, as in a Weiszfeld step.
   const stiffness = new Float64Array(centers.centers.length);
   const assigner = new Assigner(centers);
   for (let index = 0; index < nodes.length; index++) {
-    const { cluster, distance, meanDistance } = assigner.nearest(nodes[index]);
+    const { cluster, distance, meanDistance, nextMeanDistance } = assigner.nearest(nodes[index]);
     labels[index] = cluster;
     distances[index] = distance;
+    meanDistances[index] = meanDistance;
+    contests[index] = Math.min(1, (meanDistance / nextMeanDistance) ** 2 || 0);
     masses[index] = massOf(nodes[index]);
     stiffness[cluster] += masses[index] / distance;
     // Realizations on all sides of a center hardly pull on it.
@@ -32,5 +41,5 @@ export function placementOf(nodes: readonly UncertainNode[], centers: Centers): 
     const others = stiffness[labels[index]] - masses[index] / distances[index];
     flattery[index] = others > 0 ? Math.min(distances[index], flattery[index] / others) : 0;
   }
-  return { labels, masses, distances, flattery };
+  return { labels, masses, distances, meanDistances, flattery, contests };
 }

@@ -4,6 +4,7 @@ import { momentsOf, standardScale } from '../model/moments.js';
 import { massOf, type UncertainNode } from '../model/node.js';
 import { contentOf, isSummary, type Summary } from '../model/summary.js';
 import { checkNodes } from '../model/checkNodes.js';
+import { samplingOf, type Sampling } from '../model/sampling.js';
 import { isPlain, spaceOf, type Space } from '../model/space.js';
 
 /** What a solver takes: a summary, or the nodes themselves. */
@@ -15,6 +16,9 @@ export interface Problem {
   readonly space: Space;
   readonly outliers: number;
   readonly columns?: readonly string[];
+  /** Of a summary: how it was sampled, and whether by the default reducer. */
+  readonly sampling?: Sampling;
+  readonly isBalanced: boolean;
 }
 
 /** A summary brings its own space and share of outliers, which `asked` may override. */
@@ -44,6 +48,8 @@ export function problemFrom(
     space: isRescaled ? { scale: standardScale(momentsOf(nodes, outliers)) } : space,
     outliers,
     columns: summary?.columns ?? nodes[0].columns,
+    sampling: facts && samplingOf(facts, nodes),
+    isBalanced: facts?.recipe?.variant === 'default',
   };
 }
 

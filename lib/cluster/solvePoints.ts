@@ -80,7 +80,12 @@ export function solvePoints(batch: Batch, k: number, settings: SolveSettings): S
   const placement = placementOf(sample, clustering);
   const pValueCurves = fitCurves(placement, clustering.centers.length, outliers);
   return {
-    clustering: { ...clustering, ...(outliers > 0 && { outlierWeight }), pValueCurves },
+    clustering: {
+      ...clustering,
+      costError: 0,
+      ...(outliers > 0 && { outlierWeight }),
+      pValueCurves,
+    },
     labels,
   };
 }

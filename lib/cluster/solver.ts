@@ -7,6 +7,7 @@ import { checkSpace, SPACE_OPTIONS, type Space } from '../model/space.js';
 import { VARIANTS, type Variant } from '../model/variant.js';
 import type { Clustering } from '../model/clustering.js';
 import { hasChanged } from './change.js';
+import { costErrorOf } from './costError.js';
 import { EFFORTS, type Effort } from './effort.js';
 import { fitCurves } from './fitCurves.js';
 import { inheritedIdentities } from './identity.js';
@@ -72,7 +73,8 @@ export class Solver {
       seed = DEFAULT_SEED,
     } = this.settings;
     const { solved } = this.state;
-    const { nodes, space, columns, outliers } = problemFrom(input, this.settings, solved + 1);
+    const problem = problemFrom(input, this.settings, solved + 1);
+    const { nodes, space, columns, outliers } = problem;
     const dimension = this.state.last?.centers[0].length;
     const last = dimension === nodes[0].dimension ? this.state.last : undefined;
     const start = warmStart && last && last.centers.length <= k ? last.centers : undefined;
@@ -98,8 +100,20 @@ export class Solver {
     // One glitch makes its whole node lie far.
     const rows = nodes.reduce((sum, node) => sum + node.probabilities.length, 0);
     const spoiled = Math.min(0.5, (outliers * rows) / nodes.length);
-    const pValueCurves = fitCurves(placementOf(nodes, found), ids.length, spoiled);
-    const clustering = { ...found, ids, pValueCurves, ...(columns && { columns: [...columns] }) };
+    const placement = placementOf(nodes, found);
+    const pValueCurves = fitCurves(placement, ids.length, spoiled);
+    const costError = costErrorOf(
+      { ...problem, nodes: subjects },
+      found,
+      onMedians ? placementOf(subjects, found) : placement,
+    );
+    const clustering = {
+      ...found,
+      ids,
+      costError,
+      pValueCurves,
+      ...(columns && { columns: [...columns] }),
+    };
     const kept = structuredClone({ last: clustering, homes, ...(warmStart && { searched }) });
     this.state = { ...kept, nextId, solved: solved + 1 };
     return clustering;

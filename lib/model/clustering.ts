@@ -12,6 +12,8 @@ export interface Clustering extends Space {
   readonly costs: number[];
   /** The sum over the nodes of weight times expected distance to the nearest center. */
   readonly cost: number;
+  /** Half the width of a 95% interval around `cost`, for the exact cost. 0 where nothing was sampled. */
+  readonly costError?: number;
   /** The mass that `outliers` set aside. `weights`, `costs` and `cost` leave it out. */
   readonly outlierWeight?: number;
   /** Each cluster's mean distance without its glitches. Absent where that is its cost over its weight. */

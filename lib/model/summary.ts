@@ -1,6 +1,7 @@
 // The summary as a value: what users see of it, and what it holds besides.
 
 import { withWeight, type UncertainNode } from './node.js';
+import type { Sampling } from './sampling.js';
 import { spaceOf, type Space } from './space.js';
 import { standardScale, type Moments } from './moments.js';
 
@@ -48,6 +49,7 @@ export interface SummaryFacts extends Space {
   readonly forgetting?: Forgetting;
   /** The clock that the weights are as of. */
   readonly now?: number;
+  readonly sampling?: Sampling;
   /** The flags that said how the command was to read the input, for results to remember. */
   readonly input?: Readonly<Record<string, unknown>>;
 }

@@ -7,6 +7,8 @@ const SHAPE_VARIANCE = 0.1;
 /** Runs of `order`, in which neighbors in the list are neighbors in space. */
 export interface Strata {
   readonly order: Int32Array;
+  /** The address of `order`, for the kernels. */
+  readonly list: number;
   /** At the start of each run, where it ends. */
   readonly ends: Int32Array;
   /** The scatter that is left inside the strata. */
@@ -28,6 +30,7 @@ export function stratify(points: NodeTable, size: number): Strata {
   const scatter = kernels.stratify(list, count, size, shapeVariance, ends, scratch, output);
   return {
     order: integers.subarray(list, list + count),
+    list,
     ends: integers.subarray(ends, ends + count),
     scatter,
   };

@@ -1,6 +1,7 @@
 // One bucket of Merge & Reduce, and what it weighs as time passes.
 
 import { massOf, totalMass, withWeight, type UncertainNode } from '../model/node.js';
+import { shareAfter, type ReducedRun } from '../model/sampling.js';
 import type { Forgetting } from '../model/summary.js';
 import { survival } from './forgetting.js';
 
@@ -43,6 +44,34 @@ export function massAt(bucket: Bucket, forgetting: Forgetting | undefined, now: 
     (sum, node, index) => sum + massOf(node) * survival(forgetting, now - clocks[index]),
     0,
   );
+}
+
+/** Where the nodes of the reduced buckets stand among those that `nodesAt` gives for all. */
+export function reducedRuns(
+  buckets: readonly Bucket[],
+  size: number,
+  countOf: (bucket: Bucket) => number,
+): ReducedRun[] {
+  const runs: ReducedRun[] = [];
+  let start = 0;
+  for (const bucket of buckets) {
+    const length = countOf(bucket);
+    if (bucket.level > 0 && length > 0)
+      runs.push({ start, length, size, share: shareAfter(bucket.level) });
+    start += length;
+  }
+  return runs;
+}
+
+/** How many nodes `nodesAt` gives. */
+export function countAt(bucket: Bucket, forgetting: Forgetting | undefined, now: number): number {
+  const { nodes, clocks, to } = bucket;
+  if (!forgetting) return nodes.length;
+  const common = survival(forgetting, now - to);
+  return nodes.reduce((count, { weight, totalProbability }, index) => {
+    const share = clocks ? survival(forgetting, now - clocks[index]) : common;
+    return count + Number(weight * share * totalProbability > 0);
+  }, 0);
 }
 
 /** A coreset's mass: the mass that went in, unless the reducer changed it by more than rounding. */

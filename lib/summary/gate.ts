@@ -25,6 +25,11 @@ export function gateFineness(size: number, dimension: number, arePoints: boolean
   return (arePoints && dimension > 16 ? 3 : 8) * Math.max(size, 2000);
 }
 
+/** `Sampling.gated` after so many nodes. Groups grow with the stream, from two nodes on. */
+export function gatedSquares(fineness: number, count: number): number {
+  return count > 2 * fineness ? (1 - (2 * fineness) / count) / (2 * fineness) : 0;
+}
+
 export class Gate {
   private passed = 0;
   /** For each cell: the node drawn so far, the group's mass, and the mass that draws another. */

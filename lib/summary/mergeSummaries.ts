@@ -4,6 +4,7 @@ import { sampleStrata } from '../coreset/probiReduce.js';
 import type { ReduceFn } from '../coreset/reducer.js';
 import { FormatError } from '../model/errors.js';
 import { createRandom } from '../model/random.js';
+import { joinSampling, reducedSampling, samplingOf } from '../model/sampling.js';
 import { applyReducer } from './applyReducer.js';
 import { carriedMass, massAt, nodesAt } from './bucket.js';
 import { mergeMoments, momentsOf } from '../model/moments.js';
@@ -66,7 +67,11 @@ export function mergeSummaries(
     from: to,
     to,
   }));
-  const union = buckets.flatMap((bucket) => nodesAt(bucket, forgetting, now));
+  const sampled = parts.map((part, at) => ({
+    sampling: samplingOf(part.facts, part.held()),
+    nodes: nodesAt(buckets[at], forgetting, now),
+  }));
+  const union = sampled.flatMap((part) => part.nodes);
   const mass = buckets.reduce((sum, bucket) => sum + massAt(bucket, forgetting, now), 0);
   const size = BUCKETS_KEPT * facts.size;
   const isRescaled = facts.moments && (facts.forgetting ?? facts.outliers);
@@ -76,7 +81,13 @@ export function mergeSummaries(
   const { reduceFn = (nodes) => sampleStrata(nodes, size, space, random) } = options;
   const nodes =
     union.length > size ? applyReducer(reduceFn, union, { size, random, space }) : union;
-  return createSummary({ ...facts, moments, weight: carriedMass(nodes, mass) }, () => nodes);
+  const joined = joinSampling(sampled);
+  const sampling =
+    nodes === union
+      ? joined
+      : reducedSampling({ sampling: joined, nodes: union }, size, nodes.length);
+  const weight = carriedMass(nodes, mass);
+  return createSummary({ ...facts, moments, sampling, weight }, () => nodes);
 }
 
 function mergeFacts(all: readonly SummaryFacts[]): SummaryFacts {

@@ -18,6 +18,7 @@ export interface StoredSummarizer {
   readonly buckets: StoredBucket[];
   readonly open: StoredBucket;
   readonly arePoints?: boolean;
+  readonly isThinned?: boolean;
   readonly gate?: StoredGate;
 }
 

@@ -19,9 +19,9 @@ import type { StageStore } from '../model/stageStore.js';
 import { createSummary, spaceOfFacts, type Forgetting, type Summary } from '../model/summary.js';
 import { cellTreeOf, type CellTree } from '../sampling/cellTree.js';
 import { applyReducer } from './applyReducer.js';
-import { massAt, nodesAt } from './bucket.js';
+import { countAt, massAt, nodesAt, reducedRuns } from './bucket.js';
 import { Buckets } from './buckets.js';
-import { Gate, gateFineness } from './gate.js';
+import { Gate, gatedSquares, gateFineness } from './gate.js';
 import type { StoredSummarizer } from './stored.js';
 
 export interface SummarizerSettings extends Space {
@@ -52,6 +52,7 @@ export class Summarizer {
   private fineness = Infinity;
   /** Whether the first node had one realization. */
   private arePoints = false;
+  private isThinned = false;
   private gate: Gate | undefined;
 
   constructor(private readonly settings: SummarizerSettings) {
@@ -161,6 +162,11 @@ export class Summarizer {
       outliers: this.settings.outliers || undefined,
       forgetting,
       now: forgetting && now > -Infinity ? now : undefined,
+      sampling: {
+        reduced: reducedRuns(buckets, size, (bucket) => countAt(bucket, forgetting, now)),
+        gated: gatedSquares(this.fineness, count),
+        isThinned: this.isThinned,
+      },
     };
     return createSummary(facts, held);
   }
@@ -177,6 +183,7 @@ export class Summarizer {
     const { length } = node.probabilities;
     const maxRealizations = this.keptOf(length, node.dimension, this.count);
     if (length <= maxRealizations) return node;
+    this.isThinned = true;
     return compressNode(
       node,
       { maxRealizations, variant: 'default', space: this.spaceFor(() => [node]) },
@@ -254,6 +261,7 @@ export class Summarizer {
       random: this.random.save(),
       ...this.buckets.save(now),
       arePoints: this.arePoints,
+      ...(this.isThinned && { isThinned: true }),
       gate: this.gate?.save(),
     };
   }
@@ -270,6 +278,7 @@ export class Summarizer {
     this.now = progress.now;
     if (progress.dimension !== undefined) this.begin(progress.dimension, saved.arePoints ?? false);
     this.columns = progress.columns;
+    this.isThinned = saved.isThinned ?? false;
     this.moments = structuredClone(progress.moments);
     this.buckets.restore(saved, this.columns);
     const gate =

@@ -48,6 +48,20 @@ const storedSummary = v.object({
     }),
   ),
   now: v.optional(finite),
+  sampling: v.optional(
+    v.object({
+      reduced: v.array(
+        v.object({
+          start: count,
+          length: v.pipe(count, v.minValue(1)),
+          size: v.pipe(count, v.minValue(1)),
+          share: amount,
+        }),
+      ),
+      gated: amount,
+      isThinned: v.boolean(),
+    }),
+  ),
   input: v.optional(v.record(v.string(), v.unknown())),
   nodes: packedNodesSchema,
 });
@@ -83,6 +97,9 @@ export function summaryFromBytes(bytes: Uint8Array): Summary {
 
 function checkStoredNodes(nodes: readonly UncertainNode[], facts: SummaryFacts): void {
   const space = spaceOfFacts(facts);
+  if (facts.sampling?.reduced.some(({ start, length }) => start + length > nodes.length)) {
+    throw new FormatError('it is corrupt: its buckets hold more nodes than it does');
+  }
   nodes.forEach((node, index) => {
     const { coordinates, probabilities } = node;
     let fault =
