@@ -23,7 +23,7 @@ export interface SolverOptions extends SolveOptions {
 }
 
 /** A timer may take a snapshot before the first node, which is no reason to end a feed. */
-export function withoutEmptySnapshots(): OperatorFunction<Clusterable, Clusterable> {
+export function withoutEmptySnapshots<Input extends Clusterable>(): OperatorFunction<Input, Input> {
   return (inputs) =>
     inputs.pipe(
       filter((input) => !isSummary(input) || input.weight > 0),

@@ -97,8 +97,7 @@ export async function openNodes(
   report: InputReport,
   { showProgress = true, tracing }: { showProgress?: boolean; tracing?: RowTracing } = {},
 ): Promise<Observable<UncertainNode>> {
-  const { centers, settings, hasChosenColumns } = baseline;
-  let seen: readonly string[] | undefined;
+  const { centers, settings } = baseline;
   let reader: NodeReader;
   const reading = { threads: tracing ? 1 : settings.threads, plan: () => reader.plan };
   const onSkip = (skipped: Skipped): void => {
@@ -107,7 +106,7 @@ export async function openNodes(
   };
   const parse = {
     ...settings.parse,
-    preferredColumns: centers.columns ?? positionNames(centers.centers[0].length),
+    preferredColumns: preferredColumnsOf(centers),
     ...(tracing && { rowListener: tracing.rowListener, onSkip }),
   };
   const options = { ...settings, parse, membership: tracing?.membership };
@@ -118,21 +117,35 @@ export async function openNodes(
       if (!tracing) return reader;
       return { push: (input) => tracing.feed(input, reader), finish: () => reader.finish() };
     }),
-    tap(({ columns }) => {
-      if (!seen && columns && centers.columns)
-        compareColumns((seen = columns), centers.columns, hasChosenColumns);
-    }),
+    tap(columnCheck(baseline)),
   );
+}
+
+/** The columns to read if no flag chooses them, and the input has them all. */
+export function preferredColumnsOf({ columns, centers }: Centers): readonly string[] {
+  return columns ?? positionNames(centers[0].length);
+}
+
+/** Holds the columns of the first node that has any to those of the centers. */
+export function columnCheck({
+  centers,
+  hasChosenColumns,
+}: Baseline): (node: UncertainNode) => void {
+  let seen: readonly string[] | undefined;
+  return ({ columns }) => {
+    if (!seen && columns && centers.columns)
+      compareColumns((seen = columns), centers.columns, hasChosenColumns);
+  };
 }
 
 function readResult(path: string): { stored: Centers; input: unknown } {
   const bytes = readWhole(path);
   // PowerShell redirects output as UTF-16.
   const text = new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes).trim();
-  // Of the lines that `probi watch` prints, the last counts.
+  // Of the lines that `probi watch` prints, the last clustering counts.
+  const lines = text.startsWith('{') ? text.split('\n') : [];
   const value =
-    parseJson(text) ??
-    (text.startsWith('{') ? parseJson(text.slice(text.lastIndexOf('\n'))) : undefined);
+    parseJson(text) ?? parseJson(lines.findLast((line) => line.includes('"centers":')) ?? '');
   if (value === undefined) {
     throw new DataError('it is not JSON; make it with probi cluster --json', { source: path });
   }

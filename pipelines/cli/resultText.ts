@@ -35,7 +35,7 @@ export function alignedColumns(
 }
 
 /** Enough decimals for five digits of the column's range, so that near centers differ. */
-function columnOfNumbers(values: readonly number[], leastDecimals = 0): string[] {
+export function columnOfNumbers(values: readonly number[], leastDecimals = 0): string[] {
   const largest = Math.max(...values.map(Math.abs));
   const range = Math.max(...values) - Math.min(...values) || largest || 1;
   if (largest >= 1e15 || (largest > 0 && largest < 1e-9))

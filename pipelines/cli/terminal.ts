@@ -10,10 +10,20 @@ export function printable(text: string): string {
   );
 }
 
+type Wrapper = (write: () => void) => void;
+let wrapper: Wrapper | undefined;
+
+/** For what is drawn in place, and has to make room for each note. Undefined ends that. */
+export function aroundNotes(given: Wrapper | undefined): void {
+  wrapper = given;
+}
+
 /** Writes one line to standard error, over a progress bar if one is showing. */
 export function note(message: string): void {
   const clearLine = process.stderr.isTTY ? '\r\x1b[K' : '';
-  process.stderr.write(`${clearLine}probi: ${printable(message)}\n`);
+  const write = (): void => void process.stderr.write(`${clearLine}probi: ${printable(message)}\n`);
+  if (wrapper) wrapper(write);
+  else write();
 }
 
 export function noteFewerCenters(found: number, k: number): void {

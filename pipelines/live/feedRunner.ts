@@ -11,12 +11,14 @@ import type { CheckpointFile } from './checkpoint/checkpointFile.js';
 import { SaveSchedule } from './checkpoint/saveSchedule.js';
 import { ResultQueue } from './resultQueue.js';
 
-interface RunnerSettings {
+interface RunnerSettings<Output = never> {
   readonly checkpoint?: CheckpointFile;
   /** In milliseconds. */
   readonly saveEvery: number;
   readonly signal?: AbortSignal;
   readonly slowReader: 'wait' | 'skip';
+  /** Results that are never skipped, even if a timer or a thread caused them. */
+  readonly isOwed?: (result: Output) => boolean;
   readonly onNote?: (note: string) => void;
 }
 
@@ -43,7 +45,7 @@ export class FeedRunner<Input, Output> {
   constructor(
     private readonly source: Observable<Input> | AsyncIterable<Input>,
     private readonly stages: OperatorFunction<Input, Output>,
-    private readonly settings: RunnerSettings,
+    private readonly settings: RunnerSettings<Output>,
   ) {
     this.results = new ResultQueue(settings.onNote);
   }
@@ -79,7 +81,7 @@ export class FeedRunner<Input, Output> {
       )
       .forEach((result) => {
         this.schedule?.afterResult();
-        this.results.add(result, this.maySkip);
+        this.results.add(result, this.maySkip && !this.settings.isOwed?.(result));
       });
     // A failure is thrown below, once the source has closed.
     stagesEnded.catch(() => undefined);

@@ -20,6 +20,8 @@ import { isTopicFilter, TOPIC_RULE } from './topicFilters.js';
 export interface FromMqttOptions extends ConnectionOptions, Credentials {
   /** One topic filter or several, such as `plant/#`. Default: the URL's path, or else `#`. */
   readonly topic?: string | readonly string[];
+  /** Filters for topics to pass over, such as those that you publish results to. Default: none. */
+  readonly except?: string | readonly string[];
   /** The name of the session at the broker. Default: a random one, kept in the checkpoint. */
   readonly clientId?: string;
 }
@@ -38,12 +40,14 @@ export interface FromMqttOptions extends ConnectionOptions, Credentials {
 export function fromMqtt(url: string | URL, options: FromMqttOptions = {}): LiveSource<Message> {
   const check = new ArgumentCheck('fromMqtt');
   const address = parseAddress(url, ['mqtt', 'mqtts', 'ws', 'wss'], 'an MQTT source');
-  checkSecureOptions(check, options, ['topic', 'clientId']);
+  checkSecureOptions(check, options, ['topic', 'except', 'clientId']);
   // The # of a filter starts what a URL calls its fragment.
   const inUrl = /^mqtts?:\/\/[^/]*\/([^?]+)/.exec(address.url.href)?.[1];
   const topics = [...new Set([options.topic ?? unescaped(inUrl) ?? '#'].flat())];
   check.rule(topics.length > 0, 'topic', TOPIC_RULE, options.topic);
   for (const topic of topics) check.rule(isTopicFilter(topic), 'topic', TOPIC_RULE, topic);
+  const except = [options.except ?? []].flat();
+  for (const topic of except) check.rule(isTopicFilter(topic), 'except', TOPIC_RULE, topic);
   const { clientId: named } = options;
   const isName = named === undefined || (typeof named === 'string' && named !== '');
   check.rule(isName, 'clientId', 'a name', named);
@@ -55,7 +59,7 @@ export function fromMqtt(url: string | URL, options: FromMqttOptions = {}): Live
       const saved = checkpoint?.restore<SessionState>('mqtt');
       const clientId = named ?? saved?.clientId ?? randomClientId();
       const isLasting = checkpoint !== undefined || named !== undefined;
-      const settings = { ...options, address, clientId, topics, isLasting, signal, save };
+      const settings = { ...options, address, clientId, topics, except, isLasting, signal, save };
       const session = new MqttSession(settings, saved, journaled.flat() as Delivery[]);
       checkpoint?.track('mqtt', () => session.save());
       return (async function* () {

@@ -34,6 +34,7 @@ export interface SessionState extends StoredSubscriptions, StoredDeliveries {
 interface SessionSettings extends Broker, FeedOptions, Pick<FeedContext, 'signal' | 'save'> {
   readonly clientId: string;
   readonly topics: readonly string[];
+  readonly except: readonly string[];
   /** Whether the broker is to keep the session, and gather messages, after this process ends. */
   readonly isLasting: boolean;
 }
@@ -155,6 +156,7 @@ export class MqttSession {
 
   private batchOf(client: MqttClient, packets: IPublishPacket[]): FeedBatch<Message> {
     for (const { topic, qos, retain } of packets) {
+      if (this.sieve.isExcepted(topic)) continue;
       this.subscriptions.hear(topic);
       this.hadQos0 ||= qos === 0 && !retain;
     }

@@ -15,6 +15,7 @@ import { quoted } from './webSocketEnds.js';
 interface SieveSettings extends FeedOptions, Pick<FeedContext, 'save'> {
   readonly name: string;
   readonly topics: readonly string[];
+  readonly except: readonly string[];
 }
 
 /** What is known of a connection once the broker has accepted it. */
@@ -29,6 +30,8 @@ interface Opening {
 const LOSS_NOTE_PERIOD_MS = 10_000;
 
 export class MqttSieve {
+  /** Such messages are passed over without a word or a count. */
+  readonly isExcepted: (topic: string) => boolean;
   /** It runs a batch ahead of `committed`, since one batch may hold a message and its double. */
   private readonly sifted: Deliveries;
   /** It alone is saved: after a failed write of the journal, a resent message must count. */
@@ -53,6 +56,7 @@ export class MqttSieve {
     journaled: readonly Delivery[],
   ) {
     this.isWanted = topicMatcher(settings.topics);
+    this.isExcepted = settings.except.length > 0 ? topicMatcher(settings.except) : () => false;
     this.committed = new Deliveries(saved);
     for (const delivery of journaled) this.committed.replay(delivery);
     this.sifted = new Deliveries(this.committed.save());
@@ -95,7 +99,7 @@ export class MqttSieve {
       const checksum = checksumOf(delivery);
       const { packetId: id } = delivery;
       if (id !== undefined && this.redeliveries.isResent(sifted.ids, id, checksum, packet.dup)) {
-        duplicates++;
+        if (!this.isExcepted(delivery.topic)) duplicates++;
         // One that came under a new id is remembered by that id too, in case it comes once more.
         if (sifted.ids.holds(id, checksum)) continue;
         this.leaveOut(id, checksum);
@@ -151,6 +155,7 @@ export class MqttSieve {
 
   /** A session may have subscriptions of an earlier run, and a joined filter matches too much. */
   private checkTopic(topic: string): boolean {
+    if (this.isExcepted(topic)) return false;
     if (this.isWanted(topic)) return true;
     const { name, onNote } = this.settings;
     if (!this.hasToldOfUnwanted) {

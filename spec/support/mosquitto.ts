@@ -28,6 +28,7 @@ export async function startMosquitto(settings = DURABLE) {
   return {
     port,
     url: `mqtt://127.0.0.1:${port}`,
+    signal: (signal: NodeJS.Signals) => run.child.kill(signal),
     /** After SIGKILL it goes on from its last save. */
     async restart(signal: NodeJS.Signals = 'SIGTERM', meanwhile?: () => Promise<unknown>) {
       await run.kill(signal);

@@ -18,9 +18,13 @@ Sources:
 export function addWatch(program: Command): void {
   const command = program
     .command('watch')
-    .description('cluster a live feed: one JSON line for each clustering')
+    .description(
+      'cluster a live feed: a table on a terminal, or else a JSON line for each clustering',
+    )
     .argument('[source]', 'a file, a URL, demo, or - for standard input')
-    .requiredOption('-k <k>', 'how many centers')
+    .option('-k <k>', 'how many centers')
+    .option('--centers <file>', 'score nodes against these centers instead, and learn nothing')
+    .option('--no-remembered', 'do not read the feed with the flags that those centers remember')
     .option(
       '--every <span>',
       'so many nodes (500) or so much time (5s) (default: each second with new nodes)',
@@ -29,7 +33,7 @@ export function addWatch(program: Command): void {
     .option('--checkpoint <file>', 'save everything here, and go on from it after a restart')
     .option('--checkpoint-every <span>', 'the time between saves (default: 10s)')
     .option('-o, --output <file>', 'save the summary here at the end')
-    .option('--json', 'has no effect: the lines are always JSON')
+    .option('--json', 'print the JSON lines on a terminal too')
     .optionsGroup('Source:')
     .option('--no-follow', 'stop at the end of the file, or when the connection closes')
     .option('--listen', 'listen at a tcp:// address, for any number of senders')
@@ -39,6 +43,7 @@ export function addWatch(program: Command): void {
       'an MQTT topic filter; may be repeated (default: #)',
       (topic, earlier: string[] = []) => [...earlier, topic],
     )
+    .option('--publish <topic>', 'send results to TOPIC/clustering and TOPIC/events on that broker')
     .option('--client-id <name>', 'the MQTT session (default: random, kept in the checkpoint)')
     .option('--username <name>', 'or PROBI_USERNAME, or in the URL')
     .option('--password <text>', 'or PROBI_PASSWORD, which other users cannot see, or in the URL')
@@ -53,6 +58,7 @@ export function addWatch(program: Command): void {
         'probi watch demo -k 4 --every 1s --ui',
         'probi watch feed.csv -k 3 --every 500 --half-life 5000 --checkpoint feed.ckpt',
         "probi watch mqtt://broker --topic 'plant/#' --key topic --node-size 10 -k 5",
+        'probi watch mqtt://broker --centers calm.json --events --publish probi --metrics',
       ),
     )
     .action(run);
@@ -61,6 +67,7 @@ export function addWatch(program: Command): void {
     'nodes',
     'summary',
     'solver',
+    'events',
   ]);
 }
 

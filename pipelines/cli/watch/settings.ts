@@ -13,13 +13,19 @@ import { DEFAULT_SAVE_EVERY } from '../../live/checkpoint/saveSchedule.js';
 import { FLEET_COLUMNS } from '../../sources/simulatedFleet.js';
 import { asFlag } from '../../settings/flagSpelling.js';
 import { shapeOf, type PipelineSettings } from '../../settings/settings.js';
+import { counted } from '../../../lib/values/counts.js';
+import { baselineFrom, preferredColumnsOf, type Baseline } from '../centersFile.js';
 import { kFlag } from '../flags.js';
 import { settingsFrom, type SettingFlags } from '../settingFlags.js';
 import { note } from '../terminal.js';
 import type { SourceFlags, SourceKind } from './source.js';
 
 export interface WatchFlags extends SettingFlags, SourceFlags, AddressFlags {
-  readonly k: string;
+  readonly k?: string;
+  readonly seed?: string;
+  readonly centers?: string;
+  readonly remembered?: boolean;
+  readonly json?: boolean;
   readonly every?: string;
   readonly assign?: boolean;
   readonly checkpoint?: string;
@@ -38,18 +44,29 @@ export interface WatchSettings {
   readonly every: Every;
   readonly saveEvery: number;
   readonly assign: boolean;
+  /** The centers of `--centers`, which stand in for a solver. */
+  readonly baseline?: Baseline;
 }
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-export function watchSettings(given: WatchFlags, kind: SourceKind): WatchSettings {
+/** `isDrawn` says that a table takes the place of the lines. */
+export function watchSettings(
+  given: WatchFlags,
+  kind: SourceKind,
+  isDrawn: boolean,
+): WatchSettings {
   const flags = kind === 'demo' ? withDemoDefaults(given) : given;
-  const keyFromTopic = (kind === 'mqtt' && flags.key === 'topic') || undefined;
-  const read = settingsFrom(keyFromTopic ? { ...flags, key: undefined } : flags);
+  const baseline = baselineOf(flags);
+  const named = baseline?.settings ?? settingsFrom(flags);
+  const keyFromTopic = (kind === 'mqtt' && named.parse.key === 'topic') || undefined;
+  const read = { ...named, parse: { ...named.parse, ...(keyFromTopic && { key: undefined }) } };
   const skipBad = read.parse.skipBad ?? !read.parse.strict;
   // A file that is not followed is read as `probi cluster` reads it.
   const live = kind !== 'file' || flags.follow !== false;
-  const pipeline = { ...read, parse: { ...read.parse, keyFromTopic, skipBad, live } };
+  const parse = { ...read.parse, keyFromTopic, skipBad, live };
+  const pipeline = baseline ? heldTo(baseline, { ...read, parse }, kind) : { ...read, parse };
+  if (read.alert !== undefined && !read.events) throw new ArgumentError('--alert needs --events');
   if (flags.checkpointEvery !== undefined && flags.checkpoint === undefined) {
     throw new ArgumentError('--checkpoint-every needs --checkpoint');
   }
@@ -61,13 +78,44 @@ export function watchSettings(given: WatchFlags, kind: SourceKind): WatchSetting
     );
   }
   return {
-    k: kFlag(flags.k),
+    k: baseline?.centers.centers.length ?? kFlag(flags.k as string),
     pipeline,
     input: inputSettingsOf({ ...read, parse: { ...read.parse, keyFromTopic } }),
     every: everyFlag(flags.every),
     saveEvery,
-    assign: flags.assign ?? false,
+    assign: flags.assign ?? (baseline !== undefined && !read.events && !isDrawn),
+    baseline,
   };
+}
+
+function baselineOf(flags: WatchFlags): Baseline | undefined {
+  const { k, centers, remembered } = flags;
+  if (centers === undefined) {
+    if (k === undefined) throw new ArgumentError('-k is needed, or --centers');
+    if (remembered === false) throw new ArgumentError('--no-remembered needs --centers');
+    return undefined;
+  }
+  const baseline = baselineFrom({ ...flags, centers });
+  const { length } = baseline.centers.centers;
+  if (k !== undefined && kFlag(k) < length) {
+    throw new ArgumentError(`-k is ${k}, but ${centers} has ${counted(length, 'center')}`);
+  }
+  return baseline;
+}
+
+/** The feed is read in the columns of the centers, and summarized in their space. */
+function heldTo(
+  { centers }: Baseline,
+  pipeline: PipelineSettings,
+  kind: SourceKind,
+): PipelineSettings {
+  const { scale, geo } = centers;
+  const preferredColumns = preferredColumnsOf(centers);
+  // A broker or a server also sends other messages, and the first must not choose the columns.
+  const mustHave =
+    (kind === 'mqtt' || kind === 'websocket') && !geo && /\D/.test(preferredColumns.join(''));
+  const { columns = mustHave ? preferredColumns : undefined } = pipeline.parse;
+  return { ...pipeline, scale, geo, parse: { ...pipeline.parse, preferredColumns, columns } };
 }
 
 function everyFlag(text: string | undefined): Every {

@@ -8,12 +8,16 @@ import type { FeedOptions } from '../../sources/feed.js';
 import type { Credentials } from '../../sources/reconnect.js';
 import { readWhole } from '../../sources/files.js';
 import { asFlag } from '../../settings/flagSpelling.js';
+import { counted } from '../../../lib/values/counts.js';
+import { note } from '../terminal.js';
+import type { Publish } from './eventLog.js';
 
 export interface SourceFlags {
   readonly follow?: boolean;
   readonly listen?: boolean;
   readonly send?: string;
   readonly topic?: readonly string[];
+  readonly publish?: string;
   readonly clientId?: string;
   readonly username?: string;
   readonly password?: string;
@@ -31,6 +35,14 @@ export interface WatchedSource {
   /** Whether a sender is kept waiting while we are busy. */
   readonly isConnection: boolean;
   open(seed: number, callbacks: FeedOptions): Promise<Observable<ParseInput>>;
+  /** The way back to the broker, if `--publish` asks for one. */
+  openOutlet(): Promise<Outlet | undefined>;
+}
+
+export interface Outlet {
+  clustering(line: string): void;
+  readonly event: Publish;
+  close(): Promise<void>;
 }
 
 const SCHEMES: Record<string, SourceKind> = {
@@ -50,7 +62,11 @@ export function watchedSource(text: string, flags: SourceFlags): WatchedSource {
   const named = address ? SCHEMES[address.scheme] : plain;
   const kind = named === 'websocket' && flags.topic ? 'mqtt' : named;
   checkFlags(kind, address?.scheme, flags);
+  // The trace that this turns on in the MQTT packages would print the password.
+  if (kind === 'mqtt') delete process.env.DEBUG;
   const names = { stdin: 'standard input', demo: 'a simulated fleet', file: text };
+  const secure = (): Credentials => credentials(flags, address?.username, address?.password);
+  const own = flags.publish === undefined ? undefined : topicsUnder(flags.publish);
   return {
     kind,
     name: address?.name ?? names[plain],
@@ -58,7 +74,6 @@ export function watchedSource(text: string, flags: SourceFlags): WatchedSource {
     async open(seed, callbacks) {
       const { follow, listen, send, topic, clientId } = flags;
       const connection = { ...callbacks, reconnect: follow };
-      const secure = (): Credentials => credentials(flags, address?.username, address?.password);
       switch (kind) {
         case 'stdin':
           return (await import('../../sources/streamFeed.js')).fromStandardInput(callbacks);
@@ -81,17 +96,46 @@ export function watchedSource(text: string, flags: SourceFlags): WatchedSource {
         case 'mqtt': {
           const { fromMqtt } = await import('../../sources/fromMqtt.js');
           const { isTopicFilter, TOPIC_RULE } = await import('../../sources/topicFilters.js');
-          // The trace that this turns on in the MQTT packages would print the password.
-          delete process.env.DEBUG;
           const bad = topic?.find((filter) => !isTopicFilter(filter));
           if (bad !== undefined) {
             throw new ArgumentError(`--topic must be ${TOPIC_RULE}, got ${show(bad)}`);
           }
-          return fromMqtt(text, { ...connection, ...secure(), topic, clientId });
+          return fromMqtt(text, {
+            ...connection,
+            ...secure(),
+            topic,
+            clientId,
+            except: own && Object.values(own),
+          });
         }
       }
     },
+    async openOutlet() {
+      if (!own || !address) return undefined;
+      const { MqttPublisher } = await import('../../sources/mqttPublisher.js');
+      const publisher = new MqttPublisher({ address, ...secure() }, note);
+      return {
+        clustering: (line) => publisher.retain(own.clustering, line),
+        event: (line, onSettled) => publisher.send(own.events, line, onSettled),
+        async close() {
+          const left = await publisher.close();
+          if (left > 0)
+            note(`${address.name} has not confirmed the last ${counted(left, 'message')}`);
+        },
+      };
+    },
   };
+}
+
+function topicsUnder(topic: string): Record<'clustering' | 'events', string> {
+  // A broker closes the connection at any of these.
+  if (!/^[^$+#\p{Cc}][^+#\p{Cc}]{0,999}$/u.test(topic)) {
+    throw new ArgumentError(
+      `--publish must be a topic without +, # or a leading $, got ${show(topic)}`,
+    );
+  }
+  const stem = topic.replace(/\/$/, '');
+  return { clustering: `${stem}/clustering`, events: `${stem}/events` };
 }
 
 function checkFlags(kind: SourceKind, scheme: string | undefined, flags: SourceFlags): void {
@@ -101,6 +145,7 @@ function checkFlags(kind: SourceKind, scheme: string | undefined, flags: SourceF
     ['listen', kind === 'tcp', 'a tcp:// source'],
     ['send', kind === 'websocket', 'a WebSocket source'],
     ['topic', kind === 'mqtt', 'an MQTT source'],
+    ['publish', kind === 'mqtt', 'an MQTT source'],
     ['clientId', kind === 'mqtt', 'an MQTT source'],
     ['username', logsIn, 'an MQTT or WebSocket source'],
     ['password', logsIn, 'an MQTT or WebSocket source'],

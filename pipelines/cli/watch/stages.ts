@@ -1,160 +1,178 @@
-/** The stages that `probi watch` runs, from input to clusterings and labels. */
+/** The stages that `probi watch` runs, from input to clusterings, labels and events. */
 import {
   catchError,
   concat,
+  concatMap,
+  connect,
   defer,
   EMPTY,
   filter,
+  from,
   identity,
-  interval,
   map,
   merge,
   of,
+  pipe,
   Subject,
+  take,
+  takeUntil,
   tap,
   throwError,
-  timer,
   type Observable,
   type OperatorFunction,
 } from 'rxjs';
-import { Assigner, type Assignment } from '../../../lib/cluster/assigner.js';
+import type { Centers } from '../../../lib/cluster/assigner.js';
+import { EventDetector } from '../../../lib/cluster/events/detector.js';
+import type { FeedEvent } from '../../../lib/cluster/events/event.js';
 import type { SolverState } from '../../../lib/cluster/solver.js';
 import { EmptyInputError } from '../../../lib/model/errors.js';
-import type { UncertainNode } from '../../../lib/model/node.js';
 import type { ParseInput } from '../../../lib/model/reading.js';
 import type { StageStore } from '../../../lib/model/stageStore.js';
-import type { Summary } from '../../../lib/model/summary.js';
-import type { SummaryKeeper } from '../../../lib/summary/summaryKeeper.js';
+import { contentOf, type Summary } from '../../../lib/model/summary.js';
+import { exactCost } from '../../../operators/exactCost.js';
 import { pLloydPP } from '../../../operators/pLloydPP.js';
 import { skipStale } from '../../../operators/skipStale.js';
-import type { SolverOptions } from '../../../operators/support/solverOperator.js';
-import { summaryOperator } from '../../../operators/support/summaryOperator.js';
+import {
+  withoutEmptySnapshots,
+  type SolverOptions,
+} from '../../../operators/support/solverOperator.js';
 import { solveInThread, type Solved } from '../../live/pLloydPPInThread.js';
-import { keeperSettings, solverOptions } from '../../summarize.js';
-import type { InputReport } from '../inputReport.js';
-import { CheckedReader } from './guesses.js';
+import { solverOptions } from '../../summarize.js';
+import { columnCheck } from '../centersFile.js';
+import type { EventLog } from './eventLog.js';
+import { NodeJudge, type Label } from './nodeJudge.js';
 import type { WatchSettings } from './settings.js';
-import type { WatchStatus } from './status.js';
+import { snapshots, type SnapshotContext } from './snapshots.js';
 
-/** A node with its number in the stream. Before the first clustering it has no cluster. */
-export type Label = Partial<Assignment> & { readonly node: UncertainNode; readonly number: number };
-
-interface WatchContext {
-  readonly report: InputReport;
-  readonly status: WatchStatus;
-  readonly checkpoint: StageStore | undefined;
-  readonly signal: AbortSignal;
+interface WatchContext extends SnapshotContext {
   readonly inThread: boolean;
-  readonly isResumed: boolean;
-  /** Called with the summary at the end, before it is clustered. */
-  readonly onLast: (summary: Summary) => void;
+  readonly events: EventLog | undefined;
 }
+
+type Solving = OperatorFunction<Summary, Solved>;
 
 /** What the solver may take of the time, once a source is faster than it. */
 const SOLVER_SHARE = 0.1;
 /** From this k a solve may take seconds, in which the main thread could not hear a signal. */
 const SLOW_K = 50;
-const SECOND = 1000;
+/** More nodes make a better first clustering, but it cannot show a change among those nodes. */
+const MAX_WAITING = { labels: 10_000, events: 1000, center: 30 };
 
-/** From input to clusterings, and with `--assign` labels. */
 export function watchStages(
   settings: WatchSettings,
   context: WatchContext,
-): OperatorFunction<ParseInput, Solved | Label> {
-  const { k, pipeline } = settings;
-  const { checkpoint, signal } = context;
-  const isSlow = k >= SLOW_K;
+): OperatorFunction<ParseInput, Solved | Label | FeedEvent> {
+  const { baseline } = settings;
+  const { checkpoint, signal, events } = context;
   return (inputs) =>
     defer(() => {
       const relay = relayStore(checkpoint);
-      const options = { ...solverOptions(pipeline), checkpoint: relay };
       const labels = new Subject<Label>();
-      // After a restart, nodes are labeled by the saved clustering until there is a new one.
-      const saved = relay.restore<SolverState>('pLloydPP')?.last;
-      let assigner = settings.assign && saved ? new Assigner(saved) : undefined;
-      let columns = saved?.columns;
-      const label = (node: UncertainNode, number: number): void => {
-        // Once the columns are guessed again, the last clustering says nothing of a node.
-        const fits = String(node.columns) === String(columns ?? node.columns);
-        labels.next({ ...(fits && assigner?.assign(node, number)), node, number });
-      };
+      const judge = judgeFor(settings, context, (label) => labels.next(label));
+      // After a restart, nodes are held to the saved clustering until there is a new one.
+      const first = baseline?.centers ?? relay.restore<SolverState>('pLloydPP')?.last;
+      const { alongTheWay, atTheEnd } = solvers(settings, context.inThread, relay, !first);
       let last: Summary | undefined;
       const onLast = (summary: Summary): void => context.onLast((last = summary));
-      const warm = { ...options, warmStart: true };
+      const adopt = ({ clustering }: Solved): void => {
+        if (!baseline) judge?.adopt(clustering);
+      };
       const solved = concat(
-        inputs.pipe(
-          snapshots(settings, { ...context, onLast }, settings.assign ? label : undefined),
-          // Labels need each clustering before the next node is read.
-          context.inThread || (isSlow && !settings.assign)
-            ? solveInThread(k, warm)
-            : solveInTurn(k, warm, skipStale({ share: SOLVER_SHARE })),
+        defer(() => (first && judge?.adopt(first), inputs)).pipe(
+          snapshots(settings, { ...context, onLast }, judge),
+          alongTheWay,
           catchError((error) =>
             error instanceof EmptyInputError ? EMPTY : throwError(() => error),
           ),
+          tap(adopt),
         ),
-        // A full search makes the last line depend on the summary alone, as `probi cluster` does.
         defer(() =>
-          last && (last.weight > 0 || !signal.aborted)
-            ? of(last).pipe(isSlow ? solveInThread(k, options) : solveInTurn(k, options))
-            : EMPTY,
+          last && (last.weight > 0 || !signal.aborted) ? atTheEnd(of(last)) : EMPTY,
+        ).pipe(
+          tap((final) => {
+            adopt(final);
+            // The last line is the clustering, so all else comes before it.
+            judge?.release();
+            events?.flush();
+          }),
         ),
       );
-      const adopt = ({ clustering }: Solved): void => {
-        assigner?.release();
-        columns = clustering.columns;
-        assigner = settings.assign ? new Assigner(clustering) : undefined;
-      };
-      return merge(labels, solved.pipe(tap({ next: adopt, finalize: () => labels.complete() })));
+      const ended = new Subject<void>();
+      const due: Observable<FeedEvent> = events?.due ?? EMPTY;
+      const asides = merge(labels, due).pipe(takeUntil(ended));
+      return merge(asides, solved.pipe(tap({ complete: () => ended.next() })));
     });
 }
 
-/** The snapshots that are due along the way. The last one goes to `onLast` instead. */
-function snapshots(
-  { k, pipeline, every }: WatchSettings,
-  { report, status, checkpoint, signal, isResumed, onLast }: WatchContext,
-  label?: (node: UncertainNode, number: number) => void,
-): OperatorFunction<ParseInput, Summary> {
-  const options = { ...pipeline, checkpoint };
-  let keeper: SummaryKeeper;
-  let shownCount: number | undefined;
-  let hasEnded = false;
-  const timed: Observable<unknown> = !every
-    ? interval(SECOND).pipe(filter(() => keeper.count !== shownCount))
-    : 'milliseconds' in every
-      ? interval(every.milliseconds)
-      : EMPTY;
-  // After a restart, a quiet feed shows what it holds without waiting for its next turn.
-  const resumed = timer(SECOND).pipe(filter(() => isResumed && shownCount === undefined));
-  const summarize = summaryOperator<ParseInput>(
-    {
-      ...keeperSettings(k, options, report.tally),
-      period: every && 'nodes' in every ? every.nodes : undefined,
-      onNode: label && ((node) => label(node, keeper.count + 1)),
-    },
-    merge(timed, resumed),
-    (opened) => {
-      const reader = new CheckedReader(options, report, (keeper = opened), (batch) =>
-        status.hear(batch),
-      );
-      status.countNodes = () => keeper.count;
-      return {
-        push: (input) => reader.push(input),
-        finish() {
-          // A stop is no end of the input: unfinished nodes go on from the checkpoint.
-          if (!(signal.aborted && checkpoint)) reader.finish();
-          hasEnded = true;
-        },
-      };
-    },
+/** Undefined if nobody asks about single nodes, which spares the feed that work. */
+function judgeFor(
+  { k, assign, pipeline, baseline }: WatchSettings,
+  { checkpoint, events }: WatchContext,
+  printLabel: (label: Label) => void,
+): NodeJudge | undefined {
+  const { nodeId } = pipeline.parse;
+  if (!assign && !events && !baseline) return undefined;
+  const detecting = {
+    alert: pipeline.alert,
+    byKey: nodeId === undefined,
+    now: Date.now,
+    checkpoint,
+  };
+  return new NodeJudge({
+    maxWaiting: Math.max(events ? MAX_WAITING.events : MAX_WAITING.labels, MAX_WAITING.center * k),
+    checkpoint,
+    detector: events && new EventDetector(detecting, events.add),
+    onLabel: assign ? printLabel : undefined,
+    checkColumns: baseline && columnCheck(baseline),
+  });
+}
+
+function solvers(
+  { k, pipeline, assign, baseline }: WatchSettings,
+  inThread: boolean,
+  checkpoint: StageStore,
+  isFirstRun: boolean,
+): Record<'alongTheWay' | 'atTheEnd', Solving> {
+  const pace = skipStale<Summary>({ share: SOLVER_SHARE });
+  if (baseline) {
+    const atTheEnd = measure(baseline.centers, pipeline.outliers);
+    return { alongTheWay: pipe(pace, atTheEnd), atTheEnd };
+  }
+  const options = { ...solverOptions(pipeline), checkpoint };
+  const warm = { ...options, warmStart: true };
+  const isSlow = k >= SLOW_K;
+  const isAwaited = assign || pipeline.events;
+  // A thread's first answer could come after more nodes than there is room for.
+  const firstInTurn: Solving = connect((summaries) =>
+    concat(
+      summaries.pipe(
+        filter(({ weight }) => weight > 0),
+        take(1),
+        solveInTurn(k, warm),
+      ),
+      summaries.pipe(solveInThread(k, warm)),
+    ),
   );
-  return (inputs) =>
-    summarize(inputs).pipe(
-      filter((summary) => {
-        shownCount = summary.count;
-        if (hasEnded) onLast(summary);
-        return !hasEnded;
-      }),
-    );
+  const threaded = isAwaited && isFirstRun ? firstInTurn : solveInThread(k, warm);
+  return {
+    // Labels and events of a source that can wait get each clustering before the next node.
+    alongTheWay: inThread || (isSlow && !isAwaited) ? threaded : solveInTurn(k, warm, pace),
+    // A full search makes the last line depend on the summary alone, as `probi cluster` does.
+    atTheEnd: isSlow ? solveInThread(k, options) : solveInTurn(k, options),
+  };
+}
+
+/** In place of a solver: the weights and costs of fixed centers, by each summary. */
+function measure(centers: Centers, outliers: number | undefined): Solving {
+  return pipe(
+    withoutEmptySnapshots<Summary>(),
+    concatMap((summary) =>
+      from(contentOf(summary).held()).pipe(
+        exactCost({ columns: summary.columns, ...centers }, { outliers }),
+        map((clustering) => ({ summary, clustering })),
+      ),
+    ),
+  );
 }
 
 function solveInTurn(

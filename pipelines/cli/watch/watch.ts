@@ -1,59 +1,83 @@
 /** Runs `probi watch`: joins the source, the checkpoint, the stages and the output. */
 import { resolve } from 'node:path';
 import { map, pipe } from 'rxjs';
+import type { FeedEvent } from '../../../lib/cluster/events/event.js';
 import { ArgumentError } from '../../../lib/model/errors.js';
 import { DEFAULT_SEED } from '../../../lib/model/random.js';
 import type { Summary } from '../../../lib/model/summary.js';
-import { openDashboard } from '../dashboardFlags.js';
 import type { Dashboard } from '../../dashboard/server.js';
 import { CheckpointFile } from '../../live/checkpoint/checkpointFile.js';
-import type { Solved } from '../../live/pLloydPPInThread.js';
 import { FeedRunner } from '../../live/feedRunner.js';
-import type { HttpServer } from '../../dashboard/httpServer.js';
-import { openMetrics } from '../metrics/metricsServer.js';
-import { WatchStatus } from './status.js';
-import { InputReport } from '../inputReport.js';
-import { checkOutputPath } from '../outputPath.js';
+import type { Solved } from '../../live/pLloydPPInThread.js';
 import { factsOf, resultOf, withInput } from '../../result.js';
+import { openDashboard } from '../dashboardFlags.js';
+import { InputReport } from '../inputReport.js';
+import { openMetrics } from '../metrics/metricsServer.js';
+import { checkOutputPath } from '../outputPath.js';
 import { ResultWarnings } from '../resultWarnings.js';
 import { note, noteFewerCenters } from '../terminal.js';
+import { EventLog } from './eventLog.js';
+import type { Label } from './nodeJudge.js';
+import { labelText, print, type Line } from './output.js';
+import type { Screen } from './screen.js';
 import { matchSettings, watchSettings, type WatchFlags, type WatchSettings } from './settings.js';
-import { watchedSource, type WatchedSource } from './source.js';
-import { watchStages, type Label } from './stages.js';
+import { watchedSource, type Outlet, type WatchedSource } from './source.js';
+import { watchStages } from './stages.js';
+import { WatchStatus } from './status.js';
 
 interface Run {
   readonly source: WatchedSource;
   readonly settings: WatchSettings;
-  readonly checkpoint: CheckpointFile | undefined;
-  readonly dashboard: Dashboard | undefined;
+  readonly signal: AbortSignal;
   readonly report: InputReport;
   readonly status: WatchStatus;
-  readonly signal: AbortSignal;
+  readonly checkpoint: CheckpointFile | undefined;
+  readonly events: EventLog | undefined;
+  readonly outlet: Outlet | undefined;
+  readonly dashboard: Dashboard | undefined;
+  readonly screen: Screen | undefined;
 }
 
 const PROGRESS_MS = 250;
 
 export async function watch(text: string, flags: WatchFlags, signal: AbortSignal): Promise<void> {
   const source = watchedSource(text, flags);
-  const settings = watchSettings(flags, source.kind);
-  checkPaths(flags, source.kind === 'file' ? [text] : []);
-  const { checkpoint: path, output } = flags;
-  const checkpoint = path === undefined ? undefined : await CheckpointFile.open(path, note);
-  let dashboard: Dashboard | undefined;
-  let metrics: HttpServer | undefined;
+  // A table would be drawn over rows that somebody types.
+  const isTyped = source.kind === 'stdin' && process.stdin.isTTY;
+  const isDrawn = process.stdout.isTTY && process.env.TERM !== 'dumb' && !flags.json && !isTyped;
+  const settings = watchSettings(flags, source.kind, Boolean(isDrawn));
+  const { checkpoint: path, centers, output } = flags;
+  checkPaths(flags, [source.kind === 'file' ? text : [], centers ?? []].flat());
+
+  const opened: { close(): unknown }[] = [];
+  const keep = <Part extends { close(): unknown } | undefined>(part: Part): Part => {
+    if (part) opened.push(part);
+    return part;
+  };
   try {
+    const checkpoint = keep(path === undefined ? undefined : await CheckpointFile.open(path, note));
     if (checkpoint) matchSettings(checkpoint, settings);
+    const outlet = keep(await source.openOutlet());
+    const events = keep(
+      settings.pipeline.events ? new EventLog(checkpoint, outlet?.event) : undefined,
+    );
     const report = new InputReport(true, checkpoint);
-    const status = new WatchStatus(report.tally, checkpoint);
-    metrics = await openMetrics(flags, status);
-    dashboard = await openDashboard(flags, source.name);
-    const last = await follow({ source, settings, checkpoint, dashboard, report, status, signal });
+    const status = new WatchStatus(report.tally, checkpoint, events);
+    const metrics = keep(await openMetrics(flags, status));
+    const dashboard = keep(await openDashboard(flags, source.name));
+    const addresses = [
+      ...(dashboard ? [`page ${dashboard.url}`] : []),
+      ...(metrics ? [`metrics ${metrics.url}metrics`] : []),
+    ];
+    const drawing = isDrawn ? await import('./screen.js') : undefined;
+    const screen = keep(drawing && new drawing.Screen(status, { name: source.name, addresses }));
+    const parts = { report, status, checkpoint, events, outlet, dashboard, screen };
+    const last = await follow({ source, settings, signal, ...parts });
     if (last?.weight === 0) note('stopped before there was a node to cluster');
     if (last && output) (await import('../summaryFiles.js')).writeSummary(output, last);
   } finally {
-    checkpoint?.close();
-    await metrics?.close();
-    await dashboard?.close();
+    // The broker confirms its last events while the log is open, and that while the lock is held.
+    for (const part of opened.reverse()) await part.close();
   }
 }
 
@@ -70,8 +94,8 @@ function checkPaths({ checkpoint, output }: WatchFlags, inputs: string[]): void 
 
 /** Prints the feed's lines until it ends, and gives its last summary. */
 async function follow(run: Run): Promise<Summary | undefined> {
-  const { source, settings, checkpoint, dashboard, report, status, signal } = run;
-  const { k, saveEvery, assign } = settings;
+  const { source, settings, checkpoint, events, dashboard, report, status, signal } = run;
+  const { k, saveEvery, assign, baseline } = settings;
   const { seed = DEFAULT_SEED } = settings.pipeline;
   const isResumed = checkpoint?.restore('settings') !== undefined;
   if (isResumed) note(`going on from ${checkpoint?.path}`);
@@ -82,8 +106,8 @@ async function follow(run: Run): Promise<Summary | undefined> {
     onGap: report.tally.countGap,
     onDuplicates: report.tally.countDuplicates,
     onStatus(state, detail) {
-      if (state !== 'connected' || !isObvious) note(detail);
       [status.feed, status.detail] = [state === 'connected' ? 'live' : state, detail];
+      if (state !== 'connected' || !isObvious) note(detail);
       if (state === 'connected') dashboard?.feed('live');
       else dashboard?.feed(state, detail);
     },
@@ -91,24 +115,23 @@ async function follow(run: Run): Promise<Summary | undefined> {
 
   let last: Summary | undefined;
   const warnings = new ResultWarnings();
-  const lineOf = (event: Solved | Label): string => {
-    if (!('clustering' in event)) return labelLine(event);
-    const { summary, clustering } = event;
-    warnings.tell(summary, clustering);
+  const clusteringText = ({ summary, clustering }: Solved): string => {
+    if (!baseline) warnings.tell(summary, clustering);
     if (summary === last) noteFewerCenters(clustering.centers.length, k);
-    const result = resultOf(k, clustering, factsOf(summary), seed);
-    status.result = result;
+    const result = (status.result = resultOf(k, clustering, factsOf(summary), seed));
     dashboard?.show(summary, result);
-    return JSON.stringify({
-      ...withInput(result, settings.input),
-      ...report.tally.gaps,
-    });
+    const text = JSON.stringify({ ...withInput(result, settings.input), ...report.tally.gaps });
+    run.outlet?.clustering(text);
+    return text;
+  };
+  const lineOf = (output: Solved | Label | FeedEvent): Line => {
+    if ('clustering' in output) return { kind: 'clustering', text: clusteringText(output) };
+    if (!('event' in output)) return { kind: 'label', text: labelText(output) };
+    status.addEvent(output);
+    return { kind: 'event', text: JSON.stringify(output) };
   };
   const stages = watchStages(settings, {
-    report,
-    status,
-    checkpoint,
-    signal,
+    ...run,
     isResumed,
     inThread: source.isConnection,
     onLast: (summary) => (last = summary),
@@ -117,8 +140,9 @@ async function follow(run: Run): Promise<Summary | undefined> {
     checkpoint,
     saveEvery,
     signal,
-    // A sender should not wait for our reader, unless every node is owed a line.
-    slowReader: source.isConnection && !assign ? 'skip' : 'wait',
+    // A sender should not wait for our reader, unless that is owed every label or event.
+    slowReader: source.isConnection && !assign && !events ? 'skip' : 'wait',
+    isOwed: ({ kind }) => kind !== 'clustering',
     onNote: note,
   });
 
@@ -128,24 +152,13 @@ async function follow(run: Run): Promise<Summary | undefined> {
   };
   const progress = dashboard && setInterval(showProgress, PROGRESS_MS);
   try {
-    for await (const lines of runner.batches()) await print(`${lines.join('\n')}\n`);
+    for await (const lines of runner.batches()) await print(lines, events, run.screen);
   } finally {
     clearInterval(progress);
     showProgress();
+    [status.feed, status.detail] = ['ended', 'the feed has ended'];
     dashboard?.feed('ended');
     report.finish();
   }
   return last;
-}
-
-function labelLine({ node, number, cluster, id, distance, score }: Label): string {
-  const { key, time } = node;
-  const found = { cluster, id, distance, score };
-  const none = { cluster: null, id: null, distance: null, score: null };
-  return JSON.stringify({ node: key ?? number, time, ...(id === undefined ? none : found) });
-}
-
-/** Resolves once the reader has taken the text. The command's own handler reports a failure. */
-function print(text: string): Promise<void> {
-  return new Promise((taken) => process.stdout.write(text, () => taken()));
 }

@@ -15,7 +15,7 @@ interface Epochs {
 }
 
 /** Stages whose state is still wanted after the end of input has flushed the others. */
-const SOLVER_STAGES = ['pLloydPP', 'lloydMedian'];
+const LATE_STAGES = ['pLloydPP', 'lloydMedian', 'detectEvents', 'judge', 'events'];
 
 /** A checkpoint on disk, with its journal and its lock. */
 export class CheckpointFile implements Checkpoint {
@@ -27,6 +27,7 @@ export class CheckpointFile implements Checkpoint {
   private readonly journal: Journal;
   private journaled: unknown[][] = [];
   private isJournaling = false;
+  private readonly awaiting = new Set<() => void>();
 
   static async open(path: string, onNote?: (note: string) => void): Promise<CheckpointFile> {
     // Two names of one file must share a lock.
@@ -119,16 +120,29 @@ export class CheckpointFile implements Checkpoint {
     writeAtomically(this.path, this.toBytes());
     if (this.isJournaling) this.journal.clear();
     this.savedAt = Date.now();
+    for (const callback of this.awaiting) {
+      this.awaiting.delete(callback);
+      callback();
+    }
+  }
+
+  /** For output that must not be given before its cause is on the disk. It hastens the save. */
+  afterNextSave(callback: () => void): void {
+    this.awaiting.add(callback);
+  }
+
+  get isAwaited(): boolean {
+    return this.awaiting.size > 0;
   }
 
   /**
-   * Later saves update only the solver. Completing the stages flushes their unfinished nodes, which
+   * Later saves update only the solver, and what follows from it. Completing the stages flushes their unfinished nodes, which
    * the next run must still find unfinished.
    */
   freeze(): void {
     this.stages = createCheckpoint(this.toBytes());
     for (const [stage, save] of this.savers) {
-      if (stage === 'journal' || SOLVER_STAGES.includes(stage)) this.stages.track(stage, save);
+      if (stage === 'journal' || LATE_STAGES.includes(stage)) this.stages.track(stage, save);
     }
   }
 

@@ -18,6 +18,8 @@ export class SaveSchedule {
   private timer: NodeJS.Timeout | undefined;
   private isStopped = false;
   private hasNewInput = false;
+  private restsUntil = 0;
+  private isHastened = false;
 
   constructor(
     private readonly file: CheckpointFile,
@@ -36,7 +38,7 @@ export class SaveSchedule {
 
   /** A timer or a thread may run the solver only after the save that its input caused. */
   afterResult(): void {
-    if (this.hasNewInput) this.saveLater();
+    if (this.hasNewInput || this.file.isAwaited) this.saveLater();
     this.hasNewInput = false;
   }
 
@@ -55,6 +57,7 @@ export class SaveSchedule {
     if (this.isStopped) return;
     clearTimeout(this.timer);
     this.timer = undefined;
+    this.isHastened = false;
     const start = performance.now();
     try {
       this.file.save();
@@ -62,11 +65,17 @@ export class SaveSchedule {
       return this.onError(error);
     }
     const rest = REST_FACTOR * (performance.now() - start);
+    this.restsUntil = performance.now() + rest;
     this.delay = Math.max(Math.min(this.period, 2 * this.delay), rest);
   }
 
   private saveLater(): void {
     if (this.isStopped) return;
+    if (this.file.isAwaited && !this.isHastened) {
+      this.isHastened = true;
+      clearTimeout(this.timer);
+      this.timer = setTimeout(() => this.save(), Math.max(0, this.restsUntil - performance.now()));
+    }
     this.timer ??= setTimeout(() => this.save(), Math.min(this.delay, MAX_TIMER_MS));
   }
 }

@@ -1,7 +1,10 @@
+import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
+import { createCheckpoint } from '../../../../pipelines/index.js';
 import { probi, probiJson, scratchFolder } from '../../../support/cli.js';
-import { linesOf, rows, startWatch } from '../../../support/process.js';
+import { linesOf, rows, startWatch, until } from '../../../support/process.js';
 
 const file = scratchFolder();
 const watch = (args: (string | number)[], input?: string | Uint8Array) => {
@@ -52,11 +55,47 @@ describe('probi watch', () => {
     const input = 'id,x\na,0\nb,2\nc,100\nd,102\ne,101.5\nf,-40\n';
     const { lines } = watch(['-k', 2, '--every', 4, '--key', 'id', '--assign'], input);
     const labels = lines.filter((line) => !line.centers);
-    expect(labels.map(({ node, id }) => `${node} ${id}`).join()).toBe(
-      'a null,b null,c null,d null,e 1,f 0',
-    );
+    expect(labels.map(({ node, id }) => `${node} ${id}`).join()).toBe('a 0,b 0,c 1,d 1,e 1,f 0');
     expect(labels[4].score).toBeLessThan(2);
     expect(labels[5].score).toBeGreaterThan(30);
+  });
+
+  it('labels the nodes of a file that is read quickly, before its last line', () => {
+    const { lines } = watch([file('quick.csv', rows(0, 400)), '-k', 2, '--no-follow', '--assign']);
+    const labels = lines.filter(({ node }) => node);
+    expect(labels.map(({ node }) => node)).toEqual(Array.from({ length: 400 }, (_, at) => at + 1));
+    expect(labels.every(({ id, pValue }, at) => id === labels[at % 2].id && pValue > 0)).toBe(true);
+    expect(lines.at(-1).nodes).toBe(400);
+  });
+
+  it('clusters early where too many nodes wait, also behind a connection', async () => {
+    const watcher = startWatch([
+      'tcp://127.0.0.1:0',
+      '--listen',
+      '-k',
+      2,
+      '--every',
+      '1h',
+      '--assign',
+    ]);
+    await watcher.says(/listening/);
+    connect(Number(/:(\d+)\n/.exec(watcher.stderr)![1]), '127.0.0.1').end(rows(0, 25_000));
+    await watcher.waitFor(() => watcher.last?.node === 25_000);
+    expect(watcher.lines.filter(({ centers }) => centers)).toMatchObject([{ nodes: 10_000 }]);
+    expect(watcher.lines.filter(({ score }) => score > 0).length).toBeGreaterThan(24_990);
+    expect(watcher.lines.some(({ id }) => id === null)).toBe(false);
+  });
+
+  it('keeps waiting nodes through a kill', async () => {
+    const args = [file('waiting.csv', rows(0, 30)), '-k', 2, '--every', 40, '--assign'];
+    args.push('--checkpoint', file('waiting.ckpt'));
+    const watcher = startWatch(args);
+    await until(
+      () => createCheckpoint(readFileSync(file('waiting.ckpt'))).restore<any>('report').rows === 30,
+    );
+    await watcher.stop('SIGKILL');
+    const labels = watch([...args, '--no-follow']).lines.filter(({ score }) => score >= 0);
+    expect(labels.map(({ node }) => node)).toEqual(Array.from({ length: 30 }, (_, at) => at + 1));
   });
 
   it('follows moved clusters with a half-life', () => {
@@ -127,6 +166,10 @@ describe('probi watch', () => {
     [['--every', '0'], 2, '--every must be'],
     [['--every', '1.5'], 2, '--every must be'],
     [['--every', '99d'], 2, '--every must be'],
+    [['--publish', 'a'], 2, '--publish needs an MQTT source'],
+    [['mqtt://127.0.0.1:1', '--publish', 'a/#'], 2, '--publish must be a topic'],
+    [['--alert', '0.01'], 2, '--alert needs --events'],
+    [['--metrics-host', '::1'], 2, '--metrics-host needs --metrics'],
     [['--topic', 'a'], 2, '--topic needs an MQTT source'],
     [['--checkpoint-every', '1s'], 2, 'needs --checkpoint'],
     [['mqtt://127.0.0.1:1', '--topic', 'a/#/b'], 2, '--topic must be a topic filter'],
