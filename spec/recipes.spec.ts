@@ -19,6 +19,7 @@ const OUTPUTS: Record<string, RegExp> = {
   'GPS with accuracy': /48\.208.*16\.37/,
   'Home Assistant': /temperature +humidity/,
   InfluxDB: /hum +temp[^]*temp +hum/,
+  Alerts: /^\{"event":"outlier".*"machine-6".*vibration.*\n$/,
   'A serial port': /"columns":\["temp","hum"\]/,
 };
 
