@@ -83,6 +83,8 @@ export function kMedian(
   check.optionsBy(RULES, options);
   check.relations(MERGE_REDUCE_RELATIONS, options);
   const { count, batch, places } = readPoints(check, points, options);
+  const isSwapped = options.geo && /(^|\.)(lng|long?|longitude)$/i.test(batch.columns?.[0] ?? '');
+  check.rule(!isSwapped, 'columns', 'the latitude and then the longitude', batch.columns);
   const shared = pick(options, SHARED);
   const { sigma, standardize, outliers, effort = 'default' } = shared;
   const areExact = sigma === undefined && !(batch.sigmas ?? batch.probabilities ?? batch.nodes);

@@ -115,6 +115,7 @@ describe('kMedian', () => {
     [[1, 2], { sigma: 'error' }, ArgumentError, /sigma must be a number/],
     [[1, 2], { columns: ['x'] }, ArgumentError, /unless the points are objects/],
     [[1, 2], { nodeSize: 2 }, ArgumentError, /an option must be one of/],
+    [[{ lng: 8, lat: 50 }], { geo: true }, ArgumentError, /columns must be the latitude and then/],
     [[{ x: 1 }, null], {}, DataError, /expected an object/],
   ])('refuses %j with %j', (points, options, kind, message) => {
     const call = () => kMedian(points as never, 1, options as never);
