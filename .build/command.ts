@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { Plugin } from 'esbuild';
 import { bundleForNode } from './bundle.js';
 
 const LAUNCHER = 'dist/bin/probi.cjs';
@@ -21,6 +22,16 @@ const BUNDLED = [
   'hysnappy',
 ];
 
+/** Only a map needs the coastlines, so they stay in their own file, which no other run reads. */
+const worldApart: Plugin = {
+  name: 'world apart',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /world\.generated\.js$/ }, () => ({
+      path: '../pipelines/dashboard/world.generated.js',
+      external: true,
+    })),
+};
+
 /**
  * Bundles the command into one CommonJS file. Loading RxJS's 200 files, or a few dozen ES modules,
  * would take longer than clustering a small input.
@@ -30,6 +41,7 @@ export async function bundleCommand(): Promise<void> {
     entryPoints: ['pipelines/cli/probi.ts'],
     minifyWhitespace: true,
     lineLimit: 200,
+    plugins: [worldApart],
     alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
   });
   writeFileSync(COMMAND, readFileSync(COMMAND, 'utf8').replace(/\bimport\(/g, 'importPackage('));

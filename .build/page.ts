@@ -1,10 +1,12 @@
 import { build } from 'esbuild';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { embedWorld } from './world.js';
 
 const FOLDER = 'pipelines/dashboard';
 
 /** Bundles the page's script and style into a TypeScript module, so that a page is one file. */
 export async function embedPage(): Promise<void> {
+  embedWorld();
   const notice = `/*! Includes uPlot.\n\n${readFileSync('node_modules/uplot/LICENSE', 'utf8')}*/\n`;
   const script = notice + (await bundle('main.ts'));
   const style = await bundle('style.css');

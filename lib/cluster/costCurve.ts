@@ -11,6 +11,8 @@ export interface CostCurve {
   readonly suggested: number;
   /** Whether that k stands out. If not, the data has no clear clusters, or more than the range. */
   readonly distinct: boolean;
+  /** The costs just outside the range, by which its ends were judged. */
+  readonly beyond: { readonly k: number; readonly cost: number }[];
 }
 
 /** Keeps two flat stretches from making a bend out of noise. */
@@ -40,7 +42,10 @@ export function traceCostCurve(
     .filter(([k]) => k >= from && k <= to)
     .map(([k, clustering]) => ({ k, ...clustering }));
   const { k, bend } = sharpestBend(from, to, (k) => solved.get(k)?.cost ?? NaN);
-  return { clusterings, suggested: k, distinct: bend >= DISTINCT_BEND };
+  const beyond = [...solved]
+    .filter(([k]) => k < from || k > to)
+    .map(([k, { cost }]) => ({ k, cost }));
+  return { clusterings, suggested: k, distinct: bend >= DISTINCT_BEND, beyond };
 }
 
 /** Without clusters, cost falls as a power of k. So the slopes are taken on logarithmic axes. */

@@ -21,6 +21,7 @@ export async function loadSummary(
   inputs: readonly string[],
   k: number | undefined,
   settings: PipelineSettings,
+  onSavedSummary?: () => void,
 ): Promise<Summary> {
   const report = new InputReport();
   const saved: { name: string; chunks: Uint8Array[] }[] = [];
@@ -63,6 +64,7 @@ export async function loadSummary(
   if (saved.length > 0 && empty.length > 0) throw emptyFile(empty[0]);
   report.finish();
   if (saved.length === 0) return parts[0].summary;
+  onSavedSummary?.();
 
   for (const [name, value] of parts.length > 0 ? [] : Object.entries(byFlag(settings))) {
     if (value === undefined || name in solverOptions(settings)) continue;

@@ -1,11 +1,17 @@
 // A result as tables for the terminal.
 
+import type { CostCurve } from '../../lib/cluster/costCurve.js';
+import { traitsOf, type Traits } from '../../lib/cluster/traits.js';
 import type { Result } from '../result.js';
 import { counted, grouped } from '../../lib/values/counts.js';
+import { shownError } from '../../lib/values/shownError.js';
 import { printable } from './terminal.js';
 
 const GAP = '  ';
 const BAR_WIDTH = 30;
+/** Of more columns than this, only the telling ones are printed. */
+const MAX_COLUMNS = 12;
+const SHOWN = { least: 5, most: 8 };
 
 /** Right-aligned columns. Those past the terminal's width go on in further blocks. */
 export function alignedColumns(
@@ -44,15 +50,21 @@ export function columnOfNumbers(values: readonly number[], leastDecimals = 0): s
   const decimals = values.every(Number.isInteger)
     ? 0
     : Math.min(14, Math.max(leastDecimals, 4 - digits));
-  return values.map((value) => value.toFixed(decimals).replace(/^-(?=[0.]+$)/, ''));
+  return values.map((value) => {
+    const text = value.toFixed(decimals);
+    if (Number(text) !== 0) return text;
+    return decimals > Math.max(4, leastDecimals) ? '0' : text.replace('-', '');
+  });
 }
 
-export function resultTable(result: Result, costKind: 'estimated' | 'exact'): string {
-  const { centers, weights, costs, weight, columns, geo, scale } = result;
+export function resultTable(result: Result): string {
+  const { centers, weights, costs, weight, columns, geo } = result;
+  const traits = traitsOf(result);
+  const shown = traits ? tellingColumns(traits) : [...columns.keys()];
   const figures = [
     weights.map((mass) => `${(weight > 0 ? (100 * mass) / weight : 0).toFixed(1)}%`),
     columnOfNumbers(weights.map((mass, cluster) => (mass > 0 ? costs[cluster] / mass : 0))),
-    ...columns.map((_, column) =>
+    ...shown.map((column) =>
       columnOfNumbers(
         centers.map((center) => center[column]),
         geo ? 5 : 0,
@@ -64,31 +76,68 @@ export function resultTable(result: Result, costKind: 'estimated' | 'exact'): st
     ...figures.map((values) => values[cluster]),
   ]);
   const aside = result.outlierWeight ? ` (${grouped(result.outlierWeight)} set aside)` : '';
-  const unit = geo ? ' m' : scale ? ' in scaled units' : '';
+  const error = shownError(result);
+  const isExact = error === 0;
+  const hidden = columns.length - shown.length;
   return [
-    alignedColumns([['cluster', 'share', 'distance', ...columns], ...rows]),
+    alignedColumns([
+      ['cluster', isExact ? 'share' : 'est. share', 'distance', ...shown.map((at) => columns[at])],
+      ...rows,
+    ]),
+    ...(hidden > 0 ? [`and ${counted(hidden, 'more column')}, which --json prints`] : []),
+    ...(traits?.ofClusters.some(({ length }) => length > 0)
+      ? ['', traitLines(traits, columns)]
+      : []),
     '',
-    `Cost ${grouped(result.cost)}${unit} (${costKind}), weight ${grouped(weight)}${aside}, ` +
+    `Cost ${grouped(result.cost)}${error ? ` ± ${grouped(error)}` : ''}${unitOf(result)} (${isExact ? 'exact' : 'estimated'}), weight ${grouped(weight)}${aside}, ` +
       `${counted(result.nodes, 'node')} from ${counted(result.rows, 'row')}`,
   ].join('\n');
 }
 
-/** The cost for each k, and what follows from it. */
+function unitOf({ geo, scale }: Result): string {
+  return geo ? ' m' : scale ? ' in scaled units' : '';
+}
+
+function tellingColumns({ ofClusters, order }: Traits): readonly number[] {
+  if (order.length <= MAX_COLUMNS) return order;
+  const named = new Set(ofClusters.flat().map(({ column }) => column));
+  return order.slice(0, Math.min(SHOWN.most, Math.max(SHOWN.least, named.size)));
+}
+
+function traitLines({ ofClusters }: Traits, columns: readonly string[]): string {
+  const nameOf = (at: number): string => printable(columns[at]).replace(/^\d+$/, 'column $&');
+  const lines = ofClusters.map((traits, cluster) => {
+    const words = traits.map(({ column, high }) => `${high ? 'high' : 'low'} ${nameOf(column)}`);
+    return `${String(cluster).padStart('cluster'.length)}${GAP}${words.join(', ') || 'nothing: it lies amid the others'}`;
+  });
+  return [`cluster${GAP}set apart by`, ...lines].join('\n');
+}
+
+/** The cost for each k, and what it saves on the k before: the bend is where the savings drop. */
 export function curveTable(
-  curve: readonly { k: number; cost: number }[],
-  suggested: number,
-  distinct: boolean,
+  result: Result & { readonly distinct?: boolean },
+  curve: CostCurve['beyond'],
+  beyond: CostCurve['beyond'],
 ): string {
+  const { k: suggested, distinct } = result;
+  const costs = new Map([...beyond, ...curve].map(({ k, cost }) => [k, cost]));
   const highest = Math.max(...curve.map(({ cost }) => cost)) || 1;
   const rows = curve.map(({ k, cost }) => {
+    const before = costs.get(k - 1);
     const bar =
       '█'.repeat(Math.round((BAR_WIDTH * cost) / highest)) +
       (k === suggested ? (distinct ? ' ← suggested' : ' ← shown') : '');
-    return [String(k), grouped(cost), bar.padEnd(BAR_WIDTH + 12)];
+    const saving = before ? `${(100 * (1 - cost / before)).toFixed(1)}%` : '';
+    return [
+      String(k),
+      grouped(cost) + (result.geo ? ' m' : ''),
+      saving,
+      bar.padEnd(BAR_WIDTH + 12),
+    ];
   });
   const verdict = distinct
     ? `Suggested k: ${suggested}`
     : `No k stands out: the data may have no clear clusters, or the range may be too short.\n` +
       `Suggested k: ${suggested}, only as the best of a weak choice`;
-  return `${alignedColumns([['k', 'cost', ''], ...rows], Infinity)}\n\n${verdict}`;
+  return `${alignedColumns([['k', 'cost', 'saves', ''], ...rows], Infinity)}\n\n${verdict}`;
 }

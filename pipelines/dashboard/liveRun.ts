@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Summary } from '../../lib/model/summary.js';
 import { ClusterStyles } from './view/styles.js';
 import type { Result } from '../result.js';
+import { ActivityLog } from './activityLog.js';
 import { History, type Standing } from './history.js';
 import type { FeedState, LiveState, RowCounts } from './pageData.js';
 import { ViewMaker } from './view/viewMaker.js';
@@ -14,6 +15,7 @@ const SHARE_SPAN_MS = 20_000;
 
 /** What is known of a live run. Telling it is cheap; the work is done when a page asks. */
 export class LiveRun {
+  readonly activity = new ActivityLog();
   private readonly id = randomUUID();
   private readonly history = new History();
   private readonly styles = new ClusterStyles();
@@ -41,6 +43,7 @@ export class LiveRun {
   show(summary: Summary, result: Result): void {
     const { cost, weight, ids, weights } = result;
     const styles = this.styles.assign(result);
+    this.activity.style(ids, styles);
     this.waiting = { summary, result, styles };
     this.standing = { cost, weight, ids, weights, styles };
     if (result.rows >= this.rows) this.progress(result);
@@ -82,6 +85,7 @@ export class LiveRun {
       gaps: this.gaps,
       rate: this.ended ? 0 : this.history.rate(),
       timeline: this.history.timeline(),
+      activity: this.activity.snapshot(),
       tag: `${this.id}.${this.made.number}`,
     };
     const json = JSON.stringify(state);

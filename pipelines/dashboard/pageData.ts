@@ -1,5 +1,9 @@
 // What a page is given. All of it is plain JSON.
 
+import type { CostCurve } from '../../lib/cluster/costCurve.js';
+import type { FeedEvent } from '../../lib/cluster/events/event.js';
+import type { FarColumn } from '../../lib/cluster/farColumns.js';
+import type { Traits } from '../../lib/cluster/traits.js';
 import type { GapCounts } from '../../lib/model/gap.js';
 import type { Result } from '../result.js';
 
@@ -29,6 +33,13 @@ export interface Outlier {
   readonly distance: number;
   readonly key?: string;
   readonly time?: number;
+  readonly line?: number;
+  /** The file or topic of that line. */
+  readonly source?: string;
+  /** How many more nodes of the summary lie with it. */
+  readonly repeats: number;
+  /** The columns in which it lies farthest from its center. */
+  readonly far: readonly FarColumn[];
 }
 
 export interface ShownResult extends Result {
@@ -54,6 +65,16 @@ export interface View {
     readonly keys?: readonly (string | null)[];
   };
   readonly outliers: readonly Outlier[];
+  readonly traits?: Traits;
+  /** With a curve: its continuation by one k at each end. */
+  readonly beyond?: CostCurve['beyond'];
+}
+
+/** The lines of a map, each packed by `encodeLine`. */
+export interface World {
+  readonly license: string;
+  readonly coasts: readonly string[];
+  readonly borders: readonly string[];
 }
 
 export type FeedState = 'connecting' | 'live' | 'reconnecting' | 'ended';
@@ -76,6 +97,25 @@ export interface Timeline {
   readonly shares: { id: number; style: number; values: (number | null)[] }[];
 }
 
+/** What happened to the devices. */
+export interface Activity {
+  /** The latest first. `at` is an event's place in `span`. */
+  readonly events: readonly (FeedEvent & { readonly at: number | null })[];
+  /** With those that are no longer kept. */
+  readonly eventCount: number;
+  /** The start and end of the lanes: milliseconds since 1970 UTC if `isTimed`, or else nodes. */
+  readonly span: readonly [from: number, to: number];
+  readonly isTimed: boolean;
+  readonly isSample: boolean;
+  /** For each device, its cluster's id in equal parts of the span, or -1 for no node. */
+  readonly lanes: readonly { readonly key: string; readonly ids: readonly number[] }[];
+  /** How many devices are followed, of which some may have no lane. */
+  readonly devices: number;
+  readonly hasMoreDevices: boolean;
+  /** By cluster id. */
+  readonly styles: Readonly<Record<number, number>>;
+}
+
 /** The server's answer to a live page. */
 export interface LiveState extends RowCounts {
   readonly title: string;
@@ -84,6 +124,7 @@ export interface LiveState extends RowCounts {
   /** Rows a second, of late. */
   readonly rate: number;
   readonly timeline: Timeline;
+  readonly activity: Activity;
   /** Names the newest view. A page that sends it back is not sent that view again. */
   readonly tag: string;
   readonly view?: View | null;
@@ -93,4 +134,7 @@ export interface LiveState extends RowCounts {
 export interface PageData {
   readonly title: string;
   readonly view?: View;
+  readonly activity?: Activity;
+  /** Only with a map. */
+  readonly world?: World;
 }

@@ -1,6 +1,8 @@
 // The HTTP server of the live page.
 
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { FeedEvent } from '../../lib/cluster/events/event.js';
+import type { Labeled } from './activityLog.js';
 import { pageHtml } from './html.js';
 import { serve, type Address, type Answer } from './httpServer.js';
 import { LiveRun } from './liveRun.js';
@@ -13,6 +15,9 @@ export interface Dashboard {
   readonly url: string;
   show(summary: Summary, result: Result): void;
   feed(state: FeedState, detail?: string): void;
+  /** Takes every node that has a cluster, for the devices' timeline. */
+  label(labeled: Labeled): void;
+  event(event: FeedEvent): void;
   /** Takes the totals so far. */
   progress(progress: RowCounts): void;
   /** Gives open pages a moment to fetch the last state. Until then the process stays alive. */
@@ -48,7 +53,12 @@ export async function serveDashboard(
       return [500, 'text/plain', 'Cannot draw the clustering.\n'];
     }
   };
-  const routes = { '/': (): Answer => [200, 'text/html', page], '/state': state };
+  const world = async (): Promise<Answer> => [
+    200,
+    'application/json',
+    JSON.stringify((await import('./world.generated.js')).world),
+  ];
+  const routes = { '/': (): Answer => [200, 'text/html', page], '/state': state, '/world': world };
   const server = await serve('the live page', address, routes, note);
 
   run.record();
@@ -66,6 +76,8 @@ export async function serveDashboard(
     url: server.url,
     show: (summary, result) => run.show(summary, result),
     feed: (state, detail) => run.feed(state, detail),
+    label: (labeled) => run.activity.label(labeled),
+    event: (event) => run.activity.event(event),
     progress: (progress) => run.progress(progress),
     close: () => (closing ??= close()),
   };

@@ -3,8 +3,10 @@ import { expect, it } from 'vitest';
 import { blobs, csv } from '../pipelines/dashboard/support.js';
 import { eventually, tableOf, tile, useBrowser } from '../support/browser.js';
 import { scratchFolder } from '../support/cli.js';
+import { startStandIn } from '../support/mqttStandIn.js';
 import { describeWithProgram } from '../support/needs.js';
 import { serving } from './commands.js';
+import { landShare } from './reports.js';
 
 const file = scratchFolder();
 const lines = (places: number[][], count: number) => `${blobs(places, count).join('\n')}\n`;
@@ -83,6 +85,31 @@ describeWithProgram('chromium')('the live page of probi watch', () => {
     expect((await ended).status).toBe(0);
     await page.waitForEvent('requestfailed');
     expect([await page.innerText('#state'), await tile(page, 'nodes')]).toEqual(['Ended', '601']);
+  });
+
+  it('shows what a broker has lost and doubled, once there is any', async () => {
+    const broker = await startStandIn();
+    const { url } = await watch(0, `${broker.url}/plant/a`);
+    const page = await open(url);
+    await eventually(() => broker.filters).toHaveLength(1);
+    await broker.play(Array.from({ length: 120 }, (_, at) => [at + 1, String(at)]));
+    await eventually(() => tile(page, 'rows')).toBe('120');
+    expect(await page.locator('#tile-lost, #tile-duplicates').count()).toBe(0);
+    await broker.play([
+      [120, '119', { dup: true }],
+      [128, '5'],
+      [129, '6'],
+    ]);
+    await eventually(() => tile(page, 'lost')).toBe('7');
+    expect(await tile(page, 'duplicates')).toBe('1');
+  });
+
+  it('fetches the coastlines once, for a map', async () => {
+    const { url, child } = await watch(0, '--geo', 'lat,lon');
+    const page = await open(url);
+    child.stdin.write(csv('lat,lon', blobs([[22, 10]], 100, 3)));
+    await eventually(() => landShare(page)).toBeGreaterThan(0.5);
+    expect(page.requested.filter((asked) => asked === `${url}world`)).toHaveLength(1);
   });
 
   it('says when probi is gone, and finds the next run by itself', async () => {

@@ -1,11 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { pathToFileURL } from 'node:url';
 import type { Page } from 'playwright-core';
 import { describe, expect, it } from 'vitest';
 import { blobs, csv } from '../pipelines/dashboard/support.js';
 import { eventually, tableOf, tile, useBrowser } from '../support/browser.js';
 import { probi, probiJson, scratchFolder } from '../support/cli.js';
 import { dataPath, describeWithData, describeWithProgram } from '../support/needs.js';
+import { reportTo } from './reports.js';
 
 const file = scratchFolder();
 const PLACES = [
@@ -17,10 +17,7 @@ const three = file('three.csv', csv('heat,damp,hum', blobs(PLACES, 900, 4)));
 const BLUE = [0, 114, 178];
 const ORANGE = [230, 159, 0];
 
-function report(...args: (string | number)[]) {
-  const result = probiJson(['cluster', ...args, '--report', file('report.html')]);
-  return { result, url: pathToFileURL(file('report.html')).href };
-}
+const report = (...args: (string | number)[]) => reportTo(file('report.html'), ...args);
 
 /** How many pixels of the plot have a color, and the box about them. */
 const painted = (page: Page, color: number[]) =>
@@ -99,7 +96,7 @@ describeWithProgram('chromium')('the report in a browser', () => {
     expect([await tile(page, 'clusters'), await tile(page, 'rows')]).toEqual(['3', '900']);
     expect(await page.innerText('#curve')).toContain('Suggested k: 3');
     await page.hover('#curve .u-over', { position: { x: 2, y: 20 } });
-    await eventually(() => page.innerText('#curve')).toContain('k = 2');
+    await eventually(() => page.innerText('#curve')).toContain('k = 1:');
     expect((await painted(page, BLUE)).count).toBeGreaterThan(500);
     expect(page.requested).toEqual([url]);
   });
@@ -165,8 +162,10 @@ describeWithProgram('chromium')('the report in a browser', () => {
     const rows = [...blobs([[0, 0]], 50).map((row) => ['usual', ...row]), [key, 30, 30]];
     const input = file('a&lt;b.csv', csv(`id,${name},__proto__`, rows));
     const page = await open(report(input, '-k', 1, '--key', 'id').url);
-    const [head, first] = await tableOf(page, '#outliers');
+    const [, first] = await tableOf(page, '#outliers');
+    const [head] = await tableOf(page, '#centers');
     expect([head.slice(-2), first[1]]).toEqual([[name, '__proto__'], key]);
+    expect(first.at(-1)).toContain(name);
     await page.hover('#outliers tbody tr');
     await eventually(() => page.innerText('.tip')).toContain(key);
     expect(await page.title()).toBe('a&lt;b.csv · probi');
@@ -239,7 +238,7 @@ describeWithProgram('chromium')('the report in a browser', () => {
     it('shows all 55 columns of CoverType', async () => {
       const page = await open(report(dataPath('covtype.data.gz'), '-k', 10, '--node-size', 10).url);
       const table = await tableOf(page, '#centers');
-      expect([table.length, table[0].at(-1)]).toEqual([11, 'Column 55']);
+      expect([table.length, table[0].length, table[0][3]]).toEqual([11, 58, 'Column 6']);
       expect(await tile(page, 'nodes')).toBe('58,101');
       expect(await scrollsSideways(page)).toBe(false);
     });

@@ -1,6 +1,7 @@
 /** `probi cluster`: finds centers in data or in saved summaries. */
 import type { Command } from 'commander';
 import { lastValueFrom, of } from 'rxjs';
+import type { CostCurve } from '../../../lib/cluster/costCurve.js';
 import { ArgumentError, show } from '../../../lib/model/errors.js';
 import { DEFAULT_SEED } from '../../../lib/model/random.js';
 import { contentOf, type Summary } from '../../../lib/model/summary.js';
@@ -74,25 +75,25 @@ async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
     flags.labels === undefined
       ? undefined
       : (await import('../labels/labelsFile.js')).labelsFile(flags.labels, inputs, settings);
-  const summary = await loadSummary(inputs, ks.at(-1), settings);
-  const result = withInput(
-    await solve(summary, servedKs(summary, ks), settings),
-    contentOf(summary).facts.input,
-  );
+  let isData = true;
+  const summary = await loadSummary(inputs, ks.at(-1), settings, () => (isData = false));
+  const { beyond, ...solved } = await solve(summary, servedKs(summary, ks), settings);
+  const result = withInput(solved, contentOf(summary).facts.input);
   new ResultWarnings().tell(summary, result);
   noteFewerCenters(result.centers.length, result.k);
-  console.log(flags.json ? JSON.stringify(result) : tables(result));
+  console.log(flags.json ? JSON.stringify(result) : tables(result, beyond));
   await labeling?.(result);
   if (!report) return;
   const { reportHtml } = await import('../../dashboard/report.js');
-  writeAtomically(report, reportHtml(inputs, summary, result));
+  const { reportActivity } = await import('../reportActivity.js');
+  const log = await reportActivity(inputs, settings, { summary, isData }, result);
+  writeAtomically(report, await reportHtml(inputs, summary, result, { beyond, log }));
   note(`wrote the report to ${report}`);
 }
 
-function tables(result: ClusterResult): string {
-  const { k, curve, distinct = false } = result;
-  const choice = curve ? `${curveTable(curve, k, distinct)}\n\n` : '';
-  return choice + resultTable(result, 'estimated');
+function tables(result: ClusterResult, beyond: CostCurve['beyond'] = []): string {
+  const choice = result.curve ? `${curveTable(result, result.curve, beyond)}\n\n` : '';
+  return choice + resultTable(result);
 }
 
 /** One k, or the two ends of a range. */
@@ -135,7 +136,7 @@ async function solve(
   summary: Summary,
   [from, to]: number[],
   settings: PipelineSettings,
-): Promise<ClusterResult> {
+): Promise<ClusterResult & Partial<Pick<CostCurve, 'beyond'>>> {
   const { seed = DEFAULT_SEED } = settings;
   const options = solverOptions(settings);
   if (to === undefined) {
@@ -143,7 +144,7 @@ async function solve(
     return resultOf(from, clustering, factsOf(summary), seed);
   }
   checkRange(from, Math.min(to, summary.count));
-  const { clusterings, suggested, distinct } = await lastValueFrom(
+  const { clusterings, suggested, distinct, beyond } = await lastValueFrom(
     of(summary).pipe(costCurve(from, to, options)),
   );
   const curve = clusterings.map(({ k, cost }) => ({ k, cost }));
@@ -152,5 +153,6 @@ async function solve(
     suggested,
     distinct,
     curve,
+    beyond,
   };
 }

@@ -44,8 +44,6 @@ async function run(inputs: string[], flags: CentersFlags): Promise<void> {
   const facts = { ...seen, rows: report.tally.rows, skipped: report.tally.skipped, summarySize: 0 };
   const result = resultOf(clustering.centers.length, { ...clustering, columns }, facts, seed);
   console.log(
-    flags.json
-      ? JSON.stringify(withInput(result, inputSettingsOf(settings)))
-      : resultTable(result, 'exact'),
+    flags.json ? JSON.stringify(withInput(result, inputSettingsOf(settings))) : resultTable(result),
   );
 }

@@ -1,37 +1,40 @@
+// Arranges the plot and the tables of one clustering, and keeps them on the same picked cluster.
+
 import type { View } from '../pageData.js';
-import { CurveCard } from './curve.js';
+import { curveCard } from './curve.js';
 import { element } from './dom.js';
+import { profileColumns } from './profile.js';
 import { Scatter } from './scatter.js';
 import { Scene } from './scene.js';
+import { TableCard } from './tableCard.js';
 import {
   centerColumns,
   clusterColumns,
   clusterOrder,
   outlierColumns,
-  TableCard,
+  traitColumn,
 } from './tables.js';
 
 /** Beside the plot there is room for this many characters of the centers' columns. */
 const SIDE_CHARACTERS = 40;
 const LEAST_CHARACTERS = 9;
-/** Up to this k, the outliers fit under the clusters. */
+/** Up to this k, the profile fits under the clusters. */
 const FEW_CLUSTERS = 10;
-const PICK_HINT = 'Pick one to see it alone';
+const PICK_HINT = 'Pick one to zoom to it';
 
 /** All that is shown of one clustering, in the report and on the live page alike. */
 export class Board {
-  private readonly scatter = new Scatter();
-  private readonly curve = new CurveCard();
+  readonly scatter = new Scatter((cluster) => this.toggle(cluster));
   private readonly clusters = new TableCard('clusters', 'Clusters', {
-    pick: (row) => this.pick(row),
+    pick: (row) => this.pickRow(row),
   });
-  private readonly centers = new TableCard('centers', 'Centers', { pick: (row) => this.pick(row) });
+  private readonly centers = new TableCard('centers', 'Centers', {
+    pick: (row) => this.pickRow(row),
+  });
+  private readonly profile = new TableCard('profile', 'Where the centers lie', {});
   private readonly outliers = new TableCard('outliers', 'Most outlying nodes', {
     point: (row) => this.point(row),
-    pick: (row) => {
-      this.scatter.root.scrollIntoView({ block: 'nearest' });
-      this.point(row);
-    },
+    pick: (row) => this.reveal(row),
   });
   private readonly side = element('div', { class: 'side' });
   readonly top = element('div', { class: 'top', hidden: '' }, this.scatter.root, this.side);
@@ -42,30 +45,36 @@ export class Board {
 
   show(view: View): void {
     const scene = (this.scene = new Scene(view));
-    const { curve, distinct = false, k, columns, ids } = view.result;
+    const { curve, columns, ids } = view.result;
     const characters = columns.reduce(
       (sum, _, at) => sum + Math.max(LEAST_CHARACTERS, scene.names[at].length),
       0,
     );
     const wide = characters > SIDE_CHARACTERS;
-    const beside = [...(curve ? [this.curve] : []), wide ? this.clusters : this.centers];
-    const below = wide ? [this.centers] : [];
-    (!curve && k <= FEW_CLUSTERS ? beside : below).push(this.outliers);
+    const beside = [(wide ? this.clusters : this.centers).root];
+    if (curve) beside.unshift(curveCard(view));
+    else if (!view.result.geo && ids.length > 1 && ids.length <= FEW_CLUSTERS) {
+      beside.push(this.profile.root);
+      this.profile.show(profileColumns(scene), '');
+    }
     hold(this.side, beside);
-    hold(this.bottom, below);
+    hold(this.bottom, [...(wide ? [this.centers.root] : []), this.outliers.root]);
     this.top.hidden = this.bottom.hidden = false;
 
-    if (curve) this.curve.showCurve(curve, k, distinct);
     const [name, share, cost, distance] = clusterColumns(scene);
     const coordinates = centerColumns(scene, wide);
-    if (wide) {
+    if (view.traits) {
+      this.clusters.show([name, traitColumn(scene, view.traits), share], PICK_HINT);
+      const [label] = clusterColumns(scene);
+      this.centers.show([label, cost, distance, ...coordinates], 'The most telling columns first');
+    } else if (wide) {
       this.clusters.show(clusterColumns(scene), PICK_HINT);
-      this.centers.show([name, share, cost, ...coordinates], 'In the original units');
+      this.centers.show([name, ...coordinates], 'In the original units');
     } else {
       const spare = characters + LEAST_CHARACTERS <= SIDE_CHARACTERS ? [distance] : [];
       this.centers.show([name, ...coordinates, share, cost, ...spare], PICK_HINT);
     }
-    this.outliers.show(outlierColumns(scene), 'In the summary; a score of 1 is usual');
+    this.outliers.show(outlierColumns(scene, wide), 'In the summary; a score of 1 is usual');
 
     const ended = this.picked !== undefined && !ids.includes(this.picked);
     if (ended) this.picked = undefined;
@@ -73,11 +82,27 @@ export class Board {
     if (ended) this.scatter.frameFocus(undefined);
   }
 
-  private pick(row: number): void {
+  private pickRow(row: number): void {
+    if (this.scene) this.toggle(clusterOrder(this.scene)[row]);
+  }
+
+  private toggle(cluster: number): void {
+    this.pick(this.scene?.view.result.ids[cluster] === this.picked ? undefined : cluster);
+  }
+
+  /** Zooms to an outlier together with its cluster. */
+  private reveal(row: number): void {
     if (!this.scene) return;
-    const id = this.scene.view.result.ids[clusterOrder(this.scene)[row]];
-    this.picked = id === this.picked ? undefined : id;
-    this.scatter.frameFocus(this.markPicked(this.scene));
+    const { outliers, dots } = this.scene.view;
+    this.pick(dots.clusters[outliers[row].dot], outliers[row].dot);
+    this.point(row);
+  }
+
+  private pick(cluster: number | undefined, dot?: number): void {
+    if (!this.scene) return;
+    this.picked = cluster === undefined ? undefined : this.scene.view.result.ids[cluster];
+    this.scatter.frameFocus(this.markPicked(this.scene), dot);
+    if (cluster !== undefined) this.scatter.root.scrollIntoView({ block: 'nearest' });
   }
 
   private point(row: number | undefined): void {
@@ -94,8 +119,7 @@ export class Board {
 }
 
 /** Moves nothing that is in place, since a move resets a table's scrolling. */
-function hold(parent: HTMLElement, cards: readonly { root: HTMLElement }[]): void {
-  const roots = cards.map(({ root }) => root);
+function hold(parent: HTMLElement, roots: readonly HTMLElement[]): void {
   if (roots.some((root, at) => parent.children[at] !== root) || parent.children[roots.length]) {
     parent.replaceChildren(...roots);
   }

@@ -11,7 +11,7 @@ const TIMEOUT_MS = 30_000;
 export async function follow(show: (state: LiveState | undefined) => void): Promise<never> {
   let seen = '';
   for (;;) {
-    const state = await ask(seen);
+    const state = await ask<LiveState>(`state?seen=${seen}`);
     seen = state?.tag ?? seen;
     try {
       show(state);
@@ -23,10 +23,10 @@ export async function follow(show: (state: LiveState | undefined) => void): Prom
   }
 }
 
-async function ask(seen: string): Promise<LiveState | undefined> {
+export async function ask<Answer>(path: string): Promise<Answer | undefined> {
   try {
-    const response = await fetch(`state?seen=${seen}`, { signal: AbortSignal.timeout(TIMEOUT_MS) });
-    return response.ok ? ((await response.json()) as LiveState) : undefined;
+    const response = await fetch(path, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+    return response.ok ? ((await response.json()) as Answer) : undefined;
   } catch {
     return undefined;
   }

@@ -87,3 +87,12 @@ export function utcTime(milliseconds: number): string {
     .replace('T', ' ')
     .replace(/(\.000)?Z$/, '');
 }
+
+export function signed(value: number): string {
+  return `${value > 0 ? '+' : ''}${figure(value)}`;
+}
+
+/** Columns without a header go by number. */
+export function columnName(name: string): string {
+  return /^\d+$/.test(name) ? `Column ${name}` : name;
+}

@@ -7,9 +7,13 @@ export interface Gestures {
   move(factor: number, about: Point, by?: Point): void;
   /** The pointer rests on a pixel, or has left. */
   point(at: Point | undefined): void;
+  /** A single click or tap, which was no drag. */
+  tap(at: Point): void;
 }
 
 export const ZOOM_STEP = 1.8;
+/** A press that moves less than this many pixels is a tap. */
+const TAP_SLACK = 5;
 const KEY_STEP = 40;
 const KEYS: Record<string, [factor: number, by?: Point] | undefined> = {
   '+': [ZOOM_STEP],
@@ -24,12 +28,13 @@ const KEYS: Record<string, [factor: number, by?: Point] | undefined> = {
 /** Dragging, pinching, keys, and the wheel with Ctrl. The bare wheel still scrolls the page. */
 export function listenForGestures(target: HTMLElement, gestures: Gestures): void {
   const pressed = new Map<number, Point>();
+  let pressedAt: Point = [0, 0];
   const pixel = ({ offsetX, offsetY }: MouseEvent): Point => [offsetX, offsetY];
   const gap = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]) || 1;
 
   target.addEventListener('pointerdown', (event) => {
     if (event.button !== 0) return;
-    pressed.set(event.pointerId, pixel(event));
+    pressed.set(event.pointerId, (pressedAt = pixel(event)));
     target.setPointerCapture(event.pointerId);
     gestures.point(pixel(event));
   });
@@ -47,6 +52,9 @@ export function listenForGestures(target: HTMLElement, gestures: Gestures): void
     if (pointerType !== 'touch') gestures.point(undefined);
   });
   target.addEventListener('blur', () => gestures.point(undefined));
+  target.addEventListener('click', (event) => {
+    if (event.detail < 2 && gap(pressedAt, pixel(event)) < TAP_SLACK) gestures.tap(pixel(event));
+  });
   target.addEventListener('dblclick', (event) => gestures.move(ZOOM_STEP, pixel(event)));
   target.addEventListener(
     'wheel',

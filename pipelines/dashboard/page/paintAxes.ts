@@ -4,9 +4,9 @@ import { eastOf } from '../view/longitudes.js';
 import type { Axis } from '../pageData.js';
 import { meters, tickLabels } from './format.js';
 import { FONT, type Theme } from './palette.js';
-import { roundStep, ticksOf, type Range, type Viewport } from './viewport.js';
+import { roundStep, ticksOf, type Box, type Range, type Viewport } from './viewport.js';
 
-const METERS_A_DEGREE = 111_195;
+export const METERS_A_DEGREE = 111_195;
 export const TICK_FONT = `11px ${FONT}`;
 export const TICK_GAP = 7;
 
@@ -79,19 +79,27 @@ export function verticalTicks(kind: Axis['kind'], { y, box }: Viewport): Tick[] 
   return ticksFor(kind, y, box.height / 45);
 }
 
+function scaleBarLength({ yScale }: Viewport): number {
+  return roundStep((45 * METERS_A_DEGREE) / yScale);
+}
+
+/** The scale bar with its text. */
+export function scaleBarBox(viewport: Viewport): Box {
+  const { box, yScale } = viewport;
+  const width = (scaleBarLength(viewport) * yScale) / METERS_A_DEGREE;
+  return { left: box.left + 14, top: box.top + box.height - 30, width, height: 18 };
+}
+
 export function paintScaleBar(
   context: CanvasRenderingContext2D,
-  { box, yScale }: Viewport,
+  viewport: Viewport,
   theme: Theme,
 ): void {
-  const metersAPixel = METERS_A_DEGREE / yScale;
-  const length = roundStep(45 * metersAPixel);
-  const x = box.left + 14;
-  const y = box.top + box.height - 14;
+  const { left, top, width, height } = scaleBarBox(viewport);
   context.fillStyle = theme.ink;
-  context.fillRect(x, y, length / metersAPixel, 2);
+  context.fillRect(left, top + height - 2, width, 2);
   context.font = TICK_FONT;
   context.textAlign = 'left';
-  context.textBaseline = 'bottom';
-  context.fillText(meters(length), x, y - 3);
+  context.textBaseline = 'top';
+  context.fillText(meters(scaleBarLength(viewport)), left, top + 1);
 }

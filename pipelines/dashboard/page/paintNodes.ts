@@ -1,8 +1,8 @@
-// Draws the plot's nodes, their spreads and the centers.
+// Draws the plot's nodes and their spreads.
 
-import { colorOf, FONT, traceMark, type Theme } from './palette.js';
+import { colorOf, traceMark, type Theme } from './palette.js';
 import type { OpenAxis, Scene } from './scene.js';
-import type { Box, Viewport } from './viewport.js';
+import type { Viewport } from './viewport.js';
 
 /** The share of the plot that the dots would cover if none overlapped. */
 const INK = 0.11;
@@ -10,8 +10,6 @@ const RADIUS = { least: 1, usualLeast: 1.3, usualMost: 5, most: 14 };
 /** Spreads may cover the plot this many times over. More would be a slow, even wash. */
 const SPREAD_LAYERS = 7;
 const MAX_SPREADS = 2500;
-const CENTER_RADIUS = 5.5;
-const LABEL_HEIGHT = 14;
 const DIMMED = 0.1;
 
 /** All that decides what the plot looks like. */
@@ -97,62 +95,6 @@ export function paintDots(context: Context, picture: Picture): void {
   context.globalAlpha = 1;
 }
 
-/** Heavy clusters are labeled first. A label that finds no room appears on zooming in. */
-export function paintCenters(context: Context, picture: Picture): void {
-  const { scene, x, y, viewport, theme, focus } = picture;
-  const { result, styles } = scene.view;
-  const centers = result.ids
-    .map((id, at) => ({
-      id,
-      at,
-      left: viewport.left(x.centers[at]),
-      top: viewport.top(y.centers[at]),
-    }))
-    .filter(({ left, top, at }) => viewport.shows(left, top) && (focus ?? at) === at)
-    .sort((a, b) => result.weights[b.at] - result.weights[a.at]);
-  for (const { at, left, top } of centers.toReversed()) {
-    traceMark(context, styles[at], left, top, CENTER_RADIUS);
-    context.lineJoin = 'round';
-    context.strokeStyle = theme.surface;
-    context.lineWidth = 6;
-    context.stroke();
-    context.fillStyle = colorOf(theme, styles[at]);
-    context.fill();
-    context.strokeStyle = theme.ink;
-    context.lineWidth = 1.75;
-    context.stroke();
-  }
-  context.font = `700 12px ${FONT}`;
-  context.textAlign = 'center';
-  context.textBaseline = 'middle';
-  context.fillStyle = theme.ink;
-  context.strokeStyle = theme.surface;
-  context.lineWidth = 4;
-  const taken = centers.map(({ left, top }) => boxAt(left, top, 12, 12));
-  for (const { id, left, top } of centers) {
-    const width = context.measureText(String(id)).width + 4;
-    const [aside, above] = [width / 2 + 8, LABEL_HEIGHT / 2 + 8];
-    const place = [
-      [aside, 0],
-      [-aside, 0],
-      [0, -above],
-      [0, above],
-    ]
-      .map(([right, down]) => boxAt(left + right, top + down, width, LABEL_HEIGHT))
-      .find(
-        (box) =>
-          viewport.shows(box.left, box.top) &&
-          viewport.shows(box.left + box.width, box.top + box.height) &&
-          !taken.some((other) => overlap(box, other)),
-      );
-    if (!place) continue;
-    taken.push(place);
-    const label = [String(id), place.left + width / 2, place.top + LABEL_HEIGHT / 2 + 0.5] as const;
-    context.strokeText(...label);
-    context.fillText(...label);
-  }
-}
-
 /** One node, with its spread and the way to its center. */
 export function paintHighlight(context: Context, picture: Picture, dot: number): void {
   const { scene, x, y, viewport, theme } = picture;
@@ -172,13 +114,4 @@ export function paintHighlight(context: Context, picture: Picture, dot: number):
   context.fillStyle = colorOf(theme, style);
   context.fill();
   context.stroke();
-}
-
-function boxAt(x: number, y: number, width: number, height: number): Box {
-  return { left: x - width / 2, top: y - height / 2, width, height };
-}
-
-function overlap(a: Box, b: Box): boolean {
-  const across = a.left < b.left + b.width && b.left < a.left + a.width;
-  return across && a.top < b.top + b.height && b.top < a.top + a.height;
 }

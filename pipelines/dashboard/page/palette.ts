@@ -7,6 +7,8 @@ export interface Theme {
   readonly ink: string;
   readonly muted: string;
   readonly grid: string;
+  readonly land: string;
+  readonly coast: string;
   readonly colors: readonly string[];
 }
 
@@ -21,6 +23,8 @@ export function currentTheme(): Theme {
     ink: read('ink'),
     muted: read('muted'),
     grid: read('line'),
+    land: read('land'),
+    coast: read('coast'),
     colors: Array.from({ length: COLOR_COUNT }, (_, at) => read(`cluster-${at}`)),
   };
 }

@@ -2,14 +2,9 @@
 
 import { element } from './dom.js';
 import { paintGrid, paintScaleBar, TICK_FONT, TICK_GAP, verticalTicks } from './paintAxes.js';
-import {
-  dotPixel,
-  paintCenters,
-  paintDots,
-  paintHighlight,
-  paintSpreads,
-  type Picture,
-} from './paintNodes.js';
+import { clusterAt, layOutCenters, paintCenters, type Marker } from './paintCenters.js';
+import { dotPixel, paintDots, paintHighlight, paintSpreads, type Picture } from './paintNodes.js';
+import type { Atlas } from './paintWorld.js';
 import { currentTheme } from './palette.js';
 import { Viewport, type Region } from './viewport.js';
 
@@ -29,6 +24,8 @@ export class Plot {
   private drawn?: Picture;
   /** What the canvas shows. During a gesture it is ahead of the layer. */
   viewport?: Viewport;
+  atlas?: Atlas;
+  private markers: readonly Marker[] = [];
 
   /** Gives whether some spreads were left out. */
   draw(subject: Subject, region: Region, spreads: boolean): boolean {
@@ -36,6 +33,7 @@ export class Plot {
     const picture = (this.drawn = { ...subject, viewport, theme: currentTheme() });
     const context = this.clear(this.layer);
     clip(context, viewport);
+    if (viewport.geo) this.atlas?.paint(context, viewport, picture.theme);
     const sampled = spreads && paintSpreads(context, picture);
     paintDots(context, picture);
     context.restore();
@@ -64,10 +62,16 @@ export class Plot {
       (layer.width / devicePixelRatio) * across,
       (layer.height / devicePixelRatio) * up,
     );
-    paintCenters(context, picture);
+    this.atlas?.paintLocator(context, viewport, drawn.theme);
     if (viewport.geo) paintScaleBar(context, viewport, drawn.theme);
+    this.markers = layOutCenters(context, picture);
+    paintCenters(context, picture, this.markers);
     if (highlight !== undefined) paintHighlight(context, picture, highlight);
     context.restore();
+  }
+
+  clusterAt(pixel: readonly number[]): number | undefined {
+    return clusterAt(this.markers, pixel);
   }
 
   dotNear([left, top]: readonly number[]): number | undefined {

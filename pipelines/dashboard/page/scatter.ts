@@ -1,6 +1,10 @@
+// The card with the plot: its controls, its zoom and its caption.
+
+import type { World } from '../pageData.js';
 import { card, element, setText } from './dom.js';
 import { figure, percent } from './format.js';
 import { listenForGestures, ZOOM_STEP, type Gestures } from './gestures.js';
+import { Atlas } from './paintWorld.js';
 import { onThemeChange } from './palette.js';
 import { Plot, type Subject } from './plot.js';
 import type { OpenAxis, Scene } from './scene.js';
@@ -11,6 +15,8 @@ import { rangeOf, steadied, type Range, type Region } from './viewport.js';
 const SETTLE_MS = 140;
 /** In degrees: the map about a single place. */
 const LEAST_MAP = 0.002;
+/** The zoom to a cluster leaves out nodes of a higher score, or one stray would undo it. */
+const FRAMED_SCORE = 4;
 
 /** The card with the nodes, the choice of axes and the zoom. */
 export class Scatter {
@@ -36,7 +42,8 @@ export class Scatter {
   private frame = 0;
   private settling?: number;
 
-  constructor() {
+  /** `pick` is told the index of a cluster whose center was clicked. */
+  constructor(pick: (cluster: number) => void) {
     const { canvas } = this.plot;
     const zoom = (factor: number) => (): void =>
       this.move(factor, [canvas.clientWidth / 2, canvas.clientHeight / 2]);
@@ -64,8 +71,14 @@ export class Scatter {
     listenForGestures(canvas, {
       move: (...gesture) => this.move(...gesture),
       point: (at) => {
-        this.pointer = at;
-        this.highlight(at && this.plot.dotNear(at));
+        const isOnCenter = at !== undefined && this.plot.clusterAt(at) !== undefined;
+        canvas.style.cursor = isOnCenter ? 'pointer' : '';
+        this.pointer = isOnCenter ? undefined : at;
+        this.highlight(this.pointer && this.plot.dotNear(this.pointer));
+      },
+      tap: (at) => {
+        const cluster = this.plot.clusterAt(at);
+        if (cluster !== undefined) pick(cluster);
       },
     });
     new ResizeObserver(() => this.draw()).observe(canvas);
@@ -87,11 +100,16 @@ export class Scatter {
     if (this.settling === undefined) this.draw();
   }
 
-  /** Zooms to the cluster that is picked out, or back if none is. */
-  frameFocus(focus: number | undefined): void {
+  showWorld(world: World): void {
+    this.plot.atlas = new Atlas(world);
+    this.draw();
+  }
+
+  /** Zooms to the cluster that is picked out, with `dot` in sight, or back if none is picked. */
+  frameFocus(focus: number | undefined, dot?: number): void {
     this.focus = focus;
     const subject = this.subject();
-    this.zoomTo(subject && focus !== undefined ? this.regionOf(subject, focus) : undefined);
+    this.zoomTo(subject && focus !== undefined ? this.regionOf(subject, focus, dot) : undefined);
   }
 
   highlight(dot: number | undefined): void {
@@ -120,11 +138,15 @@ export class Scatter {
     return { scene, x, y, focus };
   }
 
-  private regionOf({ scene, x, y }: Subject, cluster?: number): Region {
+  private regionOf({ scene, x, y }: Subject, cluster?: number, wanted?: number): Region {
     const { dots, result } = scene.view;
+    const isFramed = (_: number, dot: number): boolean =>
+      cluster === undefined ||
+      dot === wanted ||
+      (dots.clusters[dot] === cluster && scene.scores[dot] <= FRAMED_SCORE);
     const range = ({ positions, centers }: OpenAxis, whole?: Range): Range => {
       const values = [
-        ...positions.filter((_, dot) => (cluster ?? dots.clusters[dot]) === dots.clusters[dot]),
+        ...positions.filter(isFramed),
         ...centers.filter((_, at) => (cluster ?? at) === at),
       ];
       const part = cluster !== undefined && whole ? (whole[1] - whole[0]) / 10 : undefined;
@@ -173,6 +195,7 @@ export class Scatter {
       `${nodes}, sized by weight.`,
       spreads && `Halos show the spread${sampled ? ' of a sample' : ''}.`,
       `Outlined marks are centers${outliers.length > 0 ? '; rings, the most outlying' : ''}.`,
+      result.geo && 'A label counts what lies under its center. Coasts: Natural Earth.',
       [x.kind, y.kind].includes('component') && 'PC: principal component.',
     ];
     setText(this.caption, sentences.filter(Boolean).join(' '));

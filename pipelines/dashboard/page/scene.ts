@@ -1,7 +1,7 @@
 // Unpacks a view's numbers for drawing.
 
 import type { Axis, Packed, View } from '../pageData.js';
-import { figure, meters } from './format.js';
+import { columnName, figure, meters } from './format.js';
 
 /** An axis with its numbers unpacked. */
 export interface OpenAxis extends Omit<Axis, 'positions' | 'spreads'> {
@@ -51,16 +51,14 @@ export class Scene {
   }
 }
 
-/** Columns without a header go by number. JSON paths lose the start that all of them share. */
+/** JSON paths lose the start that all of them share. */
 function shortNames(columns: readonly string[]): string[] {
   let shared = columns[0];
   while (!columns.every((name) => name.startsWith(shared))) shared = shared.slice(0, -1);
   // A dot before a digit, as in PM2.5, is no step of a path.
   const start = shared.lastIndexOf('.') + 1;
   const paths = columns.length > 1 && columns.every((name) => /^\p{L}/u.test(name.slice(start)));
-  return columns.map((name) =>
-    /^\d+$/.test(name) ? `Column ${name}` : name.slice(paths ? start : 0),
-  );
+  return columns.map((name) => columnName(name.slice(paths ? start : 0)));
 }
 
 function unpack({ origin, unit, floats }: Packed, count: number): Float64Array {

@@ -1,86 +1,13 @@
-// The page's tables of clusters, centers and nodes.
+// The columns of the page's tables of clusters, centers and outliers.
 
-import { card, element, setText, userText } from './dom.js';
-import { brief, columnFormat, meters, percent, score, utcTime } from './format.js';
+import type { Traits } from '../../../lib/cluster/traits.js';
+import { shownError } from '../../../lib/values/shownError.js';
+import type { Outlier } from '../pageData.js';
+import { element, userText } from './dom.js';
+import { brief, columnFormat, figure, meters, percent, score, signed, utcTime } from './format.js';
 import { markElement } from './palette.js';
 import type { Scene } from './scene.js';
-
-/** A table of more cells than this would make the page slow, so its last columns are left out. */
-const MAX_CELLS = 12_000;
-
-interface Column {
-  readonly name: string;
-  readonly cells: readonly (Node | string)[];
-  readonly kind?: 'text';
-  /** For each cell, from 0 to 1. */
-  readonly shades?: readonly number[];
-}
-
-interface RowActions {
-  pick?(row: number): void;
-  point?(row: number | undefined): void;
-}
-
-/** A card with a table that keeps its place and its focus when its rows are replaced. */
-export class TableCard {
-  readonly root: HTMLElement;
-  private readonly note = element('p', { class: 'aside' });
-  private readonly table = element('table');
-
-  constructor(id: string, heading: string, actions: RowActions) {
-    this.root = card(id, heading, this.note, element('div', { class: 'scroll' }, this.table));
-    const rowOf = ({ target }: Event): number | undefined =>
-      (target as Element).closest<HTMLTableRowElement>('tbody tr')?.sectionRowIndex;
-    // A live table may be replaced between press and release, and then no click is sent.
-    this.table.addEventListener('pointerup', (event) => {
-      const row = rowOf(event);
-      const selection = getSelection();
-      const selecting = selection?.type === 'Range' && this.table.contains(selection.anchorNode);
-      if (row !== undefined && event.button === 0 && !selecting) actions.pick?.(row);
-    });
-    this.table.addEventListener('click', (event) => {
-      const row = rowOf(event);
-      const byKeyboard = event.detail === 0;
-      if (row !== undefined && byKeyboard) actions.pick?.(row);
-    });
-    this.table.addEventListener('pointerover', (event) => actions.point?.(rowOf(event)));
-    this.table.addEventListener('pointerleave', () => actions.point?.(undefined));
-  }
-
-  show(all: readonly Column[], note: string): void {
-    const rows = all[0].cells.length;
-    const columns = all.slice(0, Math.floor(MAX_CELLS / rows));
-    const focused = this.buttons().indexOf(document.activeElement as HTMLButtonElement);
-    const heads = columns.map(({ name, kind = 'number' }) =>
-      element('th', { scope: 'col', class: kind }, userText(name)),
-    );
-    const body = Array.from({ length: rows }, (_, row) =>
-      element('tr', {}, ...columns.map((column) => cell(column, row))),
-    );
-    this.table.replaceChildren(
-      element('thead', {}, element('tr', {}, ...heads)),
-      element('tbody', {}, ...body),
-    );
-    this.buttons()[focused]?.focus({ preventScroll: true });
-    const missing = all.length - columns.length;
-    setText(this.note, missing > 0 ? `${missing} more columns are in the output of --json` : note);
-    this.root.hidden = rows === 0;
-  }
-
-  markPicked(row: number | undefined): void {
-    this.buttons().forEach((button, at) => button.setAttribute('aria-pressed', String(at === row)));
-  }
-
-  private buttons(): HTMLButtonElement[] {
-    return [...this.table.querySelectorAll('button')];
-  }
-}
-
-function cell({ cells, kind, shades }: Column, row: number): HTMLElement {
-  const made = element('td', kind && { class: kind }, cells[row]);
-  if (shades?.[row]) made.style.setProperty('--shade', `${(22 * shades[row]).toFixed(1)}%`);
-  return made;
-}
+import type { Column } from './tableCard.js';
 
 function numbers(name: string, values: readonly number[], leastDecimals?: number): Column {
   return { name, cells: values.map(columnFormat(values, leastDecimals)) };
@@ -130,7 +57,7 @@ export function clusterColumns(scene: Scene): Column[] {
   );
   return [
     { name: 'Cluster', cells: names, kind: 'text' },
-    { name: 'Share', cells: order.map(share) },
+    { name: shownError(scene.view.result) === 0 ? 'Share' : 'Est. share', cells: order.map(share) },
     lengths(
       scene,
       'Cost',
@@ -144,10 +71,29 @@ export function clusterColumns(scene: Scene): Column[] {
   ];
 }
 
+/** Small labels that wrap, as a cell's content. */
+export function chips(texts: readonly (readonly [sign: string, name: string])[]): HTMLElement {
+  const made = texts.map(([sign, name]) =>
+    element('span', { class: 'chip' }, sign, userText(name)),
+  );
+  return element('span', { class: 'chips' }, ...made);
+}
+
+export function traitColumn(scene: Scene, { ofClusters }: Traits): Column {
+  const cells = clusterOrder(scene).map((at) =>
+    ofClusters[at].length === 0
+      ? element('span', { class: 'aside' }, ofClusters.length > 1 ? 'amid the others' : '')
+      : chips(ofClusters[at].map(({ column, high }) => [high ? '▲' : '▼', scene.names[column]])),
+  );
+  return { name: 'Set apart by', cells, kind: 'text wraps' };
+}
+
 /** With `shaded`, a cell is darker the higher it stands in its column. */
 export function centerColumns(scene: Scene, shaded: boolean): Column[] {
   const centers = clusterOrder(scene).map((at) => scene.view.result.centers[at]);
-  return coordinates(scene, centers).map((column, at) => {
+  const columns = coordinates(scene, centers);
+  return (scene.view.traits?.order ?? [...columns.keys()]).map((at) => {
+    const column = columns[at];
     if (!shaded) return column;
     const values = centers.map((center) => center[at]);
     const low = Math.min(...values);
@@ -156,34 +102,46 @@ export function centerColumns(scene: Scene, shaded: boolean): Column[] {
   });
 }
 
-export function outlierColumns(scene: Scene): Column[] {
-  const { outliers, dots } = scene.view;
-  const text = (name: string, cells: (string | undefined)[]): Column[] =>
-    cells.some(Boolean)
-      ? [{ name, cells: cells.map((text) => userText(text ?? '')), kind: 'text' }]
-      : [];
+/** No column if every cell would be empty. */
+export function textColumn(name: string, cells: readonly (string | undefined)[]): Column[] {
+  if (!cells.some(Boolean)) return [];
+  return [{ name, cells: cells.map((text) => (text ? userText(text) : '')), kind: 'text' }];
+}
+
+/** With `wide`, a node's coordinates give way to the few columns that make it an outlier. */
+export function outlierColumns(scene: Scene, wide: boolean): Column[] {
+  const { outliers, dots, result } = scene.view;
+  const text = (name: string, cellOf: (outlier: Outlier) => string | undefined): Column[] =>
+    textColumn(name, outliers.map(cellOf));
   const names = outliers.map(({ dot }) =>
     element('span', {}, ...clusterName(scene, dots.clusters[dot])),
   );
+  const far = outliers.map(({ far }) =>
+    chips(
+      far.map(({ column, offset }) => {
+        const name = scene.names[result.columns.indexOf(column)];
+        return ['', `${name} ${signed(offset)}`];
+      }),
+    ),
+  );
   return [
     { name: 'Cluster', cells: names, kind: 'text' },
-    ...text(
-      'Key',
-      outliers.map(({ key }) => key),
-    ),
-    ...text(
-      'Time (UTC)',
-      outliers.map(({ time }) => (time === undefined ? undefined : utcTime(time))),
-    ),
+    ...text('Key', ({ key }) => key),
+    ...text('Time (UTC)', ({ time }) => (time === undefined ? undefined : utcTime(time))),
+    ...text('Source', ({ source }) => source),
+    ...text('Line', ({ line }) => line?.toString()),
+    ...text('Repeats', ({ repeats }) => (repeats > 0 ? `${figure(repeats)} more` : undefined)),
     { name: 'Score', cells: outliers.map(({ dot }) => score(scene.scores[dot])) },
     lengths(
       scene,
       'Distance',
       outliers.map(({ distance }) => distance),
     ),
-    ...coordinates(
-      scene,
-      outliers.map(({ median }) => median),
-    ),
+    ...(wide
+      ? [{ name: 'Farthest in (mean less center)', cells: far, kind: 'text wraps' } as const]
+      : coordinates(
+          scene,
+          outliers.map(({ median }) => median),
+        )),
   ];
 }

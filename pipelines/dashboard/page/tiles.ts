@@ -1,3 +1,4 @@
+import { shownError } from '../../../lib/values/shownError.js';
 import type { LiveState, ShownResult } from '../pageData.js';
 import { element, setText } from './dom.js';
 import { brief, figure, meters } from './format.js';
@@ -33,9 +34,12 @@ function resultTiles(result: ShownResult): Tile[] {
   const choice = curve
     ? `${verdict} from ${curve[0].k} to ${curve[curve.length - 1].k}`
     : inColumns;
+  const amount = geo ? meters : brief;
+  const error = shownError(result);
+  const kind = error ? `± ${amount(error)} (95%)` : error === 0 ? 'exact' : 'estimated';
   return [
     ['Clusters', figure(centers.length), centers.length < k ? `of ${k} asked for` : choice],
-    ['Cost', geo ? meters(cost) : brief(cost), scale ? 'estimated, in scaled units' : 'estimated'],
+    ['Cost', amount(cost), scale ? `${kind}, in scaled units` : kind],
     ['Nodes', figure(nodes), `${figure(summarySize)} in summary`],
   ];
 }

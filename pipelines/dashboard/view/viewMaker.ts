@@ -1,6 +1,8 @@
 // Turns a summary and its clustering into a view: the dots and axes that a page draws.
 
 import { Assigner } from '../../../lib/cluster/assigner.js';
+import { farColumnsOf } from '../../../lib/cluster/farColumns.js';
+import { traitsOf } from '../../../lib/cluster/traits.js';
 import { preciseMedians, withMedians } from '../../../lib/median/nodeMedians.js';
 import { massOf, type UncertainNode } from '../../../lib/model/node.js';
 import { createRandom } from '../../../lib/model/random.js';
@@ -13,10 +15,10 @@ import {
   type Dot,
   type Projection,
 } from './axes.js';
+import { mostOutlying } from './outliers.js';
 import { thin } from './thinning.js';
 import type { Axis, Packed, ShownResult, View } from '../pageData.js';
 
-const OUTLIER_COUNT = 10;
 const MAX_DOTS = 20_000;
 const MIN_DOTS = 500;
 /** With many columns fewer nodes are drawn, so that a page stays at a few megabytes. */
@@ -38,10 +40,8 @@ export class ViewMaker {
 
   make(summary: Summary, result: ShownResult, styles: readonly number[]): View {
     const placed = place(contentOf(summary).held(), result);
-    const outlying = placed
-      .filter(({ score }) => score > 0)
-      .sort((a, b) => b.score - a.score)
-      .slice(0, OUTLIER_COUNT);
+    const rows = mostOutlying(placed, result);
+    const outlying = rows.map(({ item }) => item);
     const groups = result.centers.map((): Placed[] => []);
     for (const item of placed) if (!outlying.includes(item)) groups[item.cluster].push(item);
     const room = Math.max(MIN_DOTS, Math.min(MAX_DOTS, MAX_COORDINATES / result.columns.length));
@@ -54,7 +54,8 @@ export class ViewMaker {
         mass: drawn[at].mass,
       }),
     );
-    const keys = nodes.map(({ key }) => shortKey(key) ?? null);
+    const hasSources = placed.some(({ node }) => node.source !== placed[0].node.source);
+    const keys = nodes.map(({ key }) => (key === undefined ? null : shortKey(key)));
     return {
       result,
       styles,
@@ -68,13 +69,18 @@ export class ViewMaker {
         scores: pack(drawn.map(({ score }) => score)),
         ...(keys.some((key) => key !== null) && { keys }),
       },
-      outliers: outlying.map(({ node, distance }, dot) => ({
+      outliers: rows.map(({ item: { node, cluster, distance }, repeats }, dot) => ({
         dot,
         median: dots[dot].median,
         distance,
-        key: shortKey(node.key),
+        key: keys[dot] ?? undefined,
         time: node.time,
+        line: node.line,
+        source: hasSources ? node.source : undefined,
+        repeats,
+        far: farColumnsOf(node, result.centers[cluster], result),
       })),
+      traits: traitsOf(result),
     };
   }
 
@@ -113,8 +119,8 @@ function place(nodes: readonly UncertainNode[], result: ShownResult): Placed[] {
   }
 }
 
-function shortKey(key: string | undefined): string | undefined {
-  return key && key.length > MAX_KEY_LENGTH ? `${key.slice(0, MAX_KEY_LENGTH)}…` : key;
+export function shortKey(key: string): string {
+  return key.length > MAX_KEY_LENGTH ? `${key.slice(0, MAX_KEY_LENGTH)}…` : key;
 }
 
 function axisOf(kind: Axis['kind'], name: string, projection: Projection): Axis {
