@@ -1,9 +1,9 @@
 // Runs `detectEvents` on a simulated fleet, and compares its events with what was planted.
-import { connect, from } from 'rxjs';
-import type { UncertainNode } from '../../lib/model/node.js';
+import { connect, from, of } from 'rxjs';
+import { buildNode, type UncertainNode } from '../../lib/model/node.js';
 import * as probi from '../../pipelines/index.js';
-import { fleetNodes, keyOf, tickOf, type Fleet, type Plant } from './plantedFleet.js';
-import { emitted } from './streams.js';
+import { fleetNodes, keyOf, normals, START, TICK, tickOf, type Fleet, type Plant } from './plantedFleet.js';
+import { emitted, range } from './streams.js';
 
 /** The clustering of the same devices on a calm day before. */
 export function baselineOf(fleet: Fleet, k = 3): probi.Clustering {
@@ -39,8 +39,10 @@ export function mistakes(
     const due: [string, number][] = [[begins, start]];
     if (until !== undefined) due.push([kind === 'move' ? 'moved' : 'recovered', until]);
     return due.flatMap(([name, tick]) => {
+      // A glitch just after a fault rightly delays the recovery.
+      const end = tick + (name === 'recovered' ? 15 : 5);
       const isIt = ({ event, node, time }: probi.FeedEvent) =>
-        event === name && node === keyOf(device) && tickOf(time) >= tick && tickOf(time) < tick + 5;
+        event === name && node === keyOf(device) && tickOf(time) >= tick && tickOf(time) < end;
       const found = events.find(isIt);
       return found && left.delete(found)
         ? []
@@ -52,3 +54,41 @@ export function mistakes(
     ...[...left].map(({ event, node, id, time }) => `${event} of ${node ?? id} at ${tickOf(time)}`),
   ];
 }
+
+export const CENTERS = [
+  [0, 0],
+  [10, 0],
+  [0, 10],
+];
+
+/** Where a device is at a tick, before noise. Undefined while it is silent. */
+export type Script = (device: number, tick: number, normal: () => number) => number[] | undefined;
+
+/** A simulated fleet at the `CENTERS`, but for what the script says. */
+export function scripted(devices: number, ticks: number, script: Script, seed = 1): UncertainNode[] {
+  const normal = normals(seed);
+  return range(ticks).flatMap((tick) =>
+    range(devices).flatMap((device) => {
+      const point = script(device, tick, normal)?.map((value) => value + normal());
+      const parts = { key: keyOf(device), time: START + TICK * tick, columns: ['x', 'y'] };
+      return point ? buildNode(point, 1, 2, parts) : [];
+    }),
+  );
+}
+
+export const home = (device: number) => CENTERS[device % 3];
+
+export const BASELINE = emitted(
+  of(scripted(30, 100, home, 99)).pipe(probi.pLloydPP(3, { effort: 'fast' })),
+)[0];
+
+export function eventsOf(
+  nodes: Iterable<UncertainNode>,
+  options?: probi.DetectEventsOptions,
+): probi.FeedEvent[] {
+  return emitted(from(nodes).pipe(probi.detectEvents(BASELINE, options)));
+}
+
+/** Such as "moved unit-3". */
+export const told = (events: readonly probi.FeedEvent[]) =>
+  events.map(({ event, node }) => (typeof node === 'string' ? `${event} ${node}` : event));

@@ -10,9 +10,9 @@ import { Device } from './device.js';
 import type { DeviceEvent, FeedEvent } from './event.js';
 import { FeedClock } from './feedClock.js';
 import { Judge, type Verdict } from './judge.js';
-import { compareClusters } from './knownClusters.js';
+import { compareClusters, firstClusters, type KnownCluster } from './knownClusters.js';
 import type { StoredDetector } from './stored.js';
-import { Yardstick, type KnownCluster } from './yardstick.js';
+import { Yardstick } from './yardstick.js';
 
 /** The options of `detectEvents`. */
 export interface DetectEventsOptions {
@@ -92,13 +92,11 @@ export class EventDetector {
       WARM_UP.center * yardstick.ids.length,
       WARM_UP.device * this.devices.size,
     );
-    if (!isComparable || this.nodes < Math.min(warmUp, WARM_UP.most)) {
-      return void (this.clusters = yardstick.clusters());
-    }
-    const { appeared, vanished } = compareClusters(this.clusters, yardstick, this.nodes, () =>
-      this.shareOfOneWildDevice(),
-    );
-    this.clusters = yardstick.clusters();
+    const isWarm = isComparable && this.nodes >= Math.min(warmUp, WARM_UP.most);
+    const { known, appeared, vanished } = isWarm
+      ? compareClusters(this.clusters, yardstick, this.nodes, () => this.shareOfOneWildDevice())
+      : firstClusters(yardstick, this.nodes);
+    this.clusters = known;
     const [time, number] = [this.timeOf(), this.nodes];
     for (const [event, clusters] of [
       ['vanished', vanished],
@@ -115,12 +113,11 @@ export class EventDetector {
     const number = ++this.nodes;
     checkNode(node, number, yardstick?.given ?? {}, yardstick?.factors.length);
     const key = this.options.byKey === false ? undefined : node.key;
-    const known = this.devices.get(key);
-    const device = known ?? this.admit(key, node.dimension);
+    const device = this.devices.get(key) ?? this.admit(key, node.dimension);
     const { rhythm } = device;
     const wasSilent = rhythm.isSilent;
     device.touched = number;
-    clock.hear(node.time, key, rhythm, !known);
+    clock.hear(node.time, key, rhythm);
     rhythm.isSilent = false;
     if (key !== undefined) this.nextDue = Math.min(this.nextDue, rhythm.soonestDue);
     if (!yardstick) return;
@@ -214,13 +211,13 @@ export class EventDetector {
     return this.clock.now ?? this.options.now?.() ?? null;
   }
 
-  /** Half again the share of the feed that the busiest wild device has. In a feed of one device, 0. */
+  /** Half again the share of the feed that the busiest device has that was ever wild. 0 for a lone one. */
   private shareOfOneWildDevice(): number {
     let [all, busiest] = [0, 0];
-    for (const { rhythm, outlierSince, faultEvidence } of this.devices.values()) {
+    for (const { rhythm, lulls, faultEvidence } of this.devices.values()) {
       const rate = rhythm.mean > 0 && !rhythm.isSilent ? 1 / rhythm.mean : 0;
       all += rate;
-      if (outlierSince || faultEvidence) busiest = Math.max(busiest, rate);
+      if (lulls || faultEvidence) busiest = Math.max(busiest, rate);
     }
     return this.devices.size > 1 && busiest > 0 ? (1.5 * busiest) / all : 0;
   }

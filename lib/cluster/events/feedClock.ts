@@ -23,7 +23,7 @@ export class FeedClock {
   private usualGap = 0;
   private gaps = 0;
   private readonly present = new Present<null>(
-    { reach: Infinity, horizon: Infinity, forgets: false },
+    { reach: 0, horizon: 0, forgets: false },
     { admit: ignore, refuse: ignore, disown: ignore },
   );
 
@@ -34,11 +34,12 @@ export class FeedClock {
   }
 
   /** Moves on with a node, and tells its device's rhythm. */
-  hear(time: number | undefined, key: string | undefined, rhythm: Rhythm, isNew: boolean): void {
+  hear(time: number | undefined, key: string | undefined, rhythm: Rhythm): void {
     if (time !== undefined) this.advance(time, key, rhythm.lastTime);
     else if (this.now === undefined) this.elapsed++;
     rhythm.lastTime = time;
-    if (isNew) return void (rhythm.heard = this.elapsed);
+    // A gap that began before the clock ran has no known length.
+    if (rhythm.heard === 0) return void (rhythm.heard = this.elapsed);
     const irregularity = rhythm.hear(this.elapsed);
     if (!(irregularity >= 0)) return;
     this.gaps = Math.min(this.gaps + 1, MEMORY);
@@ -48,16 +49,17 @@ export class FeedClock {
   private advance(time: number, key: string | undefined, lastTime = time): void {
     const { present } = this;
     if (time > lastTime) {
-      const gap = time - lastTime;
-      // An outage or a wrong clock gives huge gaps, which must not make themselves usual at once.
-      const limited = Math.min(gap, REACH_IN_GAPS * (this.usualGap || gap));
-      this.usualGap += (limited - this.usualGap) / (this.usualGap ? this.gaps + 1 : 1);
+      // A running median, which no outage or wrong clock moves far.
+      const [gap, factor] = [time - lastTime, 1 + Math.max(1 / 64, 16 / (this.gaps + 16))];
+      const usual = this.usualGap || gap;
+      this.usualGap = Math.min(usual * factor, Math.max(usual / factor, gap));
     }
-    present.reach = REACH_IN_GAPS * this.usualGap || Infinity;
+    if (this.usualGap === 0) return;
+    present.reach = REACH_IN_GAPS * this.usualGap;
     const before = present.timeline.now;
     if (!present.accepts(time, key ?? null)) present.doubt(time, key ?? null, null);
     const step = present.timeline.now - before;
-    if (step > 0) this.elapsed += Math.min(step, MAX_STEP_IN_GAPS * this.usualGap);
+    if (step > 0 && step < Infinity) this.elapsed += Math.min(step, MAX_STEP_IN_GAPS * this.usualGap);
   }
 
   save(): StoredFeedClock {

@@ -6,6 +6,8 @@ import type { StoredHabit } from './stored.js';
 const MEMORY = 256;
 /** The cluster's own width counts as so many nodes, so a young habit is a wide one. */
 const PRIOR_NODES = 1;
+/** A channel that wanders may go four times as far as its deviation says. */
+const MAX_WANDER = 16;
 /** The offsets in a channel's numbers. A step is the change from one node to the next. */
 const [MEAN, VARIANCE, STEP_VARIANCE, LAST, FIELDS] = [0, 1, 2, 3, 4];
 
@@ -16,7 +18,7 @@ const [MEAN, VARIANCE, STEP_VARIANCE, LAST, FIELDS] = [0, 1, 2, 3, 4];
 export class Habit {
   count = 0;
   /** The nodes since the last that kept to the habit. */
-  private lag = 1;
+  lag = 1;
   private numbers: number[] = [];
   /** The channel that departed most, in the last call of `departure`. */
   worst = 0;
@@ -57,10 +59,12 @@ export class Habit {
       const floor = prior * priors[channel] + Number.MIN_VALUE;
       const variance = numbers[at + VARIANCE] + floor;
       const step = numbers[at + STEP_VARIANCE] + 2 * floor;
+      // The long-run variance of an AR(1) process, over its variance.
+      const wander = Math.min(MAX_WANDER, Math.max(1, (4 * variance) / step - 1));
       const level = values[channel] - numbers[at + MEAN];
       const jump = values[channel] - numbers[at + LAST];
       const square = Math.max(
-        (level * level) / (variance * Math.max(1, (4 * variance) / step - 1)),
+        (level * level) / (variance * wander),
         (jump * jump) / (step * lag),
       );
       if (square <= most) continue;

@@ -8,9 +8,13 @@ import { StrayRate } from './strayRate.js';
 import type { Yardstick } from './yardstick.js';
 
 /** A change is reported once chance would explain it less often than e to the minus this. */
-const PROOF = 16;
+const PROOF = 17;
 /** The lowest rate of strays that is believed. So a change takes three nodes at least. */
 const LEAST_RATE = 0.001;
+/** The strays that are presumed before any is seen. A feed without keys may hop at every node. */
+const PRESUMED = { spikes: 0.02, hops: 1, lulls: 0.05 };
+/** A departure below this many times the limit counts half, since slow noise may stay there a while. */
+const MILD = 1.6;
 /** What a usual node takes from the evidence of a fault, which so may come and go. */
 const RELIEF = 0.7;
 /** A node this close to its habit, as a share of the squared limit, need not be assigned... */
@@ -24,6 +28,12 @@ const CLEARLY_NEARER = 1.5;
 
 /** The evidence in a node that has crossed the border to a touching cluster without a jump. */
 const CREEP = PROOF / 100;
+
+/** After so many nodes in a row that depart from its habit but fit its cluster, a device has a new habit. */
+const RESETTLING = 50;
+
+/** A fault within so many nodes of the last is the same one. */
+const RELAPSE = 25;
 
 export interface Verdict {
   readonly event: 'outlier' | 'recovered' | 'moved';
@@ -83,7 +93,8 @@ export class Judge {
     if (departs && !fits) {
       habit.skip();
       spikes.stray();
-      device.faultEvidence += this.weight(spikes, this.spikes);
+      const isMild = departure < MILD * this.limit;
+      device.faultEvidence += this.weight(spikes, this.spikes, PRESUMED.spikes) / (isMild ? 2 : 1);
       return device.faultEvidence < PROOF ? undefined : this.turnOutlier(device, assignment);
     }
     if (habit.count === 0) this.place(device, assignment.cluster);
@@ -98,6 +109,13 @@ export class Judge {
         hops.stray();
         return void habit.skip();
       }
+    } else if (departs && habit.count > 0) {
+      // The start of a fault must not become habit. But a device may settle elsewhere in its cluster.
+      this.endHop(device);
+      habit.skip();
+      device.isWatched = true;
+      if (habit.lag > RESETTLING) this.settle(device, assignment);
+      return undefined;
     } else this.stay(device);
     if (fits) habit.learn(this.values);
     else habit.follow(this.values);
@@ -111,7 +129,7 @@ export class Judge {
     const touches = yardstick.touch(cluster, device.cluster);
     // Noise alone carries a device over the border between two clusters that touch.
     const limit = this.limit * (touches ? 2 + 40 / device.habit.count : 1);
-    const weight = this.weight(device.hops, this.hops);
+    const weight = this.weight(device.hops, this.hops, PRESUMED.hops);
     if (departure > limit) return weight;
     const gaps = yardstick.gapsFrom(this.values.subarray(0, -1));
     if (gaps[device.cluster] < 2 * gaps[cluster]) return 0;
@@ -147,9 +165,7 @@ export class Judge {
     if (lulls.streak > 0 && !this.isAtTarget(device, target)) lulls.stay();
     device.target = yardstick.ids[target];
     lulls.stray();
-    if (lulls.streak < 3 || -lulls.streak * Math.log(lulls.with(0.05)) < PROOF) return undefined;
-    // Should the fault come back soon, this was one more lull.
-    lulls.stay();
+    if (lulls.streak < 3 || -lulls.streak * Math.log(lulls.with(PRESUMED.lulls)) < PROOF) return undefined;
     device.owesRecovery = true;
     if (isBack) return this.settle(device, assignment, true);
     const isNewCluster = yardstick.since[assignment.cluster] >= device.outlierSince;
@@ -162,9 +178,10 @@ export class Judge {
   private turnOutlier(device: Device, assignment: Assignment): Verdict {
     device.outlierSince = device.touched;
     device.culprit = device.habit.worst;
-    // Three usual nodes among the strays show a fault that comes and goes.
-    const lulls = (device.lulls ??= new StrayRate());
-    lulls.nodes += 3;
+    // If a fault comes back soon, the recovery was one more lull.
+    if (device.lulls && device.lulls.streak < RELAPSE) device.lulls.stay();
+    else device.lulls = new StrayRate();
+    device.lulls.nodes += 3;
     return { event: 'outlier', from: device.id as number, assignment };
   }
 
@@ -185,6 +202,7 @@ export class Judge {
   }
 
   private stay(device: Device): void {
+    device.lulls?.stray();
     device.spikes.stay(this.spikes);
     this.endHop(device);
     device.faultEvidence = Math.max(0, device.faultEvidence - RELIEF);
@@ -196,8 +214,8 @@ export class Judge {
   }
 
   /** The evidence in one stray. A device is forgiven two, which may be bad luck. */
-  private weight(own: StrayRate, fleet: StrayRate): number {
-    return -Math.log(Math.max(LEAST_RATE, fleet.with(1), own.with(-2)));
+  private weight(own: StrayRate, fleet: StrayRate, presumed: number): number {
+    return -Math.log(Math.max(LEAST_RATE, fleet.with(presumed), own.with(-2)));
   }
 
   /** A center that serves only wild devices is no cluster to fit in. */

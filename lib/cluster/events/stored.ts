@@ -40,6 +40,7 @@ export interface StoredKnownCluster {
   readonly center: readonly number[];
   readonly radius: number;
   readonly since: number;
+  readonly isSlight?: boolean;
 }
 
 export interface StoredFeedClock {

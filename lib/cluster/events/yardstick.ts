@@ -8,18 +8,12 @@ import { gapBetween } from '../change.js';
 /** The centers of the halves of an even stretch lie twice their two radii apart. */
 const TOUCHING = 2.2;
 
-/** A cluster that has appeared, as it is remembered from one clustering to the next. */
-export interface KnownCluster {
-  readonly id: number;
-  readonly center: readonly number[];
-  readonly radius: number;
-  readonly since: number;
-}
-
 export class Yardstick {
   readonly ids: readonly number[];
   /** Each cluster's typical distance. Bare centers learn it from the nodes. */
   readonly radii: number[];
+  /** Each cluster's share of the mass, or 1 where that is not known. */
+  readonly shares: readonly number[];
   readonly isBare: boolean;
   /** The number of the node at which each cluster appeared, or Infinity if it has not. */
   readonly since: number[];
@@ -32,10 +26,12 @@ export class Yardstick {
   private readonly assigner: Assigner;
 
   constructor(readonly given: Centers) {
-    const { centers, scale, geo } = given;
+    const { centers, weights, scale, geo } = given;
     const dimension = centers[0].length;
     this.ids = given.ids ?? [...centers.keys()];
     this.radii = [...typicalDistancesOf(given)];
+    const mass = weights?.reduce((sum, weight) => sum + weight);
+    this.shares = centers.map((_, cluster) => (weights && mass ? weights[cluster] / mass : 1));
     this.isBare = this.radii.every((radius) => radius === 0);
     this.since = centers.map(() => 0);
     this.factors = Float64Array.from(centers[0], (_, column) =>
@@ -66,16 +62,6 @@ export class Yardstick {
     const { points, radii, frame } = this;
     const gap = frame.unit * gapBetween(points[one], points[other]);
     return gap <= TOUCHING * (radii[one] + radii[other]);
-  }
-
-  describe(cluster: number): KnownCluster {
-    const { ids, given, radii, since } = this;
-    const center = [...given.centers[cluster]];
-    return { id: ids[cluster], center, radius: radii[cluster], since: since[cluster] };
-  }
-
-  clusters(): KnownCluster[] {
-    return this.since.flatMap((since, cluster) => (since < Infinity ? this.describe(cluster) : []));
   }
 
   release(): void {
