@@ -2,7 +2,16 @@
 import { connect, from, of } from 'rxjs';
 import { buildNode, type UncertainNode } from '../../lib/model/node.js';
 import * as probi from '../../pipelines/index.js';
-import { fleetNodes, keyOf, normals, START, TICK, tickOf, type Fleet, type Plant } from './plantedFleet.js';
+import {
+  fleetNodes,
+  keyOf,
+  normals,
+  START,
+  TICK,
+  tickOf,
+  type Fleet,
+  type Plant,
+} from './plantedFleet.js';
 import { emitted, range } from './streams.js';
 
 /** The clustering of the same devices on a calm day before. */
@@ -65,7 +74,12 @@ export const CENTERS = [
 export type Script = (device: number, tick: number, normal: () => number) => number[] | undefined;
 
 /** A simulated fleet at the `CENTERS`, but for what the script says. */
-export function scripted(devices: number, ticks: number, script: Script, seed = 1): UncertainNode[] {
+export function scripted(
+  devices: number,
+  ticks: number,
+  script: Script,
+  seed = 1,
+): UncertainNode[] {
   const normal = normals(seed);
   return range(ticks).flatMap((tick) =>
     range(devices).flatMap((device) => {

@@ -66,7 +66,8 @@ export class EventDetector {
   private columns?: readonly string[];
   /** No device is overdue before this, on the feed's clock. */
   private nextDue = Infinity;
-  private sweptAt = 0;
+  /** Devices are not searched again before this node. */
+  private nextSweep = 0;
 
   constructor(
     private readonly options: DetectEventsOptions,
@@ -115,19 +116,20 @@ export class EventDetector {
     const key = this.options.byKey === false ? undefined : node.key;
     const device = this.devices.get(key) ?? this.admit(key, node.dimension);
     const { rhythm } = device;
-    const wasSilent = rhythm.isSilent;
     device.touched = number;
-    clock.hear(node.time, key, rhythm);
-    rhythm.isSilent = false;
-    if (key !== undefined) this.nextDue = Math.min(this.nextDue, rhythm.soonestDue);
+    const wasSilent = rhythm.isSilent;
+    if (!rhythm.isLeftOver(node.time, clock.elapsed)) {
+      clock.hear(node.time, key, rhythm);
+      rhythm.isSilent = false;
+      if (key !== undefined) this.nextDue = Math.min(this.nextDue, rhythm.soonestDue);
+    }
     if (!yardstick) return;
     const verdict =
       node.totalProbability > 0 ? this.judge.judge(device, node, assignment) : undefined;
     if (verdict) this.report(device, verdict);
-    else if (wasSilent) this.reportReturn(device, yardstick.assign(node, number, assignment));
-    if (clock.elapsed > this.nextDue && SWEEP_COST * (number - this.sweptAt) >= this.devices.size) {
-      this.sweep();
-    }
+    else if (wasSilent && !rhythm.isSilent)
+      this.reportReturn(device, yardstick.assign(node, number, assignment));
+    if (clock.elapsed > this.nextDue && number >= this.nextSweep) this.sweep();
   }
 
   /** Undefined for a device that has not been judged, or has been forgotten. */
@@ -183,7 +185,8 @@ export class EventDetector {
 
   private sweep(): void {
     const { clock } = this;
-    this.sweptAt = this.nodes;
+    const { size } = this.devices;
+    this.nextSweep = Math.max(this.nextSweep, this.nodes - size) + size / SWEEP_COST;
     this.nextDue = Infinity;
     const overdue: Device[] = [];
     for (const device of this.devices.values()) {
@@ -223,7 +226,7 @@ export class EventDetector {
   }
 
   private save(): StoredDetector {
-    const { nodes, clusters, columns, nextDue, sweptAt } = this;
+    const { nodes, clusters, columns, nextDue, nextSweep } = this;
     return {
       nodes,
       devices: Array.from(this.devices.values(), (device) => device.save()),
@@ -234,13 +237,13 @@ export class EventDetector {
       columns,
       clock: this.clock.save(),
       nextDue,
-      sweptAt,
+      nextSweep,
     };
   }
 
   private restore(saved: StoredDetector): void {
     ({ nodes: this.nodes, clusters: this.clusters, columns: this.columns } = saved);
-    ({ nextDue: this.nextDue, sweptAt: this.sweptAt } = saved);
+    ({ nextDue: this.nextDue, nextSweep: this.nextSweep } = saved);
     for (const device of saved.devices)
       this.devices.set(device.key ?? undefined, Device.restored(device));
     this.room.restore(saved.room);

@@ -59,7 +59,8 @@ export class FeedClock {
     const before = present.timeline.now;
     if (!present.accepts(time, key ?? null)) present.doubt(time, key ?? null, null);
     const step = present.timeline.now - before;
-    if (step > 0 && step < Infinity) this.elapsed += Math.min(step, MAX_STEP_IN_GAPS * this.usualGap);
+    if (step > 0 && step < Infinity)
+      this.elapsed += Math.min(step, MAX_STEP_IN_GAPS * this.usualGap);
   }
 
   save(): StoredFeedClock {

@@ -63,10 +63,7 @@ export class Habit {
       const wander = Math.min(MAX_WANDER, Math.max(1, (4 * variance) / step - 1));
       const level = values[channel] - numbers[at + MEAN];
       const jump = values[channel] - numbers[at + LAST];
-      const square = Math.max(
-        (level * level) / (variance * wander),
-        (jump * jump) / (step * lag),
-      );
+      const square = Math.max((level * level) / (variance * wander), (jump * jump) / (step * lag));
       if (square <= most) continue;
       most = square;
       this.worst = channel;

@@ -165,7 +165,8 @@ export class Judge {
     if (lulls.streak > 0 && !this.isAtTarget(device, target)) lulls.stay();
     device.target = yardstick.ids[target];
     lulls.stray();
-    if (lulls.streak < 3 || -lulls.streak * Math.log(lulls.with(PRESUMED.lulls)) < PROOF) return undefined;
+    if (lulls.streak < 3 || -lulls.streak * Math.log(lulls.with(PRESUMED.lulls)) < PROOF)
+      return undefined;
     device.owesRecovery = true;
     if (isBack) return this.settle(device, assignment, true);
     const isNewCluster = yardstick.since[assignment.cluster] >= device.outlierSince;

@@ -26,7 +26,9 @@ const MAX_DRIFT = 3;
 
 /** Takes all clusters as given, after `number` nodes. */
 export function firstClusters(next: Yardstick, number: number): ClusterChanges {
-  const known = next.ids.map((_, cluster) => described(next, cluster, isSlight(next, cluster, number)));
+  const known = next.ids.map((_, cluster) =>
+    described(next, cluster, isSlight(next, cluster, number)),
+  );
   return { known, appeared: [], vanished: [] };
 }
 
@@ -67,7 +69,9 @@ export function compareClusters(
     }
     return heirs.length === 0 && !old.isSlight;
   });
-  const fresh = [...ids.keys()].filter((cluster) => since[cluster] === Infinity && isCrowd(cluster));
+  const fresh = [...ids.keys()].filter(
+    (cluster) => since[cluster] === Infinity && isCrowd(cluster),
+  );
   for (const cluster of fresh) since[cluster] = number;
   const known = ids
     .map((_, cluster) => described(next, cluster, slight[cluster] && !wasNoticed.has(cluster)))

@@ -8,6 +8,8 @@ const LEAST_GAPS = 3;
 const GAPS_WAITED = 4.2;
 /** An irregular one gets so many deviations. Random arrivals pause longer once in 24 million gaps. */
 const DEVIATIONS_WAITED = 17;
+/** No more nodes than this are taken for left over, since a clock may stop with its device. */
+const MAX_LEFT_OVER = 20;
 
 export class Rhythm {
   /** When its last node came. */
@@ -20,6 +22,15 @@ export class Rhythm {
   private variance = 0;
   /** Its last silence. One that comes twice is part of the rhythm, as with a device that sleeps. */
   private pause = 0;
+
+  /** Whether a silent device's node is from before the silence, as a window that was left open is. */
+  isLeftOver(time: number | undefined, now: number): boolean {
+    if (!this.isSilent || time === undefined || this.lastTime === undefined) return false;
+    const step = time - this.lastTime;
+    return (
+      step >= 0 && step < Math.min(now - this.heard - 2 * this.mean, MAX_LEFT_OVER * this.mean)
+    );
+  }
 
   /** Notes a node. Gives the squared relative error of the gap before it, or NaN if it tells nothing. */
   hear(now: number): number {

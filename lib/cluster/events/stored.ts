@@ -62,5 +62,5 @@ export interface StoredDetector {
   readonly columns?: readonly string[];
   readonly clock: StoredFeedClock;
   readonly nextDue: number;
-  readonly sweptAt: number;
+  readonly nextSweep: number;
 }

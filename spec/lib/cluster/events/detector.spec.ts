@@ -4,11 +4,20 @@ import type { Centers } from '../../../../lib/cluster/assigner.js';
 import { EventDetector } from '../../../../lib/cluster/events/detector.js';
 import { buildNode, type UncertainNode } from '../../../../lib/model/node.js';
 import { createCheckpoint, pLloydPP, type FeedEvent } from '../../../../pipelines/index.js';
-import { BASELINE, eventsOf, home, scripted, told, whileLearning, type Script } from '../../../support/fleetEvents.js';
+import {
+  BASELINE,
+  eventsOf,
+  home,
+  scripted,
+  told,
+  whileLearning,
+  type Script,
+} from '../../../support/fleetEvents.js';
 import { emitted, range } from '../../../support/streams.js';
 import { of } from 'rxjs';
 
-const clustered = (nodes: UncertainNode[], k: number) => emitted(of(nodes).pipe(pLloydPP(k, { effort: 'fast' })))[0];
+const clustered = (nodes: UncertainNode[], k: number) =>
+  emitted(of(nodes).pipe(pLloydPP(k, { effort: 'fast' })))[0];
 const ofClusters = (events: FeedEvent[]) => events.filter(({ node }) => node === null);
 
 /** Takes the clusterings in turn, each for an equal part of the nodes. */
@@ -37,7 +46,9 @@ describe('a calm fleet', () => {
   });
 
   it('has no events while its clusters drift', () => {
-    const nodes = scripted(30, 400, (device, tick) => home(device).map((value) => value + tick / 40));
+    const nodes = scripted(30, 400, (device, tick) =>
+      home(device).map((value) => value + tick / 40),
+    );
     expect(whileLearning(nodes, 3, { emitEvery: 300, halfLife: 600 })).toEqual([]);
   });
 
@@ -49,12 +60,17 @@ describe('a calm fleet', () => {
 });
 
 describe('while learning', () => {
-  const wild = (starts: number[], until = Infinity): Script => (device, tick) =>
-    tick >= starts[device] && tick < until ? [300, 300] : home(device);
+  const wild =
+    (starts: number[], until = Infinity): Script =>
+    (device, tick) =>
+      tick >= starts[device] && tick < until ? [300, 300] : home(device);
 
   it.each([3, 4])('a wild device with a center of its own has not recovered, at k = %d', (k) => {
     const events = whileLearning(scripted(30, 200, wild([20], 150)), k, { emitEvery: 200 });
-    expect(told(events.filter(({ node }) => node !== null))).toEqual(['outlier unit-0', 'recovered unit-0']);
+    expect(told(events.filter(({ node }) => node !== null))).toEqual([
+      'outlier unit-0',
+      'recovered unit-0',
+    ]);
     expect(events.at(-1)!.number).toBeGreaterThan(150 * 30);
     if (k === 4) expect(ofClusters(events)).toEqual([]);
   });
@@ -74,11 +90,23 @@ describe('while learning', () => {
       ...range(4).map((device) => `recovered unit-${device}`),
       'vanished',
     ]);
-    expect(appeared).toMatchObject({ id: vanished.id, center: range(2).map(() => expect.closeTo(300, -1)) });
+    expect(appeared).toMatchObject({
+      id: vanished.id,
+      center: range(2).map(() => expect.closeTo(300, -1)),
+    });
   });
 
   it('a lone sensor that has settled in a new cluster can fail again', () => {
-    const nodes = scripted(1, 900, (_, tick) => [[0, 0], [50, 0], [50, 90]][Math.floor(tick / 300)]);
+    const nodes = scripted(
+      1,
+      900,
+      (_, tick) =>
+        [
+          [0, 0],
+          [50, 0],
+          [50, 90],
+        ][Math.floor(tick / 300)],
+    );
     const events = whileLearning(nodes, 3, { emitEvery: 50 });
     expect(told(events)).toEqual(['outlier unit-0', 'appeared', 'outlier unit-0', 'appeared']);
   });
@@ -111,7 +139,10 @@ it('gives the same events wherever it is restarted', () => {
 });
 
 it('forgets keys that came and went, but not the devices among them', () => {
-  const checkpoint = { restore: () => undefined, track: (_: string, save: () => any) => (saved = save) };
+  const checkpoint = {
+    restore: () => undefined,
+    track: (_: string, save: () => any) => (saved = save),
+  };
   let saved: () => { devices: unknown[] };
   function* nodes() {
     for (let at = 0; at < 60_000; at++) {

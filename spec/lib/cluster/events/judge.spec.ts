@@ -1,20 +1,36 @@
 // Outliers, recoveries and moves of simulated devices.
 import { describe, expect, it } from 'vitest';
 import { createRandom } from '../../../../lib/model/random.js';
-import { BASELINE, CENTERS, eventsOf, home, scripted, told, type Script } from '../../../support/fleetEvents.js';
+import {
+  BASELINE,
+  CENTERS,
+  eventsOf,
+  home,
+  scripted,
+  told,
+  type Script,
+} from '../../../support/fleetEvents.js';
 import { keyOf, tickOf } from '../../../support/plantedFleet.js';
 import { range } from '../../../support/streams.js';
 
 /** Device 0 follows `path` from tick 20 on. */
-const lone = (path: (tick: number, normal: () => number) => number[]): Script =>
-  (device, tick, normal) => (device === 0 && tick >= 20 ? path(tick - 20, normal) : home(device));
+const lone =
+  (path: (tick: number, normal: () => number) => number[]): Script =>
+  (device, tick, normal) =>
+    device === 0 && tick >= 20 ? path(tick - 20, normal) : home(device);
 const idAt = ([x, y]: number[]) =>
   BASELINE.ids[BASELINE.centers.findIndex(([cx, cy]) => Math.hypot(cx - x, cy - y) < 1)];
 const SEEDS = range(10);
 
 describe('a fault', () => {
   it('is explained by its column, against the cluster that the device left', () => {
-    const [event, ...others] = eventsOf(scripted(30, 60, lone(() => [0, 40])));
+    const [event, ...others] = eventsOf(
+      scripted(
+        30,
+        60,
+        lone(() => [0, 40]),
+      ),
+    );
     expect(others).toEqual([]);
     expect(event).toMatchObject({ event: 'outlier', node: 'unit-0', id: idAt([0, 0]) });
     expect(event).toMatchObject({ farColumns: [{ column: 'y', offset: expect.closeTo(40, -1) }] });
@@ -34,18 +50,32 @@ describe('a fault', () => {
   });
 
   it('is found in a device that was never well', () => {
-    const nodes = scripted(30, 20, (device, tick) => (device === 7 && tick < 10 ? [50, 50] : home(device)));
+    const nodes = scripted(30, 20, (device, tick) =>
+      device === 7 && tick < 10 ? [50, 50] : home(device),
+    );
     expect(told(eventsOf(nodes))).toEqual(['outlier unit-7', 'recovered unit-7']);
   });
 
   it('is found each time that it comes back', () => {
-    const events = eventsOf(scripted(12, 260, lone((tick) => (tick % 60 < 20 ? [-30, 0] : [0, 0]))));
+    const events = eventsOf(
+      scripted(
+        12,
+        260,
+        lone((tick) => (tick % 60 < 20 ? [-30, 0] : [0, 0])),
+      ),
+    );
     expect(told(events)).toEqual(range(4).flatMap(() => ['outlier unit-0', 'recovered unit-0']));
     events.forEach(({ time }) => expect(tickOf(time) % 20).toBeLessThan(5));
   });
 
   it('may end in another cluster', () => {
-    const events = eventsOf(scripted(30, 60, lone((tick) => (tick < 15 ? [50, 50] : [10, 0]))));
+    const events = eventsOf(
+      scripted(
+        30,
+        60,
+        lone((tick) => (tick < 15 ? [50, 50] : [10, 0])),
+      ),
+    );
     expect(events).toMatchObject([
       { event: 'outlier' },
       { event: 'recovered', was: 'outlier', from: idAt([0, 0]), id: idAt([10, 0]) },
@@ -53,11 +83,23 @@ describe('a fault', () => {
   });
 
   it('is not a glitch of one or two nodes', () => {
-    expect(eventsOf(scripted(30, 200, lone((tick) => (tick % 40 < 2 ? [1e6, 0] : [0, 0]))))).toEqual([]);
+    expect(
+      eventsOf(
+        scripted(
+          30,
+          200,
+          lone((tick) => (tick % 40 < 2 ? [1e6, 0] : [0, 0])),
+        ),
+      ),
+    ).toEqual([]);
   });
 
   it('must pass the alert level', () => {
-    const nodes = scripted(30, 60, lone(() => [-8, 0]));
+    const nodes = scripted(
+      30,
+      60,
+      lone(() => [-8, 0]),
+    );
     expect(told(eventsOf(nodes))).toEqual(['outlier unit-0']);
     expect(eventsOf(nodes, { alert: 1e-30 })).toEqual([]);
   });
@@ -65,14 +107,24 @@ describe('a fault', () => {
 
 describe('a move', () => {
   it('names both clusters', () => {
-    expect(eventsOf(scripted(30, 60, lone(() => [10, 0])))).toMatchObject([
-      { event: 'moved', node: 'unit-0', from: idAt([0, 0]), id: idAt([10, 0]) },
-    ]);
+    expect(
+      eventsOf(
+        scripted(
+          30,
+          60,
+          lone(() => [10, 0]),
+        ),
+      ),
+    ).toMatchObject([{ event: 'moved', node: 'unit-0', from: idAt([0, 0]), id: idAt([10, 0]) }]);
   });
 
   it('of a whole fleet is one event for each device', () => {
     const events = eventsOf(scripted(90, 40, (device, tick) => home(device + Number(tick >= 20))));
-    expect(told(events).sort()).toEqual(range(90).map((device) => `moved ${keyOf(device)}`).sort());
+    expect(told(events).sort()).toEqual(
+      range(90)
+        .map((device) => `moved ${keyOf(device)}`)
+        .sort(),
+    );
   });
 
   it('is never made by a device between two clusters', () => {
@@ -107,7 +159,12 @@ describe('a feed without keys', () => {
   });
 
   it('takes the time of its events from `now`', () => {
-    expect(eventsOf(keyless(() => [40, 40], 9), { now: () => 7 })).toMatchObject([{ time: 7 }]);
+    expect(
+      eventsOf(
+        keyless(() => [40, 40], 9),
+        { now: () => 7 },
+      ),
+    ).toMatchObject([{ time: 7 }]);
   });
 
   it('may have node ids for keys', () => {

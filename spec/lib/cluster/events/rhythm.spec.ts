@@ -7,7 +7,11 @@ import { keyOf, START, TICK, tickOf } from '../../../support/plantedFleet.js';
 import { range } from '../../../support/streams.js';
 
 /** `gap` gives the ticks from each node of a device to its next. */
-function paced(devices: number, ticks: number, gap: (random: Random, device: number, tick: number) => number) {
+function paced(
+  devices: number,
+  ticks: number,
+  gap: (random: Random, device: number, tick: number) => number,
+) {
   const random = createRandom(1);
   const nodes: UncertainNode[] = [];
   for (const device of range(devices)) {
@@ -19,7 +23,9 @@ function paced(devices: number, ticks: number, gap: (random: Random, device: num
 }
 
 const without = (nodes: UncertainNode[], device: number, from: number, until = Infinity) =>
-  nodes.filter(({ key, time }) => key !== keyOf(device) || tickOf(time!) < from || tickOf(time!) >= until);
+  nodes.filter(
+    ({ key, time }) => key !== keyOf(device) || tickOf(time!) < from || tickOf(time!) >= until,
+  );
 const regular = scripted(20, 80, home);
 
 it('tells when a device fell silent, and when it came back', () => {
@@ -56,17 +62,27 @@ it.each<[string, (random: Random) => number, number]>([
 
 it('learns that a device sleeps', () => {
   const nodes = paced(10, 1000, (_, device, tick) => (device === 0 && tick % 100 > 10 ? 90 : 1));
-  expect(told(eventsOf(nodes))).toEqual(range(2).flatMap(() => ['silent unit-0', 'recovered unit-0']));
+  expect(told(eventsOf(nodes))).toEqual(
+    range(2).flatMap(() => ['silent unit-0', 'recovered unit-0']),
+  );
 });
 
 it.each([2, 5, 200])('finds a silence among %d devices', (devices) => {
-  const events = eventsOf(without(paced(devices, 40, () => 1), 1, 10));
+  const events = eventsOf(
+    without(
+      paced(devices, 40, () => 1),
+      1,
+      10,
+    ),
+  );
   expect(told(events)).toEqual(['silent unit-1']);
   expect(tickOf(events[0].time)).toBeLessThan(15);
 });
 
 it('finds most of a fleet silent at once', () => {
-  const events = eventsOf(scripted(50, 25, (device, tick) => (device > 1 && tick >= 20 ? undefined : home(device))));
+  const events = eventsOf(
+    scripted(50, 25, (device, tick) => (device > 1 && tick >= 20 ? undefined : home(device))),
+  );
   expect(new Set(told(events)).size).toBe(48);
 });
 
@@ -84,7 +100,8 @@ it.each([
   ['at the start', 0, 1, 1e6],
 ])('is not misled by a clock that is wrong %s', (_, from, until, by) => {
   const nodes = without(regular, 3, 50).map((node) => {
-    const isWrong = node.key === keyOf(0) && tickOf(node.time!) >= from && tickOf(node.time!) < until;
+    const isWrong =
+      node.key === keyOf(0) && tickOf(node.time!) >= from && tickOf(node.time!) < until;
     return isWrong ? { ...node, time: node.time! + by * TICK } : node;
   });
   const events = eventsOf(nodes);
@@ -99,6 +116,12 @@ it('finds no silence in a file that is sorted by device', () => {
 });
 
 it('says that an outlier which was silent is still one', () => {
-  const nodes = scripted(20, 80, (device, tick) => (device === 3 && tick > 10 ? [50, 50] : home(device)));
-  expect(told(eventsOf(without(nodes, 3, 30, 50)))).toEqual(['outlier unit-3', 'silent unit-3', 'outlier unit-3']);
+  const nodes = scripted(20, 80, (device, tick) =>
+    device === 3 && tick > 10 ? [50, 50] : home(device),
+  );
+  expect(told(eventsOf(without(nodes, 3, 30, 50)))).toEqual([
+    'outlier unit-3',
+    'silent unit-3',
+    'outlier unit-3',
+  ]);
 });
