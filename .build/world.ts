@@ -19,7 +19,11 @@ export function embedWorld(): void {
   const borders = mesh(atlas, atlas.objects.countries, (a, b) => a !== b).coordinates;
   const world: World = {
     license: `Natural Earth, through world-atlas.\n\n${readFileSync(`${ATLAS}/LICENSE`, 'utf8')}`,
-    coasts: coasts.map(unbroken).map(encodeLine),
+    // The atlas closes Antarctica with a ring about the pole, which is no coast.
+    coasts: coasts
+      .filter((ring) => ring.some(([, latitude]) => latitude > -89))
+      .map(unbroken)
+      .map(encodeLine),
     borders: borders.map(unbroken).map(encodeLine),
   };
   writeFileSync(

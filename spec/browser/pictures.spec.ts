@@ -92,7 +92,7 @@ describeWithProgram('chromium')('the pictures of a report', () => {
     const rows = [...blobs([[0, 0]], 200), [40, 40], ...blobs([[20, 0]], 12, 0.01)];
     const page = await open(report(csv('x,y', rows), '-k', 1).url);
     const [head, first, second, third] = await tableOf(page, '#outliers');
-    expect([head[1], first[1], head[2], second[2]]).toEqual(['Line', '202', 'Repeats', '11 more']);
+    expect([head[1], first[1], head[2], second[2]]).toEqual(['Line', '202', 'Alike', '11 more']);
     expect(Number(third[1])).toBeLessThan(202);
   });
 

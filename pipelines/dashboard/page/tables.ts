@@ -130,7 +130,7 @@ export function outlierColumns(scene: Scene, wide: boolean): Column[] {
     ...text('Time (UTC)', ({ time }) => (time === undefined ? undefined : utcTime(time))),
     ...text('Source', ({ source }) => source),
     ...text('Line', ({ line }) => line?.toString()),
-    ...text('Repeats', ({ repeats }) => (repeats > 0 ? `${figure(repeats)} more` : undefined)),
+    ...text('Alike', ({ repeats }) => (repeats > 0 ? `${figure(repeats)} more` : undefined)),
     { name: 'Score', cells: outliers.map(({ dot }) => score(scene.scores[dot])) },
     lengths(
       scene,

@@ -55,8 +55,10 @@ export class TimelineCard {
     );
     const all = `${hasMoreDevices ? 'more than ' : ''}${figure(devices)}`;
     const sentences = [
-      'A color is the cluster of most nodes at that time; a gap is silence.',
-      isSample && 'From the summary’s sample of nodes, as the data cannot be read again.',
+      'A color is the cluster of most nodes at that time.',
+      isSample
+        ? 'The data cannot be read again, so this is the summary’s sample of nodes, with its gaps.'
+        : 'A gap is silence.',
       (lanes.length < devices || hasMoreDevices) && `${lanes.length} of ${all} devices.`,
       lanes.length > 1 && 'Devices that changed come first.',
     ];
