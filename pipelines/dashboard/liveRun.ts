@@ -4,7 +4,7 @@ import { ClusterStyles } from './view/styles.js';
 import type { Result } from '../result.js';
 import { ActivityLog } from './activityLog.js';
 import { History, type Standing } from './history.js';
-import type { FeedState, LiveState, RowCounts } from './pageData.js';
+import type { Activity, FeedState, LiveState, RowCounts } from './pageData.js';
 import { ViewMaker } from './view/viewMaker.js';
 
 const MIN_PAUSE_MS = 400;
@@ -30,6 +30,7 @@ export class LiveRun {
   /** The newest clustering, until its view is made. */
   private waiting?: { summary: Summary; result: Result; styles: number[] };
   private made = { number: 0, json: 'null' };
+  private snapshot?: { activity: Activity; until: number };
   private nextViewAt = 0;
   /** When the time spent on views so far will have been earned. */
   private earnedAt = -Infinity;
@@ -85,11 +86,20 @@ export class LiveRun {
       gaps: this.gaps,
       rate: this.ended ? 0 : this.history.rate(),
       timeline: this.history.timeline(),
-      activity: this.activity.snapshot(),
+      activity: this.recentActivity(),
       tag: `${this.id}.${this.made.number}`,
     };
     const json = JSON.stringify(state);
     return seen === state.tag ? json : `${json.slice(0, -1)},"view":${this.made.json}}`;
+  }
+
+  /** Like views, these take only a share of the time, however many pages ask. */
+  private recentActivity(): Activity {
+    const start = this.now();
+    if (this.snapshot && start < this.snapshot.until && !this.ended) return this.snapshot.activity;
+    const activity = this.activity.snapshot();
+    this.snapshot = { activity, until: start + (this.now() - start) / TIME_SHARE };
+    return activity;
   }
 
   private refreshView(): void {
