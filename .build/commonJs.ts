@@ -1,6 +1,6 @@
 // Builds the library for `require`, where that cannot load ES modules, as in Jest.
-import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
 import { bundleForNode, manifest } from './bundle.js';
 
 const FOLDER = 'dist/cjs';
@@ -31,6 +31,10 @@ export async function bundleCommonJs(): Promise<void> {
 /** TypeScript takes a declaration for CommonJS by the package.json above it. */
 export function copyTypesForCommonJs(): void {
   for (const path of readdirSync('dist', { recursive: true, encoding: 'utf8' })) {
-    if (path.endsWith('.d.ts')) cpSync(`dist/${path}`, `${FOLDER}/${path}`);
+    if (!path.endsWith('.d.ts')) continue;
+    // Many CommonJS projects are on a TypeScript before 5.7, whose typed arrays are not generic.
+    const types = readFileSync(`dist/${path}`, 'utf8').replace(/(\dArray)<ArrayBuffer\w*>/g, '$1');
+    mkdirSync(dirname(`${FOLDER}/${path}`), { recursive: true });
+    writeFileSync(`${FOLDER}/${path}`, types);
   }
 }
