@@ -86,7 +86,7 @@ describeWithProgram('nats-server')('when a server dies', () => {
       }).enable();
       onTestFinished(() => void hook.disable());
       await withJob(name, at, async (job) => {
-        await runPartition(job, 0, 1000, stop.signal);
+        await runPartition(job, 0, 1000, stop.signal, () => undefined);
         expect(timers.size).toBeGreaterThan(0);
         expect([...timers.values()].filter((timer) => !timer['_destroyed'])).toEqual([]);
         // Well before the server would remove an idle consumer by itself.
