@@ -185,7 +185,8 @@ export class Assigner {
     this.table = table;
     this.centers = table.workspace.allotNumbers(centers.length * table.dimension);
     this.bounds = table.workspace.allotNumbers(centers.length);
-    this.slot.frame.write(centers.flat(), table.numbers, this.centers);
+    // After an array from `flat`, V8 would box the numbers of every node that `write` meets.
+    this.slot.frame.write(Float64Array.from(centers.flat()), table.numbers, this.centers);
   }
 
   /** The centers as given, with the weights and costs of the nodes assigned so far. */

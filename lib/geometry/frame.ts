@@ -34,7 +34,7 @@ export function frameFor(space: Space, dimension: number, content: readonly Coor
 
 export function pointIn(frame: Frame, coordinates: readonly number[]): Float64Array {
   const point = new Float64Array(frame.dimension);
-  frame.write(coordinates, point, 0);
+  frame.write(Float64Array.from(coordinates), point, 0);
   return point;
 }
 

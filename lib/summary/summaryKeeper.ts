@@ -15,8 +15,10 @@ export interface KeeperSettings extends SummarizerSettings {
   readonly findsMedians?: boolean;
   /** Counts the rows for the snapshots. Without it, each realization counts as one. */
   readonly tally?: Tally;
-  /** Sees each node just before it is summarized. */
-  readonly onNode?: (node: UncertainNode) => void;
+  /** Sees each node, with its number from 1, before it is summarized or in any snapshot. */
+  readonly onNode?: (node: UncertainNode, number: number) => void;
+  /** How many more nodes may come before a further snapshot is due. */
+  readonly untilDue?: () => number;
 }
 
 /** Takes the nodes of a stream into its summary, and emits the snapshots that are due. */
@@ -55,18 +57,21 @@ export class SummaryKeeper implements NodeSink {
 
   /** A run ends where a snapshot is due, so that the tally then has the rows up to there. */
   get room(): number {
-    if (this.medians || this.settings.onNode) return 1;
-    return this.period - (this.count % this.period);
+    if (this.medians) return 1;
+    const untilDue = Math.max(1, this.settings.untilDue?.() ?? Infinity);
+    return Math.min(untilDue, this.period - (this.count % this.period));
   }
 
   next(node: UncertainNode): void {
-    this.settings.onNode?.(node);
+    this.settings.onNode?.(node, this.count + 1);
     this.summarizer.add(this.medians?.locate(node) ?? node);
     this.emitIfDue();
   }
 
   nextRun(run: NodeRun): void {
     if (run.count === 1) return this.next(run.nodeAt(0));
+    const { onNode } = this.settings;
+    for (let at = 0; onNode && at < run.count; at++) onNode(run.nodeAt(at), this.count + at + 1);
     this.summarizer.addRun(run);
     this.emitIfDue();
   }
@@ -85,7 +90,7 @@ export class SummaryKeeper implements NodeSink {
   }
 
   private emitIfDue(): void {
-    if (this.period < Infinity && this.count % this.period === 0)
-      this.snapshots.next(this.snapshot());
+    const endsPeriod = this.period < Infinity && this.count % this.period === 0;
+    if (endsPeriod || (this.settings.untilDue?.() ?? 1) <= 0) this.snapshots.next(this.snapshot());
   }
 }

@@ -23,6 +23,7 @@ export const METRICS = {
   last_reading_age_seconds: 'Time since the latest reading came.',
   checkpoint_age_seconds: 'Time since the state was last saved.',
   cost: 'The cost of the latest clustering.',
+  cost_error: 'Half the width of a 95% interval around that cost.',
   cluster_share: "A cluster's share of the mass, by its lasting id.",
   cluster_cost: "A cluster's cost, by its lasting id.",
 } as const;
@@ -47,13 +48,13 @@ export function skipSamples(byCause: Tally['byCause'], labels?: Labels): Sample[
 
 export function clusterSamples(clustering: Clustering | undefined): Sample[] {
   if (!clustering) return [];
-  const { ids, weights, costs, cost, outlierWeight = 0 } = clustering;
+  const { ids, weights, costs, cost, costError, outlierWeight = 0 } = clustering;
   const mass = weights.reduce((sum, weight) => sum + weight, outlierWeight);
   const ofClusters = ids.flatMap((cluster, at): Sample[] => [
     ['cluster_share', weights[at] / mass || 0, { cluster }],
     ['cluster_cost', costs[at], { cluster }],
   ]);
-  return [['cost', cost], ...ofClusters];
+  return [['cost', cost], ['cost_error', costError], ...ofClusters];
 }
 
 export function partitionSamples(counts: PartitionCounts): Sample[] {

@@ -31,7 +31,7 @@ export class NodeJudge {
   private fitting: UncertainNode['columns'];
   private waiting: UncertainNode[] = [];
   private waitingNumbers = 0;
-  private hasCalled = false;
+  private isExpecting = false;
   /** The number of the last node taken. */
   private last = 0;
   /** The end of input flushes unfinished nodes, which the next run makes again. They count once. */
@@ -47,10 +47,15 @@ export class NodeJudge {
     settings.checkpoint?.track(STAGE, () => this.save());
   }
 
-  /** True once, when the waiting nodes have filled their room. */
-  callsForClustering(): boolean {
-    if (this.hasCalled || !this.fills(1)) return false;
-    return (this.hasCalled = true);
+  /** How many more nodes may come before a clustering has to be made. */
+  get room(): number {
+    if (this.isExpecting) return Infinity;
+    return this.fills(1) ? 0 : this.settings.maxWaiting - this.waiting.length;
+  }
+
+  /** Call it for each snapshot. Nodes may then overfill their room, while it is being clustered. */
+  expectClustering(): void {
+    this.isExpecting = this.fills(1);
   }
 
   /** Call it before the node is summarized. */
@@ -58,7 +63,7 @@ export class NodeJudge {
     if (number !== this.last + 1) this.skipTo(number);
     if (this.fits(node)) this.judge(node, number);
     else {
-      // The clustering that was called for may never come, as for nodes without mass.
+      // The expected clustering may never come, as for nodes without mass.
       if (this.fills(2)) this.release();
       this.wait(node);
     }
@@ -76,7 +81,7 @@ export class NodeJudge {
   /** Ends the wait, with or without a clustering that fits. */
   release(): void {
     const { waiting, last } = this;
-    [this.waiting, this.waitingNumbers, this.hasCalled] = [[], 0, false];
+    [this.waiting, this.waitingNumbers, this.isExpecting] = [[], 0, false];
     waiting.forEach((node, at) => {
       const number = last - waiting.length + at + 1;
       if (this.fits(node)) this.judge(node, number);

@@ -1,8 +1,7 @@
 // Reads a feed into its summary, and decides when a snapshot of that is due.
 
-import { EMPTY, filter, interval, merge, Subject, tap, timer } from 'rxjs';
+import { EMPTY, filter, interval, merge, timer } from 'rxjs';
 import type { Observable, OperatorFunction } from 'rxjs';
-import type { UncertainNode } from '../../../lib/model/node.js';
 import type { ParseInput } from '../../../lib/model/reading.js';
 import type { StageStore } from '../../../lib/model/stageStore.js';
 import type { Summary } from '../../../lib/model/summary.js';
@@ -28,6 +27,8 @@ export interface SnapshotContext {
 const SECOND = 1000;
 /** For events on a fast feed, a clustering is due after this many nodes at the soonest. */
 const LEAST_NODES = { all: 200, center: 30 };
+/** Then one is due whenever the count has grown by this factor. */
+const GROWTH = 4;
 /** A summary that forgets is clustered again once about this share of it is new. */
 const RENEWED_SHARE = 0.25;
 
@@ -52,23 +53,22 @@ export function snapshots(
   // A whole file may be read within a second, so events also need clusterings by the count of nodes.
   const goesByCount = pipeline.events && !every && !baseline;
   const leastNodes = Math.max(LEAST_NODES.all, LEAST_NODES.center * k);
-  let dueAt = leastNodes;
+  let dueAt = goesByCount ? leastNodes : Infinity;
   const forgets = (pipeline.halfLife ?? pipeline.window) !== undefined;
   const planNext = ({ count, weight }: Summary): void => {
-    dueAt = count + Math.max(leastNodes, Math.min(count, forgets ? RENEWED_SHARE * weight : count));
+    judge?.expectClustering();
+    if (!goesByCount) return;
+    const nodes = Math.min((GROWTH - 1) * count, forgets ? RENEWED_SHARE * weight : Infinity);
+    dueAt = count + Math.max(leastNodes, Math.ceil(nodes));
   };
-  const early = new Subject<Summary>();
-  const onNode = (node: UncertainNode): void => {
-    const isCalledFor = (assign || pipeline.events) && judge?.callsForClustering();
-    if (isCalledFor || (goesByCount && keeper.count >= dueAt)) early.next(keeper.snapshot());
-    judge?.take(node, keeper.count + 1);
-  };
+  const isAwaited = judge && (assign || pipeline.events) && !baseline;
 
   const summarize = summaryOperator<ParseInput>(
     {
       ...keeperSettings(k, options, report.tally),
       period: every && 'nodes' in every ? every.nodes : undefined,
-      onNode: judge && onNode,
+      onNode: judge && ((node, number) => judge.take(node, number)),
+      untilDue: isAwaited ? () => Math.min(judge.room, dueAt - keeper.count) : undefined,
     },
     merge(timed, resumed),
     (opened) => {
@@ -86,7 +86,7 @@ export function snapshots(
     },
   );
   return (inputs) =>
-    merge(early, summarize(inputs).pipe(tap({ complete: () => early.complete() }))).pipe(
+    summarize(inputs).pipe(
       filter((summary) => {
         shownCount = summary.count;
         planNext(summary);
