@@ -50,6 +50,7 @@ interface Nearest {
 /** Finds the nearest center of one node after another, and adds up their exact cost. */
 export class Assigner {
   private readonly slot: NodeSlot;
+  private readonly flatCenters: Float64Array;
   private readonly weights: number[];
   private readonly costs: number[];
   private readonly typical: TypicalDistance[];
@@ -66,7 +67,8 @@ export class Assigner {
     outliers = 0,
   ) {
     const { centers } = given;
-    const content = centers.map((coordinates) => ({ coordinates }));
+    this.flatCenters = Float64Array.from(centers.flat());
+    const content = [{ coordinates: this.flatCenters }];
     this.slot = new NodeSlot(frameFor(given, centers[0].length, content), centers.length);
     this.weights = centers.map(() => 0);
     this.costs = centers.map(() => 0);
@@ -185,8 +187,7 @@ export class Assigner {
     this.table = table;
     this.centers = table.workspace.allotNumbers(centers.length * table.dimension);
     this.bounds = table.workspace.allotNumbers(centers.length);
-    // After an array from `flat`, V8 would box the numbers of every node that `write` meets.
-    this.slot.frame.write(Float64Array.from(centers.flat()), table.numbers, this.centers);
+    this.slot.frame.write(this.flatCenters, table.numbers, this.centers);
   }
 
   /** The centers as given, with the weights and costs of the nodes assigned so far. */

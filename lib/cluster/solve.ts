@@ -99,7 +99,7 @@ function solveWhole(
 ): Clustering {
   const { space, variant, effort, random, outliers, start = [] } = settings;
   const content =
-    start.length > 0 ? [...start.map((coordinates) => ({ coordinates })), ...nodes] : nodes;
+    start.length > 0 ? [{ coordinates: Float64Array.from(start.flat()) }, ...nodes] : nodes;
   const frame = frameFor(space, nodes[0].dimension, content);
   const plan = { ...planFor(effort, k, start.length > 0), outliers };
   plan.searchWork = Math.min(plan.searchWork, settings.maxWork ?? Infinity);

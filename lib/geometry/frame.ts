@@ -21,6 +21,7 @@ export interface Frame {
   read(numbers: Float64Array, at: number): number[];
 }
 
+/** Give centers as typed arrays: a loop that has met boxed numbers makes V8 box those of all nodes. */
 export function frameFor(space: Space, dimension: number, content: readonly Coordinates[]): Frame {
   if (space.geo) return sphereFrame;
   // Powers of two change no digit.
@@ -32,7 +33,7 @@ export function frameFor(space: Space, dimension: number, content: readonly Coor
   return scaledFrame(factors, unit);
 }
 
-export function pointIn(frame: Frame, coordinates: readonly number[]): Float64Array {
+export function pointIn(frame: Frame, coordinates: ArrayLike<number>): Float64Array {
   const point = new Float64Array(frame.dimension);
   frame.write(Float64Array.from(coordinates), point, 0);
   return point;

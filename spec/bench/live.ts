@@ -54,13 +54,17 @@ async function feed(args: string[], block: Buffer | Iterable<string>, rows: numb
 
 const watch = (flags: string) => ['dist/bin/probi.cjs', 'watch', '-', ...flags.split(' ')];
 
-async function rate() {
-  const rows = 3_000_000;
+function jsonBlock() {
   const lines = simulated(BLOCK_ROWS, 3, 10).map(({ key, point }) => {
     const [temperature, humidity, vibration] = point;
     return `${JSON.stringify({ device: key, temperature, humidity, vibration })}\n`;
   });
-  const block = Buffer.from(lines.join(''));
+  return Buffer.from(lines.join(''));
+}
+
+async function rate() {
+  const rows = 3_000_000;
+  const block = jsonBlock();
   const flags = ['-k 10', '-k 10 --key device --node-size 10', '-k 10 --every 500'];
   const entries = [['-e', BARE], ...flags.map(watch)];
   const runs = entries.map((): Awaited<ReturnType<typeof feed>>[] => []);
@@ -79,6 +83,31 @@ async function rate() {
         (seconds(0, 'cpu') / seconds(at, 'cpu')).toFixed(2),
       ],
     ),
+  );
+}
+
+async function events() {
+  const rows = 10_000_000;
+  const block = jsonBlock();
+  const table = [];
+  for (const flags of ['-k 10 --key device --node-size 10', '-k 10 --key device']) {
+    const rounds: number[][] = [];
+    for (let round = 0; round < FEW_ROUNDS; round++) {
+      const plain = await feed(watch(flags), block, rows);
+      const judged = await feed(watch(`${flags} --events`), block, rows);
+      rounds.push([rows / judged.wall, plain.wall / judged.wall, plain.cpu / judged.cpu]);
+    }
+    const [rate, ...ratios] = [0, 1, 2].map((at) => median(rounds.map((round) => round[at])));
+    table.push([
+      `\`probi watch ${flags} --events\``,
+      Math.round(rate).toLocaleString('en-US'),
+      ...ratios.map((ratio) => ratio.toFixed(2)),
+    ]);
+  }
+  printTable(
+    `Events in JSON Lines on standard input: 10 million readings, median of ${FEW_ROUNDS}`,
+    ['Reader', 'Readings a second', 'Of the rate without `--events`', 'The same by CPU time'],
+    table,
   );
 }
 
@@ -213,4 +242,4 @@ async function keys() {
   rmSync(folder, { recursive: true });
 }
 
-await runChosen({ rate, updates, changes, memory, dense, keys });
+await runChosen({ rate, events, updates, changes, memory, dense, keys });

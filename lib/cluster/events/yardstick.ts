@@ -52,8 +52,7 @@ export class Yardstick {
 
   /** The distance from a place to each center. */
   gapsFrom(place: ArrayLike<number>): number[] {
-    const point = new Float64Array(this.frame.dimension);
-    this.frame.write(Float64Array.from(place), point, 0);
+    const point = pointIn(this.frame, place);
     return this.points.map((center) => this.frame.unit * gapBetween(point, center));
   }
 

@@ -36,6 +36,7 @@ import {
   withoutEmptySnapshots,
   type SolverOptions,
 } from '../../../operators/support/solverOperator.js';
+import type { Dashboard } from '../../dashboard/server.js';
 import { solveInThread, type Solved } from '../../live/pLloydPPInThread.js';
 import { solverOptions } from '../../summarize.js';
 import { columnCheck } from '../centersFile.js';
@@ -47,6 +48,7 @@ import { snapshots, type SnapshotContext } from './snapshots.js';
 interface WatchContext extends SnapshotContext {
   readonly inThread: boolean;
   readonly events: EventLog | undefined;
+  readonly dashboard: Dashboard | undefined;
 }
 
 type Solving = OperatorFunction<Summary, Solved>;
@@ -107,22 +109,30 @@ export function watchStages(
 /** Undefined if nobody asks about single nodes, which spares the feed that work. */
 function judgeFor(
   { k, assign, pipeline, baseline }: WatchSettings,
-  { checkpoint, events }: WatchContext,
+  { checkpoint, events, dashboard }: WatchContext,
   printLabel: (label: Label) => void,
 ): NodeJudge | undefined {
-  const { nodeId } = pipeline.parse;
-  if (!assign && !events && !baseline) return undefined;
+  const { key, keyFromTopic, metric, nodeId } = pipeline.parse;
+  const hasDevices = key !== undefined || keyFromTopic || metric === 'topic';
+  const timeline = hasDevices || assign || events ? dashboard : undefined;
+  if (!assign && !events && !timeline && !baseline) return undefined;
   const detecting = {
     alert: pipeline.alert,
     byKey: nodeId === undefined,
     now: Date.now,
     checkpoint,
   };
+  const onLabel = (label: Label): void => {
+    if (assign) printLabel(label);
+    const { node, id } = label;
+    if (id === undefined) return;
+    timeline?.label({ node: nodeId === undefined ? node : { time: node.time }, id });
+  };
   return new NodeJudge({
     maxWaiting: Math.max(events ? MAX_WAITING.events : MAX_WAITING.labels, MAX_WAITING.center * k),
     checkpoint,
     detector: events && new EventDetector(detecting, events.add),
-    onLabel: assign ? printLabel : undefined,
+    onLabel: assign || timeline ? onLabel : undefined,
     checkColumns: baseline && columnCheck(baseline),
   });
 }

@@ -1,6 +1,7 @@
 // A running watcher as a few lines that fit a terminal.
 
 import type { FeedEvent } from '../../../lib/cluster/events/event.js';
+import { traitsOf } from '../../../lib/cluster/traits.js';
 import { counted, grouped } from '../../../lib/values/counts.js';
 import type { Result } from '../../result.js';
 import { alignedColumns, columnOfNumbers } from '../resultText.js';
@@ -75,7 +76,7 @@ function packed(parts: readonly string[], width: number): string[] {
 /** The largest clusters by their ids, in the most telling columns, and a line on what is left out. */
 function clusterLines(result: Result, width: number, height: number): string[] {
   const { centers, ids, weights, costs, weight, columns, geo } = result;
-  const order = [...columns.keys()].slice(0, width);
+  const order = (traitsOf(result)?.order ?? [...columns.keys()]).slice(0, width);
   const shown = [...ids.keys()]
     .sort((a, b) => weights[b] - weights[a])
     .slice(0, ids.length < height ? undefined : Math.max(1, height - 2))

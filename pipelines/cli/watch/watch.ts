@@ -128,6 +128,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
     if ('clustering' in output) return { kind: 'clustering', text: clusteringText(output) };
     if (!('event' in output)) return { kind: 'label', text: labelText(output) };
     status.addEvent(output);
+    dashboard?.event(output);
     return { kind: 'event', text: JSON.stringify(output) };
   };
   const stages = watchStages(settings, {

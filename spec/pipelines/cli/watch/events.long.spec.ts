@@ -73,6 +73,18 @@ it('judges a node that the end of input has flushed once, however often it is fl
   expect(run()).toMatchObject([{ event: 'outlier', node: 'unit-1' }]);
 });
 
+it('reaches the live page and the metrics', async () => {
+  const feed = file('shown.csv', fleetCsv({ devices: 6, plants: fault, ticks: 30 }));
+  const watcher = startWatch([feed, ...ROLES, ...baseline, '--ui', 0, '--metrics', 0]);
+  await watcher.sees(180);
+  await watcher.says(/live page at/);
+  const get = (pattern: RegExp, path = '') => fetch(pattern.exec(watcher.stderr)![1] + path);
+  const { activity } = await (await get(/live page at (\S+)/, 'state')).json();
+  expect(activity).toMatchObject({ devices: 6, events: [{ event: 'outlier', node: 'unit-1' }] });
+  const metrics = await (await get(/metrics at (\S+)/)).text();
+  expect(metrics).toContain('probi_events_total{event="outlier"} 1\n');
+});
+
 it('can be added to a checkpoint that was made without it', () => {
   const args = ['watch', file('later.csv', fleetCsv({ ticks: 5 })), '-k', 3, '--no-follow'];
   args.push('--checkpoint', file('later.ckpt'), ...ROLES);
