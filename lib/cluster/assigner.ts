@@ -38,15 +38,6 @@ export interface Assignment {
   readonly farColumns?: FarColumn[];
 }
 
-/** A node's nearest center, with the distances to it of the realized node and of its mean. */
-interface Nearest {
-  readonly cluster: number;
-  readonly distance: number;
-  readonly meanDistance: number;
-  /** From its mean to the nearest of the other centers. */
-  readonly nextMeanDistance: number;
-}
-
 /** Finds the nearest center of one node after another, and adds up their exact cost. */
 export class Assigner {
   private readonly slot: NodeSlot;
@@ -97,8 +88,8 @@ export class Assigner {
     return { node, cluster, id, distance, score, pValue, farColumns };
   }
 
-  /** For a node that has been checked. It is not added to the tally. */
-  nearest(node: UncertainNode): Nearest {
+  /** The distance is that of the realized node, which must have been checked. The tally stays. */
+  nearest(node: UncertainNode): { cluster: number; distance: number } {
     const { given, slot } = this;
     const table = this.load(node);
     const { numbers, kernels, dimension } = table;
@@ -113,10 +104,8 @@ export class Assigner {
     let cluster = likely;
     let least = kernels.expectedDistance(0, centers + likely * dimension);
     let isTied = false;
-    let next = Infinity;
     for (let other = 0; other < k; other++) {
       if (other === likely) continue;
-      if (numbers[bounds + other] < next) next = numbers[bounds + other];
       isTied ||= numbers[bounds + other] * (1 - TIE) <= numbers[bounds + likely];
       if (numbers[bounds + other] >= least) continue;
       const distance = kernels.expectedDistance(0, centers + other * dimension);
@@ -126,8 +115,7 @@ export class Assigner {
     }
     least *= slot.frame.unit;
     if (isTied) cluster = this.breakTie(node, cluster, least);
-    const meanDistance = numbers[bounds + cluster] * slot.frame.unit;
-    return { cluster, distance: least, meanDistance, nextMeanDistance: next * slot.frame.unit };
+    return { cluster, distance: least };
   }
 
   /** Makes this the node that `pull` works on, as `assign` does. */

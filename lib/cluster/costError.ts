@@ -32,10 +32,17 @@ const CELL_VARIANCE = 2;
 const LEFT_BY_OTHERS = 0.6;
 /** Where clusters touch, the sample also decides where they part, which flatters the cost more. */
 const CONTEST_FLATTERY = 4.2;
+/** A node's squared distance to the next center exceeds its own by this share of the squared gap. */
+const GAP_WEIGHT = 0.4;
+/** Without balancing, even a cluster that stands alone is flattered. */
+const LEAST_CONTEST_OF_OTHERS = 1 / 3;
 /** Balancing lessens the flattery too, by this power of the share of the variance that it leaves. */
 const FLATTERY_POWER = 0.4;
 /** The buckets with this share of the squared costs are measured, and stand for the rest. */
 const MEASURED_SHARE = 0.85;
+/** Of their strata, at most about so many are. */
+const MEASURED_STRATA = 1000;
+const GOLDEN_RATIO = 0.6180339887;
 /** Thinning leaves this share of a plain sample's variance for each column, up to the most. */
 const [THINNING_LEFT_PER_COLUMN, MOST_THINNING_LEFT] = [0.01, 0.15];
 const THINNED_NODES_MEASURED = 32;
@@ -96,7 +103,7 @@ function reductionErrors(
   placement: Placement,
   cost: number,
 ): Errors {
-  const { masses, distances, flattery, contests } = placement;
+  const { masses, distances, flattery } = placement;
   const { nodes, isBalanced } = problem;
   const mass = totalMass(nodes);
   const runs = reduced.map((run) => {
@@ -110,20 +117,25 @@ function reductionErrors(
   const squares = runs.reduce((sum, run) => sum + run.squares, 0);
   const bucketSize = runs.reduce((least, { size }) => Math.min(least, size), Infinity);
   let [measured, variance, optimism, cellMass, cellScatter] = [0, 0, 0, 0, 0];
-  for (const run of runs.sort((a, b) => b.squares - a.squares)) {
-    if (measured >= MEASURED_SHARE * squares) break;
-    measured += run.squares;
+  const chosen = runs
+    .sort((a, b) => b.squares - a.squares)
+    .filter((run) => measured < MEASURED_SHARE * squares && (measured += run.squares));
+  const strataCount = chosen.reduce((sum, { size }) => sum + size / 2, 0);
+  const step = isBalanced ? Math.ceil(strataCount / MEASURED_STRATA) : 1;
+  for (const run of chosen) {
     const crowding = Math.max(1, run.length / run.size);
     const asPairs = crowding > 1 ? PAIR_SCATTER : 1;
-    const strata = isBalanced ? strataOf(problem, placement, run) : clustersOf(placement, run);
+    const strata = isBalanced ? strataOf(problem, placement, run, step) : clustersOf(placement, run);
     for (const { members, left } of strata) {
       const costs = new Scatter();
-      let [ownSquares, flattered] = [0, 0];
-      for (const node of members) {
+      let ownSquares = 0;
+      let flattered = 0;
+      for (let at = 0; at < members.length; at++) {
+        const node = members[at];
         const share = masses[node] / mass;
         costs.add((distances[node] / cost) * mass, share);
         ownSquares += share * share;
-        const contest = isBalanced ? contests[node] : (1 + 2 * contests[node]) / 3;
+        const contest = Math.max(isBalanced ? 0 : LEAST_CONTEST_OF_OTHERS, contestOf(placement, node));
         flattered += (masses[node] * Math.min(flattery[node], distances[node]) * contest) / cost;
       }
       const { mass: own, sum: scatter } = costs;
@@ -136,13 +148,20 @@ function reductionErrors(
       optimism += run.share * crowding * left ** FLATTERY_POWER * CONTEST_FLATTERY * flattered;
     }
   }
-  const whole = squares / measured || 0;
+  const whole = (step * squares) / measured || 0;
   const cellVariance = CELL_VARIANCE * 4 ** (1 / nodes[0].dimension) * cellScatter;
   const byGate = (gated * cellVariance) / cellMass || 0;
   return { variance: whole * variance + byGate, optimism: whole * optimism };
 }
 
-function strataOf({ nodes, space }: Problem, placement: Placement, run: ReducedRun): Stratum[] {
+/** Near 1 where another center is about as near as the node's own, and near 0 where all are far. */
+function contestOf({ labels, meanDistances, gaps }: Placement, node: number): number {
+  const gap = gaps[labels[node]] / meanDistances[node];
+  return 1 / (1 + GAP_WEIGHT * gap * gap) || 0;
+}
+
+/** One stratum of each `step`. */
+function strataOf({ nodes, space }: Problem, placement: Placement, run: ReducedRun, step: number): Stratum[] {
   const { start, length, size } = run;
   const own = nodes.slice(start, start + length);
   const frame = frameFor(space, own[0].dimension, own);
@@ -154,9 +173,12 @@ function strataOf({ nodes, space }: Problem, placement: Placement, run: ReducedR
   const { numbers, output, dimension, count } = table;
   const { list, order, ends } = stratify(table, Math.max(1, (size - (length - count)) >> 1));
   const strata: Stratum[] = [];
-  for (let from = 0; from < count; from = ends[from]) {
+  for (let from = 0, index = 0; from < count; from = ends[from], index++) {
+    // Neighbors in the list are often one stratum's halves, so a fixed step would favor one side.
+    if (((index * GOLDEN_RATIO) % 1) * step >= 1) continue;
     const members: number[] = [];
-    const [distances, byShape] = [new Scatter(), new Scatter()];
+    const distances = new Scatter();
+    const byShape = new Scatter();
     for (let at = from; at < ends[from]; at++) {
       const node = start + (bulk ? bulk[order[at]] : order[at]);
       members.push(node);

@@ -28,15 +28,20 @@ export class DistanceTail {
     masses: readonly number[],
   ) {
     const mass = masses.reduce((sum, own) => sum + own);
-    const meanOf = (values: readonly number[]): number =>
-      values.reduce((sum, value, at) => sum + value * (masses[at] / mass), 0);
-    const count = (this.count = mass / meanOf(masses));
-    const excess = meanOf(distances.map((distance) => distance - threshold));
-    this.unit = Math.min(2 * excess, threshold || Infinity);
+    const shares = masses.map((own) => own / mass);
+    const count = (this.count = 1 / dot(shares, shares));
+    const excesses = distances.map((distance) => distance - threshold);
+    this.unit = Math.min(2 * dot(shares, excesses), threshold || Infinity);
     const logs = distances.map((distance) => this.logOf(distance));
-    const meanLog = meanOf(logs);
-    this.sums = POWERS.map((power) => count * meanOf(logs.map((log) => transformed(log, power))));
-    this.fits = POWERS.map((power, at) => count * (power * meanLog - Math.log(this.sums[at])));
+    const meanLog = dot(shares, logs);
+    this.sums = POWERS.map((power) => {
+      let mean = 0;
+      for (let at = 0; at < logs.length; at++) mean += shares[at] * Math.expm1(power * logs[at]);
+      return count * mean;
+    });
+    this.fits = POWERS.map(
+      (power, at) => count * (power * meanLog - Math.log(this.sums[at] / power)),
+    );
   }
 
   /** Weighs the powers of each tail. Clusters of one data set tend to have tails of one kind. */
@@ -56,11 +61,11 @@ export class DistanceTail {
   /** Of new nodes beyond the threshold, the share that lie beyond this distance. */
   shareBeyond(distance: number): number {
     const log = this.logOf(distance);
-    return this.beliefs.reduce(
-      (sum, belief, at) =>
-        sum + belief * (1 + transformed(log, POWERS[at]) / this.sums[at]) ** -this.count,
-      0,
-    );
+    let share = 0;
+    for (let at = 0; at < POWERS.length; at++) {
+      share += this.beliefs[at] * (1 + Math.expm1(POWERS[at] * log) / this.sums[at]) ** -this.count;
+    }
+    return share;
   }
 
   private logOf(distance: number): number {
@@ -72,6 +77,8 @@ function priorOf(power: number): number {
   return Math.max(LEAST_PRIOR, -(((power - USUAL_POWER) / POWER_DEVIATION) ** 2) / 2);
 }
 
-function transformed(log: number, power: number): number {
-  return Math.expm1(power * log) / power;
+function dot(a: readonly number[], b: readonly number[]): number {
+  let sum = 0;
+  for (let at = 0; at < a.length; at++) sum += a[at] * b[at];
+  return sum;
 }

@@ -8,12 +8,16 @@ interface Sample {
   readonly masses: number[];
   /** The nodes that it was made of. */
   readonly count: number;
+  /** New nodes have not pulled the center, and so lie this many times as far. */
+  readonly stretch: number;
 }
 
 /** A cluster with fewer nodes takes the curve of all clusters together. */
 const LEAST_NODES = 5;
 /** Distances that differ by less than this share of themselves count as one. */
 const TIE = 1e-6;
+/** A node that has faded to less of its cluster's mass is left out, so that no product vanishes. */
+const LEAST_SHARE = 1e-100;
 
 /** Past a gap, this share of a cluster may be glitches; past a gap of `WILD_GAP`, the larger one. */
 const [GLITCH_SHARE, WILD_SHARE] = [0.05, 0.15];
@@ -23,8 +27,10 @@ const [LEAST_BEFORE_GAP, MAX_BEFORE_GAP] = [4, 32];
 /** In that measure, a gap is this wide; with few nodes past it, chance needs more to be ruled out. */
 const [LEAST_GAP, GAP_BEFORE_ONE] = [3, 9];
 
-/** With this many nodes beyond a distance, their count and the fitted tail have an equal say.
- * The fit never moves the count by more than its standard error. */
+/**
+ * With this many nodes beyond a distance, their count and the fitted tail have an equal say.
+ * The fit never moves the count by more than its standard error.
+ */
 const EVEN_SAY = 15;
 /** A curve has a pair each time that its pValue has fallen by the step or to the ratio. */
 const [STEP, RATIO] = [0.15, 0.4];
@@ -32,14 +38,13 @@ const LEAST_LISTED = 1e-6;
 
 /** `outliers` is the share of the nodes that the user expects to hold a glitch. */
 export function fitCurves(placement: Placement, k: number, outliers: number): number[][][] {
-  const members = Array.from({ length: k }, (): number[] => []);
-  placement.labels.forEach((cluster, index) => members[cluster].push(index));
-  const ordinary = (nodes: number[]): Sample =>
-    withoutGlitches(sampleOf(nodes, placement), outliers);
-  const samples = members.map(ordinary);
+  const order = risingOrder(placement.distances);
+  const ordinary = (labels: Int32Array, count: number): Sample[] =>
+    samplesOf(order, { ...placement, labels }, count).map((all) => withoutGlitches(all, outliers));
+  const samples = ordinary(placement.labels, k);
   const isTelling = ({ count, distances }: Sample): boolean =>
     count >= LEAST_NODES && distances[distances.length - 1] > 0;
-  const pooled = samples.every(isTelling) ? undefined : ordinary(members.flat());
+  const pooled = samples.every(isTelling) ? undefined : ordinary(new Int32Array(order.length), 1)[0];
   const tails = new Map<Sample, DistanceTail>();
   for (const sample of samples.filter(isTelling)) tails.set(sample, tailOf(sample));
   if (pooled?.distances.at(-1)) tails.set(pooled, tailOf(pooled));
@@ -49,38 +54,61 @@ export function fitCurves(placement: Placement, k: number, outliers: number): nu
   return samples.map((sample) => curves.get(sample) ?? common.map((pair) => [...pair]));
 }
 
-/** The distances are stretched to those of new nodes, which have not pulled the center. */
-function sampleOf(nodes: number[], placement: Placement): Sample {
-  const { distances, masses, flattery } = placement;
-  let [mass, cost, flattered] = [0, 0, 0];
-  for (const node of nodes) {
-    mass += masses[node];
-    cost += masses[node] * distances[node];
-    flattered += masses[node] * flattery[node];
-  }
-  const stretch = 1 + (flattered / cost || 0);
-  const sample: Sample = { distances: [], masses: [], count: nodes.length };
-  let last = -1;
-  for (const node of nodes.sort((a, b) => distances[a] - distances[b])) {
-    const share = masses[node] / mass;
-    if (!(share > 1e-100)) continue;
-    if (distances[node] <= last * (1 + TIE)) sample.masses[sample.masses.length - 1] += share;
-    else {
-      sample.distances.push(stretch * (last = distances[node]));
+/**
+ * The indexes by rising distance, but for differences below `TIE`. Each index takes the place of
+ * its distance's last 32 bits, since sorting plain numbers is many times faster than comparing.
+ */
+function risingOrder(distances: Float64Array): Uint32Array {
+  const keys = distances.slice();
+  const halves = new Uint32Array(keys.buffer);
+  const order = new Uint32Array(keys.length);
+  for (let at = 0; at < keys.length; at++) halves[2 * at] = at;
+  keys.sort();
+  for (let at = 0; at < keys.length; at++) order[at] = halves[2 * at];
+  return order;
+}
+
+function samplesOf(order: Uint32Array, placement: Placement, k: number): Sample[] {
+  const { labels, distances, masses, flattery } = placement;
+  const samples = Array.from({ length: k }, () => ({
+    distances: [] as number[],
+    masses: [] as number[],
+  }));
+  const counts = new Int32Array(k);
+  const [totals, costs, flattered, reaches] = Array.from({ length: 4 }, () => new Float64Array(k));
+  for (let node = 0; node < labels.length; node++) totals[labels[node]] += masses[node];
+  reaches.fill(-1);
+  for (let at = 0; at < order.length; at++) {
+    const node = order[at];
+    const cluster = labels[node];
+    const distance = distances[node];
+    const share = masses[node] / totals[cluster];
+    if (share < LEAST_SHARE) continue;
+    const sample = samples[cluster];
+    counts[cluster]++;
+    costs[cluster] += share * distance;
+    flattered[cluster] += share * flattery[node];
+    if (distance > reaches[cluster]) {
+      reaches[cluster] = distance * (1 + TIE);
+      sample.distances.push(distance);
       sample.masses.push(share);
-    }
+    } else sample.masses[sample.masses.length - 1] += share;
   }
-  return sample;
+  return samples.map((sample, at) => ({
+    ...sample,
+    count: counts[at],
+    stretch: 1 + (flattered[at] / costs[at] || 0),
+  }));
 }
 
 /** Cuts the sample at the first gap that even a Pareto tail would hardly leave. */
 function withoutGlitches(sample: Sample, outliers: number): Sample {
   const { distances, masses } = sample;
   const { length } = distances;
-  let beyond = 1;
-  for (let at = 1; at < length; at++) {
-    beyond -= masses[at - 1];
-    if (beyond > Math.max(WILD_SHARE, outliers)) continue;
+  const most = Math.max(WILD_SHARE, outliers);
+  let [at, beyond] = [length, 0];
+  while (at > 1 && beyond + masses[at - 1] <= most) beyond += masses[--at];
+  for (; at < length; beyond -= masses[at++]) {
     const first = Math.max(at - 1 - MAX_BEFORE_GAP, at >> 1);
     if (at - 1 - first < LEAST_BEFORE_GAP) continue;
     const gap = Math.log(distances[at] / distances[at - 1]);
@@ -99,32 +127,37 @@ function withoutGlitches(sample: Sample, outliers: number): Sample {
   return sample;
 }
 
+function tailStart(length: number): number {
+  return Math.floor(Math.max(length / 2, length - 3 * Math.sqrt(length)));
+}
+
 function tailOf({ distances, masses }: Sample): DistanceTail {
-  const { length } = distances;
-  const from = Math.floor(Math.max(length / 2, length - 3 * Math.sqrt(length)));
+  const from = tailStart(distances.length);
   return new DistanceTail(distances[from - 1] ?? 0, distances.slice(from), masses.slice(from));
 }
 
-function curveOf({ distances, masses, count }: Sample, tail: DistanceTail): number[][] {
+function curveOf({ distances, masses, count, stretch }: Sample, tail: DistanceTail): number[][] {
   const { length } = distances;
   const beyond = new Float64Array(length + 1);
   for (let at = length - 1; at >= 0; at--) beyond[at] = beyond[at + 1] + masses[at];
   // A new node is one more among those that were seen.
   const whole = beyond[0] * (1 + 1 / count);
-  const firstInTail = distances.findIndex((distance) => distance > tail.threshold);
+  const firstInTail = tailStart(length);
   const inTail = (beyond[firstInTail] + beyond[0] / count / 2) / whole;
   const curve: number[][] = [];
-  let [reached, level] = [0, 1];
+  let [reached, level, due] = [0, 1, 1 - STEP];
   const list = (distance: number, pValue: number): void => {
-    reached = Number((distance * (1 + TIE / 4)).toPrecision(8));
-    curve.push([reached, (level = Number(pValue.toPrecision(3)))]);
+    reached = distance;
+    // Rounded up, so that nodes at this very distance do not fall beyond it.
+    const listed = Number((distance * stretch * (1 + TIE)).toPrecision(8));
+    curve.push([listed, (level = Number(pValue.toPrecision(3)))]);
+    due = Math.max(level - STEP, level * RATIO);
   };
-  const isDue = (pValue: number): boolean => pValue <= Math.max(level - STEP, level * RATIO);
   let lean = 1;
   for (let at = 0; at < length; at++) {
     const counted = beyond[at] / whole;
     const isEdge = at === 0 || at === length - 1 || masses[at] > STEP * beyond[at];
-    if (distances[at] === 0 || !(isEdge || isDue(counted))) continue;
+    if (!(isEdge || counted <= due) || distances[at] === 0) continue;
     let pValue = counted;
     if (at >= firstInTail) {
       const fitted = inTail * tail.shareBeyond(distances[at]);
@@ -137,7 +170,7 @@ function curveOf({ distances, masses, count }: Sample, tail: DistanceTail): numb
       lean = Math.exp(miss - Math.sign(miss) * byChance);
       pValue = lean * fitted;
     }
-    if (pValue < 0.7 * level || (pValue < level && (at === 0 || isDue(counted))))
+    if (pValue < 0.7 * level || (pValue < level && (at === 0 || counted <= due)))
       list(distances[at], pValue);
   }
   let excess = distances[length - 1] - tail.threshold;
