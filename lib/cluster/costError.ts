@@ -125,7 +125,9 @@ function reductionErrors(
   for (const run of chosen) {
     const crowding = Math.max(1, run.length / run.size);
     const asPairs = crowding > 1 ? PAIR_SCATTER : 1;
-    const strata = isBalanced ? strataOf(problem, placement, run, step) : clustersOf(placement, run);
+    const strata = isBalanced
+      ? strataOf(problem, placement, run, step)
+      : clustersOf(placement, run);
     for (const { members, left } of strata) {
       const costs = new Scatter();
       let ownSquares = 0;
@@ -135,7 +137,10 @@ function reductionErrors(
         const share = masses[node] / mass;
         costs.add((distances[node] / cost) * mass, share);
         ownSquares += share * share;
-        const contest = Math.max(isBalanced ? 0 : LEAST_CONTEST_OF_OTHERS, contestOf(placement, node));
+        const contest = Math.max(
+          isBalanced ? 0 : LEAST_CONTEST_OF_OTHERS,
+          contestOf(placement, node),
+        );
         flattered += (masses[node] * Math.min(flattery[node], distances[node]) * contest) / cost;
       }
       const { mass: own, sum: scatter } = costs;
@@ -161,7 +166,12 @@ function contestOf({ labels, meanDistances, gaps }: Placement, node: number): nu
 }
 
 /** One stratum of each `step`. */
-function strataOf({ nodes, space }: Problem, placement: Placement, run: ReducedRun, step: number): Stratum[] {
+function strataOf(
+  { nodes, space }: Problem,
+  placement: Placement,
+  run: ReducedRun,
+  step: number,
+): Stratum[] {
   const { start, length, size } = run;
   const own = nodes.slice(start, start + length);
   const frame = frameFor(space, own[0].dimension, own);

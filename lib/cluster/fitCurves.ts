@@ -44,7 +44,9 @@ export function fitCurves(placement: Placement, k: number, outliers: number): nu
   const samples = ordinary(placement.labels, k);
   const isTelling = ({ count, distances }: Sample): boolean =>
     count >= LEAST_NODES && distances[distances.length - 1] > 0;
-  const pooled = samples.every(isTelling) ? undefined : ordinary(new Int32Array(order.length), 1)[0];
+  const pooled = samples.every(isTelling)
+    ? undefined
+    : ordinary(new Int32Array(order.length), 1)[0];
   const tails = new Map<Sample, DistanceTail>();
   for (const sample of samples.filter(isTelling)) tails.set(sample, tailOf(sample));
   if (pooled?.distances.at(-1)) tails.set(pooled, tailOf(pooled));

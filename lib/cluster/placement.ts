@@ -81,7 +81,14 @@ function findGaps(partition: ClusterState, { unit }: Frame, gaps: Float64Array):
   }
 }
 
-function addFlattery({ labels, masses, distances, meanDistances, flattery, gaps }: Placement): void {
+function addFlattery({
+  labels,
+  masses,
+  distances,
+  meanDistances,
+  flattery,
+  gaps,
+}: Placement): void {
   // A center gives way to a pull by the pull over this sum, as in a Weiszfeld step.
   const stiffness = new Float64Array(gaps.length);
   for (let node = 0; node < labels.length; node++) {
