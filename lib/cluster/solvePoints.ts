@@ -23,7 +23,7 @@ const SAMPLE_SHARE = 0.05;
 const [LEAST_SAMPLES, MAX_SAMPLES] = [3, 10];
 /** The search may work as much as measuring each point against each center this many times. */
 const SEARCH_PASSES = 12;
-const LEAST_WORK = 3e7;
+const LEAST_WORK = 1.2e7;
 const ROUGH_POINTS_PER_CENTER = 30;
 /** The slope left at a center, as a share of what chance leaves at the true median of n points. */
 const PRECISION = 0.02;
