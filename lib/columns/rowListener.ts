@@ -28,6 +28,8 @@ export interface RowListener {
   record(at: RowText, record: unknown): number;
   /** The same for a row of typed columns. */
   cells(at: RowText, names: readonly string[], values: readonly unknown[]): number;
+  /** These rows have been joined into one reading. Gives the number that stands for them all. */
+  joined(rowNumbers: readonly number[]): number;
 }
 
 /** An option of the parser that is not public. */

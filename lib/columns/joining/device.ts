@@ -5,14 +5,15 @@ import type { Part } from './part.js';
 import type { StoredDevice } from './stored.js';
 
 /** The row that some values came in. It is used once it is part of a reading. */
-export type Row = Pick<Part, 'time' | 'arrival' | 'weight' | 'line' | 'source'> & {
+export type Row = Pick<Part, 'time' | 'arrival' | 'weight' | 'line' | 'source' | 'rowNumber'> & {
   isUsed: boolean;
 };
 
 export interface DeviceHost {
   /** The milliseconds for which a value serves. Without it, a value serves once. */
   readonly hold: number | undefined;
-  joined(point: number[], key: string | undefined, latest: Row): void;
+  /** `rowNumbers` are those of the rows that no reading has used before, if rows have numbers. */
+  joined(point: number[], key: string | undefined, latest: Row, rowNumbers: number[]): void;
   /** `lacking` are the axes that kept the row from being used. */
   unjoined(row: Row, lacking: number[]): void;
 }
@@ -74,8 +75,12 @@ export class Device {
     if (!this.isPending) return;
     this.isPending = false;
     if (!this.rows.every((row) => this.serves(row))) return;
-    for (const row of this.rows as Row[]) row.isUsed = true;
-    this.host.joined([...this.values], this.key, this.latest as Row);
+    const rowNumbers: number[] = [];
+    for (const row of this.rows as Row[]) {
+      if (row.rowNumber && !row.isUsed) rowNumbers.push(row.rowNumber);
+      row.isUsed = true;
+    }
+    this.host.joined([...this.values], this.key, this.latest as Row, rowNumbers);
   }
 
   finish(): void {

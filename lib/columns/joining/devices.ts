@@ -51,7 +51,7 @@ export class Devices implements DeviceHost {
 
   /** A feed keeps no device that has nothing more to give. */
   take(part: Part, place: MetricPlace, isFeed: boolean): void {
-    const { point, fault, time, arrival, weight, line, source } = part;
+    const { point, fault, time, arrival, weight, line, source, rowNumber } = part;
     const id = idOf(part, place);
     if (fault) {
       this.devices.get(id)?.end(place.axis, time);
@@ -62,7 +62,15 @@ export class Devices implements DeviceHost {
     if (part.metric !== undefined && time !== undefined && device.has(place.axis, time)) {
       this.tellOfTwins(part);
     }
-    device.take(point, place.axis, { time, arrival, weight, line, source, isUsed: false });
+    device.take(point, place.axis, {
+      time,
+      arrival,
+      weight,
+      line,
+      source,
+      rowNumber,
+      isUsed: false,
+    });
     if (!isFeed && device.isPending) this.pending.add(device);
     else if (isFeed && device.isSpent) this.devices.delete(id);
   }
@@ -80,12 +88,18 @@ export class Devices implements DeviceHost {
     this.pending.clear();
   }
 
-  joined(values: number[], key: string | undefined, { time, weight, line, source }: Row): void {
+  joined(
+    values: number[],
+    key: string | undefined,
+    { time, weight, line, source }: Row,
+    rowNumbers: number[],
+  ): void {
     const { output, coordinates: columns, sigmaAxes } = this;
     this.hasJoined = true;
     const sigma = sigmaAxes?.map((axis) => values[axis]);
     const point = sigma ? values.slice(0, columns.length) : values;
     const fault = output.rangeFault(point) ?? this.sigmaFault(values);
+    output.rowNumber = output.options.rowListener?.joined(rowNumbers);
     if (fault) output.leaveOut(fault, { line, source });
     else if (!output.sink.closed)
       output.put({ point, line, source, columns, key, time, weight, sigma });

@@ -18,6 +18,8 @@ export class HeldParts {
   private readonly blocks: Float64Array[] = [];
   private readonly texts: string[] = [];
   private readonly indexes = new Map<string, number>();
+  /** Only where rows are labeled, which no checkpoint outlasts. */
+  private readonly rowNumbers: number[] = [];
   private readonly stride: number;
   private readonly partsInBlock: number;
 
@@ -27,7 +29,8 @@ export class HeldParts {
     this.partsInBlock = Math.ceil(BLOCK_NUMBERS / this.stride);
   }
 
-  push({ point, metric, fault, key, time, weight, line, source }: Part): void {
+  push({ point, metric, fault, key, time, weight, line, source, rowNumber }: Part): void {
+    if (rowNumber) this.rowNumbers[this.length] = rowNumber;
     const numbers = this.nextSlot();
     numbers[TIME] = time ?? NaN;
     numbers[KEY] = this.indexOf(key);
@@ -87,6 +90,7 @@ export class HeldParts {
       weight: defined(numbers[WEIGHT]),
       line: defined(numbers[LINE]),
       source: text(SOURCE),
+      rowNumber: this.rowNumbers[index],
     };
   }
 

@@ -17,6 +17,8 @@ export interface Part {
   readonly weight?: number;
   readonly line?: number;
   readonly source?: string;
+  /** What a `RowListener` calls the row. */
+  readonly rowNumber?: number;
 }
 
 /** The value of `metric` that stands for a message's topic. */

@@ -68,7 +68,7 @@ export class PartReader extends RecordReader {
   }
 
   override get needsEveryRow(): boolean {
-    return this.metricSource !== undefined || this.units.size > 0;
+    return super.needsEveryRow || this.metricSource !== undefined || this.units.size > 0;
   }
 
   /** Reads a message if it is nothing but its topic's value, and so needs no format. */
@@ -95,7 +95,17 @@ export class PartReader extends RecordReader {
     const { point, nodeId: metric, fault, key, time, weight, line, source } = reading;
     if (reading.node) return this.reject('a whole node cannot be joined with other rows', reading);
     if (metric === undefined && !joiner.columns) joiner.useColumns(this.selection.columns);
-    joiner.push({ point, metric, fault, key, time, weight, line, source });
+    joiner.push({
+      point,
+      metric,
+      fault,
+      key,
+      time,
+      weight,
+      line,
+      source,
+      rowNumber: this.rowNumber,
+    });
   }
 
   private readColumns(values: readonly unknown[], form: RowForm, at: Line): Reading | Fault {

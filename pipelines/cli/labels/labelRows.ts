@@ -3,8 +3,6 @@
  * open until the input ends, so the rows wait on disk and are written after the last one is read.
  */
 import { gzipSync } from 'node:zlib';
-import { joinsRows } from '../../../lib/columns/joining/part.js';
-import type { PipelineSettings } from '../../settings/settings.js';
 import type { WideEncoding } from '../../../lib/formats/encoding.js';
 import { sourceStartedBy, startOfSource } from '../../../lib/model/sourceStart.js';
 import { assign } from '../../../operators/assign.js';
@@ -28,7 +26,6 @@ export async function labelRows(
   report: InputReport,
   write: (chunks: Iterable<Buffer>) => Promise<void> | void,
 ): Promise<void> {
-  checkLabelable(baseline.settings);
   const log = new RowLog(baseline.settings.parse.encoding);
   try {
     const tracing: RowTracing = {
@@ -44,11 +41,6 @@ export async function labelRows(
   } finally {
     log.release();
   }
-}
-
-/** Refuses, before the long work, the settings under which a row has no one node. */
-export function checkLabelable({ parse }: PipelineSettings): void {
-  if (joinsRows(parse)) throw untraceable();
 }
 
 function feed(log: RowLog, input: TextInput, reader: NodeReader): void {

@@ -5,7 +5,7 @@ import type { PipelineSettings } from '../../settings/settings.js';
 import { checkOutputPath } from '../outputPath.js';
 import { firstPipe, secondPassBaseline, SilentReport } from '../secondPass.js';
 import { note } from '../terminal.js';
-import { checkLabelable, labelRows, saveChunks } from './labelRows.js';
+import { labelRows, saveChunks } from './labelRows.js';
 
 /** Checks the call at once. Gives the function that writes the file, once there are centers. */
 export function labelsFile(
@@ -15,7 +15,6 @@ export function labelsFile(
 ): (centers: Centers) => Promise<void> {
   if (path === '-' || path === '') throw new ArgumentError('--labels needs the name of a file');
   checkOutputPath('--labels', path, inputs);
-  checkLabelable(settings);
   const pipe = firstPipe(inputs);
   if (pipe) {
     throw new ArgumentError(

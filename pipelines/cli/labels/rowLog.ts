@@ -4,6 +4,7 @@ import { decodedIn } from '../../../lib/formats/decoded.js';
 import { splitFields } from '../../../lib/formats/delimited/fields.js';
 import { Encoding } from '../../../lib/formats/encoding.js';
 import { ArgumentError } from '../../../lib/model/errors.js';
+import { MAX_COLUMNS } from '../../../lib/model/inputLimits.js';
 import type { Skipped } from '../../../lib/model/reading.js';
 import { LabelNames } from './fields.js';
 import { RecordSpool } from './recordSpool.js';
@@ -104,8 +105,15 @@ export class RowLog implements RowListener {
     return row;
   }
 
+  joined([leader, ...others]: readonly number[]): number {
+    for (const row of others) if (row !== leader) this.rows.follow(row, leader);
+    return leader;
+  }
+
   /** Of rows that the parser leaves out. */
-  skipped({ line = 0 }: Skipped): void {
+  skipped({ line = 0, source }: Skipped): void {
+    // Rows that wait to be joined may be left out long after their source has ended.
+    if (source !== undefined && source !== this.source.copy.name) return;
     if (line > this.lastLine && !this.table && line !== this.unreadable.at(-1))
       this.unreadable.push(line);
   }
@@ -146,8 +154,7 @@ export class RowLog implements RowListener {
   private placeIn(table: TableShape, at: RowText): RowPlace {
     if (table !== this.source.table) this.adopt(table, at);
     const { text, line } = at;
-    const { delimiter, quote } = table.dialect;
-    const shape = splitFields(text, delimiter, quote)?.length ?? table.names.length;
+    const shape = cellCount(text, table);
     this.width = Math.max(this.width, shape);
     return {
       line,
@@ -167,6 +174,17 @@ export class RowLog implements RowListener {
     this.source.table = table;
     this.names.avoid(table.names);
   }
+}
+
+function cellCount(text: string, { dialect: { delimiter, quote }, names }: TableShape): number {
+  if (delimiter === ' ' || (quote !== '' && text.includes(quote))) {
+    return splitFields(text, delimiter, quote)?.length ?? names.length;
+  }
+  let count = 1;
+  for (let at = text.indexOf(delimiter); at >= 0 && count <= MAX_COLUMNS; count++) {
+    at = text.indexOf(delimiter, at + delimiter.length);
+  }
+  return count;
 }
 
 export function unlike({ source, line }: Partial<RowText>, what: string): Error {

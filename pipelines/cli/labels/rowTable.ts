@@ -37,6 +37,12 @@ export class RowTable implements Membership {
     return first;
   }
 
+  /** The row is part of the leader's reading, and so of whichever node that joins. */
+  follow(row: number, leader: number): void {
+    if (this.numbers.get(row * WIDTH + NODE) !== 0) throw untraceable();
+    this.numbers.set(row * WIDTH + NODE, -leader);
+  }
+
   close(first: number): void {
     if (this.closed !== 0) throw untraceable();
     this.closed = first;
@@ -64,7 +70,9 @@ export class RowTable implements Membership {
   }
 
   labelOf(row: number): Label {
-    const at = this.numbers.get(row * WIDTH + NODE) * WIDTH;
+    const node = this.numbers.get(row * WIDTH + NODE);
+    if (node < 0) return this.labelOf(-node);
+    const at = node * WIDTH;
     if (at === 0 || this.numbers.get(at + IS_LABELED) === 0) return undefined;
     return LABEL_FIELDS.map((_, index) => this.numbers.get(at + LABEL + index));
   }
@@ -76,6 +84,6 @@ export class RowTable implements Membership {
 
 export function untraceable(): Error {
   return new ArgumentError(
-    'cannot label rows that are joined into readings, as by --metric or --hold; probi assign without --rows labels their nodes',
+    'cannot label a row that is part of several readings at once; probi assign without --rows labels their nodes',
   );
 }

@@ -207,7 +207,6 @@ describe('labeled rows', () => {
     [['x,y\n1,2\n', 'y,x\n1,2\n'], {}, 'other columns'],
     [['x,y\n1,2\n', 'x;y\n1;2\n'], {}, 'another delimiter'],
     [['x,y\n1,2\n', '{"x":1,"y":2}\n'], {}, 'another format'],
-    [['m,v\nx,1\ny,2\n'], { metric: 'm', value: 'v' }, 'joined'],
   ])('are refused for %j', async (contents, flags, reason) => {
     await expect(labeled(contents, flags)).rejects.toThrow(reason);
   });
@@ -254,5 +253,56 @@ describe('labeled rows', () => {
       status: 2,
       stderr: expect.stringContaining('only once'),
     });
+  });
+});
+
+describe('rows that are joined into readings', () => {
+  const clustersIn = async (contents, flags) =>
+    String(await labeled(contents, { key: 'd', time: 't', timeUnit: 's', ...flags }))
+      .trimEnd()
+      .split('\n')
+      .map((line) => (line[0] === '{' ? JSON.parse(line).cluster : line.split(',')[4]));
+  const metrics = { metric: 'm', value: 'v', columns: 'x,y' };
+
+  it('each get the label of their reading, in any order of time', async () => {
+    const rows = ['2,a,x,20', '1,b,x,19', '1,a,x,0', '1,a,z,5', '1,a,y,1', '1,b,y,9', '2,a,y,8'];
+    const text = ['t,d,m,v', ...rows, '3,a,x,0'].join('\n');
+    expect(await clustersIn([text], metrics)).toEqual([
+      'cluster',
+      '1',
+      '1',
+      '0',
+      '',
+      '0',
+      '1',
+      '1',
+      '',
+    ]);
+  });
+
+  it('get that of their node, also from several files of JSON lines', async () => {
+    const lines = (m: string, values: number[]) =>
+      values.map((v, t) => `${JSON.stringify({ t: t + 1, d: 'a', m, v })}\n`).join('');
+    const files = [lines('x', [0, 11, 20, 21, 5, 6, 7]), lines('y', [0, 9, 9, 9, 5])];
+    expect(await clustersIn(files, { ...metrics, nodeSize: '2' })).toEqual([
+      0,
+      0,
+      1,
+      1,
+      null,
+      null,
+      null,
+      0,
+      0,
+      1,
+      1,
+      null,
+    ]);
+  });
+
+  it('get that of the first reading that holds their value', async () => {
+    const text = 't,d,x,y\n1,a,,5\n2,a,0,\n3,a,20,\n99,a,20,\n';
+    const flags = { columns: 'x,y', hold: '10s' };
+    expect(await clustersIn([text], flags)).toEqual(['cluster', '0', '0', '1', '']);
   });
 });
