@@ -74,8 +74,9 @@ export class MqttPublisher {
       const start = performance.now();
       const { wasAccepted, error } = await this.connect(version);
       if (signal.aborted) return;
-      // Brokers turn down a version in many ways, so after any refusal the other one is tried.
-      if (!wasAccepted) version = version === 5 ? 4 : 5;
+      // Brokers turn down a version in many ways, so the other is tried unless the broker is down.
+      const isDown = (error as NodeJS.ErrnoException | undefined)?.code === 'ECONNREFUSED';
+      if (!wasAccepted) version = version === 5 && !isDown ? 4 : 5;
       if (performance.now() - start > NOTE_PERIOD_MS) failures = 0;
       if (failures > 1 && this.queue.length + this.retained.length > 0) {
         this.noteRarely(`${error ? reasonOf(error) : 'the connection was closed'}; trying again`);

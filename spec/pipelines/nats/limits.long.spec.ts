@@ -75,10 +75,18 @@ describeWithProgram('nats-server')('limits', () => {
     await fill(5000);
     const notes: string[] = [];
     const stop = new AbortController();
-    const done = runWorker('j', { ...at, signal: stop.signal, onNote: (note) => notes.push(note) });
+    let trouble: string | undefined;
+    const done = runWorker('j', {
+      ...at,
+      signal: stop.signal,
+      onNote: (note) => notes.push(note),
+      onHealth: (latest) => (trouble = latest),
+    });
     await until('the note', () => FULL.test(notes.join()));
+    expect(trouble).toMatch(FULL);
     await streams.delete('other');
     await until('the commit', async () => (await status()).rows === 1500);
+    await until('health', () => trouble === undefined);
     stop.abort();
     await done;
   });
