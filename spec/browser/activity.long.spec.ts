@@ -4,6 +4,7 @@ import { blobs, csv } from '../pipelines/dashboard/support.js';
 import { eventually, tableOf, useBrowser } from '../support/browser.js';
 import { probi, scratchFolder } from '../support/cli.js';
 import { describeWithProgram } from '../support/needs.js';
+import { serving } from './commands.js';
 import { reportTo } from './reports.js';
 
 const file = scratchFolder();
@@ -56,5 +57,11 @@ describeWithProgram('chromium')('events and the timeline of devices', () => {
     expect((await lanes(page))[0]).toEqual([MOVER, '0', '1']);
     expect(await page.innerText('#timeline')).toContain('cannot be read again');
     expect(await page.isHidden('#events')).toBe(true);
+  });
+
+  it('are on a live page that opens late', async () => {
+    const { url, child } = await serving('watch', ...FLAGS, '--every', 300, '--events', '--ui', 0);
+    child.stdin.write(fleet);
+    await expectMove(await open(url));
   });
 });

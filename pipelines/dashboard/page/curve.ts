@@ -4,7 +4,7 @@ import type uPlot from 'uplot';
 import type { View } from '../pageData.js';
 import { ChartCard } from './chart.js';
 import { element } from './dom.js';
-import { brief, meters, percent } from './format.js';
+import { brief, meters, percent, withoutZeros } from './format.js';
 import { ticksOf } from './viewport.js';
 
 /** The least gap between two labels of k, in pixels. */
@@ -61,10 +61,7 @@ export function curveCard({ result, beyond = [] }: View): HTMLElement {
         ticks.map((tick) =>
           tick === floor && hasZero
             ? '0'
-            : amount(Number((10 ** tick).toPrecision(6))).replace(
-                /(\.\d*?[1-9])0+(?!\d)|\.0+(?!\d)/,
-                '$1',
-              ),
+            : withoutZeros(amount(Number((10 ** tick).toPrecision(6)))),
         ),
     },
   });

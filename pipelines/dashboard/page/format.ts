@@ -96,3 +96,8 @@ export function signed(value: number): string {
 export function columnName(name: string): string {
   return /^\d+$/.test(name) ? `Column ${name}` : name;
 }
+
+/** For a round number, whose trailing zeros would claim digits that it lacks. */
+export function withoutZeros(text: string): string {
+  return text.replace(/(\.\d*?[1-9])0+(?!\d)|\.0+(?!\d)/, '$1');
+}

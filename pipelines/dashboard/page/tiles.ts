@@ -1,7 +1,7 @@
 import { shownError } from '../../../lib/values/shownError.js';
 import type { LiveState, ShownResult } from '../pageData.js';
 import { element, setText } from './dom.js';
-import { brief, figure, meters } from './format.js';
+import { brief, figure, meters, withoutZeros } from './format.js';
 
 type Tile = [name: string, value: string, note: string];
 
@@ -36,7 +36,11 @@ function resultTiles(result: ShownResult): Tile[] {
     : inColumns;
   const amount = geo ? meters : brief;
   const error = shownError(result);
-  const kind = error ? `± ${amount(error)} (95%)` : error === 0 ? 'exact' : 'estimated';
+  const kind = error
+    ? `± ${withoutZeros(amount(error))} (95%)`
+    : error === 0
+      ? 'exact'
+      : 'estimated';
   return [
     ['Clusters', figure(centers.length), centers.length < k ? `of ${k} asked for` : choice],
     ['Cost', amount(cost), scale ? `${kind}, in scaled units` : kind],

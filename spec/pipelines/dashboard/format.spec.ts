@@ -5,6 +5,7 @@ import {
   meters,
   percent,
   tickLabels,
+  withoutZeros,
 } from '../../../pipelines/dashboard/page/format.js';
 import { rangeOf, ticksOf, Viewport } from '../../../pipelines/dashboard/page/viewport.js';
 import { fc, test } from '../../support/property.js';
@@ -50,4 +51,9 @@ it('zooms about the pointer', () => {
   const before = new Viewport({ x: [0, 6], y: [0, 4] }, box, false);
   const after = new Viewport(before.moved(2, [before.left(1), before.top(3)]), box, false);
   expect([after.left(1), after.top(3), after.xScale]).toEqual([before.left(1), before.top(3), 200]);
+});
+
+it('drops the trailing zeros of decimals alone', () => {
+  const texts = ['0.007600', '1.000M km', '1.05', '140,000'];
+  expect(texts.map(withoutZeros)).toEqual(['0.0076', '1M km', '1.05', '140,000']);
 });
