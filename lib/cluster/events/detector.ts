@@ -73,7 +73,7 @@ export class EventDetector {
     private readonly options: DetectEventsOptions,
     private readonly emit: (event: FeedEvent) => void,
   ) {
-    this.judge = new Judge(options.alert ?? DEFAULT_ALERT);
+    this.judge = new Judge(options.alert ?? DEFAULT_ALERT, this.devices);
     const saved = options.checkpoint?.restore<StoredDetector>(STAGE);
     if (saved) this.restore(saved);
     options.checkpoint?.track(STAGE, () => this.save());

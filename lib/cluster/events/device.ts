@@ -3,6 +3,10 @@ import { Habit } from './habit.js';
 import { Rhythm } from './rhythm.js';
 import type { StoredDevice } from './stored.js';
 import { StrayRate } from './strayRate.js';
+import type { Yardstick } from './yardstick.js';
+
+/** A device stays with its cluster until a new clustering has a center this many times nearer. */
+const CLEARLY_NEARER = 1.5;
 
 export class Device {
   /** The number of its last node. */
@@ -27,12 +31,32 @@ export class Device {
   target = 0;
   /** The number of the node that made it an outlier, or 0. */
   outlierSince = 0;
-  /** The channel of its habit that departed most then. */
-  culprit = 0;
   /** It was reported as an outlier, and has since settled in a cluster that appeared around it. */
   owesRecovery = false;
 
   constructor(readonly key: string | undefined) {}
+
+  place({ ids }: Yardstick, cluster: number): void {
+    this.cluster = cluster;
+    this.id = ids[cluster];
+  }
+
+  /** Finds its cluster by its habit, so that a new clustering moves no device. */
+  lookUp(yardstick: Yardstick): void {
+    const { ids, since } = yardstick;
+    const former = ids.indexOf(this.id as number);
+    this.cluster = Math.max(0, former);
+    if (this.habit.count === 0) {
+      if (former < 0) this.id = undefined;
+      return;
+    }
+    const gaps = yardstick
+      .gapsFrom(this.habit.place)
+      .map((gap, cluster) => (since[cluster] < Infinity ? gap : Infinity));
+    const least = Math.min(...gaps);
+    if (former < 0 || gaps[former] > CLEARLY_NEARER * least)
+      this.place(yardstick, gaps.indexOf(least));
+  }
 
   save(): StoredDevice {
     return {
@@ -48,7 +72,6 @@ export class Device {
       moveEvidence: this.moveEvidence || undefined,
       target: this.target || undefined,
       outlierSince: this.outlierSince || undefined,
-      culprit: this.culprit || undefined,
       owesRecovery: this.owesRecovery || undefined,
       isWatched: this.isWatched || undefined,
     };
@@ -67,7 +90,6 @@ export class Device {
     device.moveEvidence = saved.moveEvidence ?? 0;
     device.target = saved.target ?? 0;
     device.outlierSince = saved.outlierSince ?? 0;
-    device.culprit = saved.culprit ?? 0;
     device.owesRecovery = saved.owesRecovery ?? false;
     device.isWatched = saved.isWatched ?? false;
     return device;

@@ -20,13 +20,12 @@ export class Habit {
   /** The nodes since the last that kept to the habit. */
   lag = 1;
   private numbers: number[] = [];
-  /** The channel that departed most, in the last call of `departure`. */
-  worst = 0;
 
   /** Writes the node's channels to `values`. `factors` turn each column into distance. */
   measure(node: UncertainNode, factors: Float64Array, values: Float64Array): void {
     const { coordinates, probabilities, dimension, totalProbability } = node;
     const rows = probabilities.length;
+    const perMass = 1 / totalProbability;
     let squares = 0;
     for (let column = 0; column < dimension; column++) {
       const origin = this.count > 0 ? this.numbers[FIELDS * column] : coordinates[column];
@@ -37,51 +36,37 @@ export class Habit {
         sum += probabilities[row] * offset;
         square += probabilities[row] * offset * offset;
       }
-      values[column] = origin + sum / totalProbability;
+      values[column] = origin + sum * perMass;
       squares += square * factors[column] * factors[column];
     }
-    values[dimension] = Math.sqrt(squares / totalProbability);
+    values[dimension] = Math.sqrt(squares * perMass);
   }
 
   /**
-   * The square of the largest departure of a channel, in its deviations. A channel that wanders, as
+   * The square of the largest departure of a channel, in its deviations, or else `least`. A channel that wanders, as
    * a temperature does, has to jump or to go much further than one that only jitters.
    * `priors` are the variances of the channels in a cluster of radius 1.
    */
-  departure(values: Float64Array, priors: Float64Array, radius: number): number {
+  departure(values: Float64Array, priors: Float64Array, radius: number, least: number): number {
     const { numbers, count, lag } = this;
     if (count === 0) return Infinity;
     const prior = (PRIOR_NODES * radius * radius) / count;
     // The first node has no distance from the habit, so that channel starts later.
     const channels = count > 2 ? values.length : values.length - 1;
-    let most = 0;
+    let most = least;
     for (let channel = 0, at = 0; channel < channels; channel++, at += FIELDS) {
       const floor = prior * priors[channel] + Number.MIN_VALUE;
       const variance = numbers[at + VARIANCE] + floor;
       const step = numbers[at + STEP_VARIANCE] + 2 * floor;
-      // The long-run variance of an AR(1) process, over its variance.
-      const wander = Math.min(MAX_WANDER, Math.max(1, (4 * variance) / step - 1));
       const level = values[channel] - numbers[at + MEAN];
       const jump = values[channel] - numbers[at + LAST];
+      if (level * level <= most * variance && jump * jump <= most * step) continue;
+      // The long-run variance of an AR(1) process, over its variance.
+      const wander = Math.min(MAX_WANDER, Math.max(1, (4 * variance) / step - 1));
       const square = Math.max((level * level) / (variance * wander), (jump * jump) / (step * lag));
-      if (square <= most) continue;
-      most = square;
-      this.worst = channel;
+      if (square > most) most = square;
     }
     return most;
-  }
-
-  /** The square of one channel's departure from its mean or its last value, whichever is less. */
-  departureOf(channel: number, values: Float64Array, priors: Float64Array, radius: number): number {
-    const { numbers, count } = this;
-    if (count === 0) return Infinity;
-    const [value, at] = [values[channel], FIELDS * channel];
-    const offset = Math.min(
-      Math.abs(value - numbers[at + MEAN]),
-      Math.abs(value - numbers[at + LAST]),
-    );
-    const floor = (PRIOR_NODES * radius * radius * priors[channel]) / count + Number.MIN_VALUE;
-    return (offset * offset) / (numbers[at + VARIANCE] + floor);
   }
 
   /** Takes in a node that is usual. */
@@ -89,11 +74,11 @@ export class Habit {
     if (this.count === 0) this.numbers = new Array<number>(FIELDS * values.length).fill(0);
     const { numbers } = this;
     const count = (this.count = Math.min(this.count + 1, MEMORY));
+    let rate = 1 / count;
     for (let channel = 0, at = 0; channel < values.length; channel++, at += FIELDS) {
-      const seen = channel === values.length - 1 && count < MEMORY ? count - 1 : count;
+      if (channel === values.length - 1 && count > 1) rate = 1 / (count - 1);
       const value = values[channel];
-      if (seen > 1) {
-        const rate = 1 / seen;
+      if (rate < 1) {
         const level = value - numbers[at + MEAN];
         const jump = value - numbers[at + LAST];
         numbers[at + MEAN] += rate * level;
@@ -120,6 +105,12 @@ export class Habit {
   get place(): number[] {
     const columns = this.numbers.length / FIELDS - 1;
     return Array.from({ length: columns }, (_, column) => this.numbers[FIELDS * column + MEAN]);
+  }
+
+  /** The distance of a node from the habit's means that is so many deviations above the usual. */
+  reach(deviations: number): number {
+    const at = this.numbers.length - FIELDS;
+    return this.numbers[at + MEAN] + deviations * Math.sqrt(this.numbers[at + VARIANCE]);
   }
 
   save(): StoredHabit {

@@ -21,6 +21,8 @@ export interface ClusterChanges {
 
 /** A cluster with less of the mass, or fewer nodes, may be a few glitches. */
 const LEAST = { share: 0.01, nodes: 10 };
+/** A new cluster this much wider than is usual, and this light, only gathers noisy devices. */
+const SCATTER = { radii: 3, share: 0.1 };
 /** A cluster with the same id may drift by so many of its radii from one clustering to the next. */
 const MAX_DRIFT = 3;
 
@@ -69,8 +71,11 @@ export function compareClusters(
     }
     return heirs.length === 0 && !old.isSlight;
   });
+  const usualRadius = before.map(({ radius }) => radius).sort((a, b) => a - b)[before.length >> 1];
+  const isScatter = (cluster: number): boolean =>
+    radii[cluster] > SCATTER.radii * (usualRadius || Infinity) && shares[cluster] < SCATTER.share;
   const fresh = [...ids.keys()].filter(
-    (cluster) => since[cluster] === Infinity && isCrowd(cluster),
+    (cluster) => since[cluster] === Infinity && isCrowd(cluster) && !isScatter(cluster),
   );
   for (const cluster of fresh) since[cluster] = number;
   const known = ids

@@ -30,7 +30,6 @@ export interface StoredDevice {
   readonly moveEvidence?: number;
   readonly target?: number;
   readonly outlierSince?: number;
-  readonly culprit?: number;
   readonly owesRecovery?: boolean;
   readonly isWatched?: boolean;
 }

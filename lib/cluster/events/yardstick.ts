@@ -23,6 +23,8 @@ export class Yardstick {
   readonly priors: Float64Array;
   private readonly frame: Frame;
   private readonly points: Float64Array[];
+  /** Clusters that touch have one number here, once it has been asked for. */
+  private readonly regions: (number | undefined)[] = [];
   private readonly assigner: Assigner;
 
   constructor(readonly given: Centers) {
@@ -46,7 +48,9 @@ export class Yardstick {
   assign(node: UncertainNode, number: number, known?: Assignment): Assignment {
     const assignment = known ?? this.assigner.assign(node, number);
     const { cluster, distance, score } = assignment;
-    if (this.isBare && score > 0) this.radii[cluster] = distance / node.totalProbability / score;
+    if (!this.isBare || score === 0) return assignment;
+    this.radii[cluster] = distance / node.totalProbability / score;
+    this.regions.length = 0;
     return assignment;
   }
 
@@ -56,11 +60,24 @@ export class Yardstick {
     return this.points.map((center) => this.frame.unit * gapBetween(point, center));
   }
 
-  /** Whether no empty space lies between two clusters, as between the halves of one. */
+  /** Whether no empty space lies between two clusters, as between the pieces of one. */
   touch(one: number, other: number): boolean {
-    const { points, radii, frame } = this;
-    const gap = frame.unit * gapBetween(points[one], points[other]);
-    return gap <= TOUCHING * (radii[one] + radii[other]);
+    if (this.regions[one] === undefined) this.findRegion(one);
+    return this.regions[one] === this.regions[other];
+  }
+
+  private findRegion(first: number): void {
+    const { points, radii, frame, regions } = this;
+    const found = [(regions[first] = first)];
+    for (const one of found) {
+      points.forEach((point, other) => {
+        const reach = TOUCHING * (radii[one] + radii[other]);
+        if (regions[other] !== undefined || frame.unit * gapBetween(points[one], point) > reach)
+          return;
+        regions[other] = first;
+        found.push(other);
+      });
+    }
   }
 
   release(): void {
