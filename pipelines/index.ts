@@ -4,6 +4,7 @@ export { assign } from '../operators/assign.js';
 export { compressNodes, type CompressNodesOptions } from '../operators/compressNodes.js';
 export { costCurve } from '../operators/costCurve.js';
 export { detectEvents, type DetectEventsOptions } from '../operators/detectEvents.js';
+export { driftScale } from '../operators/driftScale.js';
 export { exactCost } from '../operators/exactCost.js';
 export { lloydMedian } from '../operators/lloydMedian.js';
 export { mergeReduce, type MergeReduceOptions } from '../operators/mergeReduce.js';

@@ -6,12 +6,22 @@ import { addCluster } from './commands/cluster.js';
 import { addCost } from './commands/cost.js';
 import { addInspect } from './commands/inspect.js';
 import { addMerge } from './commands/merge.js';
+import { addScale } from './commands/scale.js';
 import { addSummarize } from './commands/summarize.js';
 import { addWatch } from './commands/watch.js';
 import { examples } from './help.js';
 import { printable } from './terminal.js';
 
-const COMMANDS = [addCluster, addCost, addAssign, addSummarize, addMerge, addInspect, addWatch];
+const COMMANDS = [
+  addCluster,
+  addCost,
+  addAssign,
+  addScale,
+  addSummarize,
+  addMerge,
+  addInspect,
+  addWatch,
+];
 
 export function createProgram(): Command {
   // The built command lies as deep in the package as this file does.

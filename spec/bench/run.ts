@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { here, MissingData } from './contest.js';
 
-const PARTS = ['quality', 'speed', 'memory', 'estimate', 'live', 'nats'];
+const PARTS = ['quality', 'speed', 'memory', 'estimate', 'skab', 'live', 'nats'];
 const USAGE = `npm run bench -- [PART [NAME...]]...
 
 The parts are ${PARTS.join(', ')}. Names choose among the tables of quality,
@@ -29,7 +29,7 @@ for (const word of process.argv.length > 2 ? process.argv.slice(2) : PARTS) {
 console.log(`Node ${process.version} on ${cpus().length} cores of ${cpus()[0]?.model}\n`);
 for (const [part, ...names] of calls) {
   console.log(`## ${part}\n`);
-  if (part === 'quality' && !process.env.PROBI_DATA) {
+  if (['quality', 'skab'].includes(part) && !process.env.PROBI_DATA) {
     console.log(`Skipped: ${new MissingData().message}\n`);
     continue;
   }

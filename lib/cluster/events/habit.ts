@@ -1,5 +1,6 @@
 // What one device usually reads, apart from any clustering. A change is a departure from this.
-import type { UncertainNode } from '../../model/node.js';
+import { wanderOf } from '../../model/drift.js';
+import { isSharedUniform, type UncertainNode } from '../../model/node.js';
 import type { StoredHabit } from './stored.js';
 
 /** The habit is an average over about so many nodes. */
@@ -25,7 +26,9 @@ export class Habit {
   measure(node: UncertainNode, factors: Float64Array, values: Float64Array): void {
     const { coordinates, probabilities, dimension, totalProbability } = node;
     const rows = probabilities.length;
-    const perMass = 1 / totalProbability;
+    // The shared probabilities are frozen, which makes them slow to read.
+    const shares = isSharedUniform(probabilities) ? undefined : probabilities;
+    const perMass = 1 / (shares ? totalProbability : rows);
     let squares = 0;
     for (let column = 0; column < dimension; column++) {
       const origin = this.count > 0 ? this.numbers[FIELDS * column] : coordinates[column];
@@ -33,8 +36,9 @@ export class Habit {
       let square = 0;
       for (let row = 0; row < rows; row++) {
         const offset = coordinates[row * dimension + column] - origin;
-        sum += probabilities[row] * offset;
-        square += probabilities[row] * offset * offset;
+        const moment = shares ? shares[row] * offset : offset;
+        sum += moment;
+        square += moment * offset;
       }
       values[column] = origin + sum * perMass;
       squares += square * factors[column] * factors[column];
@@ -61,8 +65,7 @@ export class Habit {
       const level = values[channel] - numbers[at + MEAN];
       const jump = values[channel] - numbers[at + LAST];
       if (level * level <= most * variance && jump * jump <= most * step) continue;
-      // The long-run variance of an AR(1) process, over its variance.
-      const wander = Math.min(MAX_WANDER, Math.max(1, (4 * variance) / step - 1));
+      const wander = Math.min(MAX_WANDER, wanderOf(variance, step));
       const square = Math.max((level * level) / (variance * wander), (jump * jump) / (step * lag));
       if (square > most) most = square;
     }

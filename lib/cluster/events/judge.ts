@@ -39,6 +39,8 @@ export interface Verdict {
   readonly assignment: Assignment;
 }
 
+const isRestless = ({ hops }: Device): boolean => hops.with(-FORGIVEN) > RESTLESS;
+
 export class Judge {
   /** Of the whole fleet, which speaks for a device until that has shown itself worse. */
   readonly spikes = new StrayRate();
@@ -126,7 +128,7 @@ export class Judge {
       device.moveEvidence += evidence;
       if (device.moveEvidence >= PROOF) return this.settle(device, assignment);
       if (evidence > CREEP) hops.stray();
-      if (evidence > CREEP && hops.with(-FORGIVEN) < RESTLESS) return void habit.skip();
+      if (evidence > CREEP && !isRestless(device)) return void habit.skip();
     } else if (departs && habit.count > 0) {
       // The start of a fault must not become habit. But a device may settle elsewhere in its cluster.
       this.endHop(device);
@@ -146,13 +148,17 @@ export class Judge {
     const { yardstick } = this;
     const touches = yardstick.touch(cluster, device.cluster);
     // Noise alone carries a device over the border between two clusters that touch.
-    const limit = this.limit * (touches ? 2 + 40 / device.habit.count : 1);
+    // That is likelier in few columns, and while its habit is young.
+    const caution = 2 + 80 / (device.habit.count * Math.sqrt(yardstick.factors.length));
+    const limit = this.limit * (touches ? caution : 1);
     const weight = evidenceOf('hops', device.hops, this.hops);
     if (departure > limit) return weight;
+    if (isRestless(device)) return 0;
     const gaps = yardstick.gapsFrom(this.values.subarray(0, -1));
     if (gaps[device.cluster] < 2 * gaps[cluster]) return 0;
     if (!touches) return weight / 4;
-    return departure > 2 * this.limit ? weight / 8 : CREEP;
+    // A habit of very few nodes would swallow the move before creeping could prove it.
+    return departure > 2 * this.limit && device.habit.count < YOUTH / 2 ? weight / 8 : CREEP;
   }
 
   /** Two clusters that touch are one destination, since a device there is now in one and now in the other. */

@@ -80,6 +80,16 @@ describe('while learning', () => {
     expect(told(events)).toEqual(['outlier unit-0', 'outlier unit-1']);
   });
 
+  it('many noisy devices, which the model comes to think ordinary, stay outliers', () => {
+    const nodes = scripted(60, 120, (device, tick, normal) =>
+      home(device).map(
+        (value) => value + (device < 9 && tick >= 20 + 3 * device ? 15 * normal() : 0),
+      ),
+    );
+    const events = whileLearning(nodes, 3, { emitEvery: 400 });
+    expect(told(events).sort()).toEqual(range(9).map((device) => `outlier unit-${device}`));
+  });
+
   it('a cluster appears where several devices go, and vanishes once it is forgotten', () => {
     const nodes = scripted(30, 200, wild([20, 20, 20, 20], 80));
     const events = whileLearning(nodes, 4, { emitEvery: 300, window: 1500 });
