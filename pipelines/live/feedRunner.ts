@@ -123,11 +123,11 @@ export class FeedRunner<Input, Output> {
         isObservable(source) ? this.subscribe(source) : this.iterate(source),
       );
     }
-    for await (const { inputs, commit } of batches) {
+    for await (const { inputs, marks = [], commit } of batches) {
       if (!this.areStagesOpen) return;
       // One synchronous step, so that no save can fall between the journal and the stages.
-      if (recovery !== 'reread' && inputs.length > 0) {
-        checkpoint?.append(inputs, recovery === 'flushed journal');
+      if (recovery !== 'reread' && inputs.length + marks.length > 0) {
+        checkpoint?.append([...inputs, ...marks], recovery === 'flushed journal');
       }
       commit?.();
       this.push(inputs, slowReader);

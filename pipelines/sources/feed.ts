@@ -38,6 +38,8 @@ export function checkFeedOptions(check: ArgumentCheck, options: FeedOptions, mor
 /** The inputs that a feed hands over at once. They are journaled and committed together. */
 export interface FeedBatch<Input> {
   readonly inputs: readonly Input[];
+  /** Empty inputs that are only journaled, for what the feed must remember of those it left out. */
+  readonly marks?: readonly Input[];
   /** Tells the source that these inputs are taken: it moves its position, or acknowledges them. */
   readonly commit?: () => void;
 }

@@ -160,8 +160,8 @@ export class MqttSession {
       this.subscriptions.hear(topic);
       this.hadQos0 ||= qos === 0 && !retain;
     }
-    const { inputs, commit } = this.sieve.sift(packets);
-    return { inputs, commit: () => (commit(), acknowledge(client, packets)) };
+    const { inputs, marks, commit } = this.sieve.sift(packets);
+    return { inputs, marks, commit: () => (commit(), acknowledge(client, packets)) };
   }
 
   private accepted({ sessionPresent, properties }: IConnackPacket, version: Version): void {

@@ -128,7 +128,12 @@ export class MqttSieve {
         if (isHandedOn) committed.hear(delivery, checksum);
       }
     };
-    return { inputs, commit };
+    // After a kill, packet ids that were passed over and not journaled would look like a loss.
+    const { topic } = packets.findLast((packet) => this.isExcepted(packet.topic)) ?? {};
+    const after = topic === undefined ? [] : this.leftOut.splice(0);
+    const marks: Delivery[] =
+      topic && after.length > 0 ? [{ topic, payload: '', retained: true, after }] : [];
+    return { inputs, marks, commit };
   }
 
   private leaveOut(id: number | undefined, checksum: number): void {

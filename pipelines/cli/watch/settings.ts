@@ -100,6 +100,9 @@ function baselineOf(flags: WatchFlags): Baseline | undefined {
   if (k !== undefined && kFlag(k) < length) {
     throw new ArgumentError(`-k is ${k}, but ${centers} has ${counted(length, 'center')}`);
   }
+  // A result may have fewer centers than its k, so its own flags can be passed on.
+  if (k !== undefined && kFlag(k) > length)
+    note(`-k has no effect: ${centers} has ${counted(length, 'center')}`);
   return baseline;
 }
 
@@ -179,7 +182,9 @@ const GUESSES: Record<string, Agrees> = {
  * only a guess.
  */
 export function matchSettings(checkpoint: CheckpointFile, settings: WatchSettings): void {
-  const shape = shapeOf(settings.k, settings.pipeline);
+  // The columns of `--centers` are held to the nodes themselves, and are no flag.
+  const parse = { ...settings.pipeline.parse, preferredColumns: undefined };
+  const shape = shapeOf(settings.k, { ...settings.pipeline, parse });
   const saved = checkpoint.restore<Shape>('settings');
   if (!saved && checkpoint.restore('mergeReduce')) {
     throw new ArgumentError(`${checkpoint.path} was not made by probi watch`);

@@ -119,8 +119,7 @@ export function watchedSource(text: string, flags: SourceFlags): WatchedSource {
         event: (line, onSettled) => publisher.send(own.events, line, onSettled),
         async close() {
           const left = await publisher.close();
-          if (left > 0)
-            note(`${address.name} has not confirmed the last ${counted(left, 'message')}`);
+          if (left > 0) note(`${address.name} has not confirmed ${counted(left, 'message')}`);
         },
       };
     },

@@ -42,6 +42,14 @@ it("passes over a broker's messages that lack the columns of the centers", async
   expect(watcher.lines[0]).toMatchObject({ node: 'plant/1', cluster: 1 });
 });
 
+it('goes on from the checkpoint of a run that learned', () => {
+  const args = ['watch', '--checkpoint', file('learned.ckpt')];
+  const centers = file('learned.json', probi([...args, '-k', 2], 'x\n0\n9\n').stdout);
+  const { stdout, stderr } = probi([...args, '--centers', centers, '-k', 5], 'x\n8\n');
+  expect(linesOf(stdout)).toMatchObject([{ node: 3, distance: 1 }, { nodes: 3 }]);
+  expect(stderr).toContain('-k has no effect');
+});
+
 it.each([
   [[], 'x,y\n1,2\n', 2, '-k is needed, or --centers'],
   [['--centers', file('ab.json'), '-k', 1], 'a,b\n1,2\n', 2, 'has 2 centers'],

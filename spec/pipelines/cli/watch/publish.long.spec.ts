@@ -125,6 +125,36 @@ describeWithProgram('mosquitto')('watch --publish', () => {
     expect(event).toMatchObject({ event: 'outlier', node: 'plant/1' });
   });
 
+  it('does not take its own messages for lost ones after a kill', async () => {
+    const { url } = await startMosquitto();
+    const heard = await listen(url, 'out/clustering');
+    const args = [
+      url,
+      '-k',
+      2,
+      '--every',
+      '20ms',
+      '--publish',
+      'out',
+      '--checkpoint',
+      file('own.ckpt'),
+    ];
+    for (const count of [200, 400]) {
+      const watcher = startWatch(args);
+      await watcher.says(/connected/);
+      await publish(url, readings(count - 200, count));
+      await until(() => heard.filter(({ nodes }) => nodes === count).length >= 5);
+      await watcher.stop('SIGKILL');
+    }
+    expect(heard.at(-1)).toMatchObject({
+      rows: 400,
+      skipped: 0,
+      lost: 0,
+      duplicates: 0,
+      doubts: 0,
+    });
+  });
+
   it('says so when the broker refuses, and goes on', async () => {
     const rules = file('acl', 'topic readwrite plant/#\n');
     const { url } = await startMosquitto([...DURABLE, `acl_file ${rules}`]);
