@@ -17,6 +17,16 @@ export interface TableShape {
   readonly style: NumberStyle;
 }
 
+/**
+ * The member of a record that holds what only its place in a JSON document says, such as its id. It
+ * is a symbol, so that it is never taken for a column.
+ */
+export const PLACE_FIELDS = Symbol('place fields');
+
+export interface PlacedRecord {
+  readonly [PLACE_FIELDS]?: { readonly _key?: string; readonly _path?: string };
+}
+
 /** With a listener, no row is left to the scanner, and each reading has its `rowNumber`. */
 export interface RowListener {
   header(at: RowText, table: TableShape): void;

@@ -1,5 +1,6 @@
 // Finds the records that lie deeper in a JSON document, by their path or by their shape.
 
+import { PLACE_FIELDS, type PlacedRecord } from '../../columns/rowListener.js';
 import { folded, isPosition } from '../../columns/schema.js';
 import { looksNumeric } from '../../values/numbers.js';
 import { opened } from './embedded.js';
@@ -111,9 +112,11 @@ export class Nesting {
   }
 
   private keyed(holder: JsonObject, level: Level): unknown[] {
-    const records = Object.entries(holder).map(([_key, one]) =>
-      this.asked.includes('_key') ? { ...(one as JsonObject), _key } : one,
-    );
+    const records = Object.entries(holder).map(([_key, one]) => ({
+      ...(one as JsonObject),
+      ...(this.asked.includes('_key') && { _key }),
+      [PLACE_FIELDS]: { _key },
+    }));
     return this.listed(records, level);
   }
 
@@ -124,7 +127,9 @@ export class Nesting {
     const byFullPath = asked
       .filter((name) => folded(name).startsWith(folded(prefix)))
       .map((name) => [name, new PathGetter(name.slice(prefix.length))] as const);
-    const path = asked.includes('_path') ? { _path: level.keys.join('.') } : {};
+    const _path = level.keys.join('.');
+    const path = asked.includes('_path') ? { _path } : {};
+    const hasSiblings = level.pattern.includes('*');
     const header: unknown[] = Array.isArray(holder?.columns) ? holder.columns : [];
     return list.map((one) => {
       const isRow = Array.isArray(one);
@@ -137,7 +142,8 @@ export class Nesting {
         record[name] = value;
         if (!asked.includes(getter.name)) Reflect.deleteProperty(record, getter.name);
       }
-      return record;
+      if (!hasSiblings) return record;
+      return { ...record, [PLACE_FIELDS]: { _path, ...(own as PlacedRecord)[PLACE_FIELDS] } };
     });
   }
 }

@@ -1,5 +1,11 @@
 /** Notes down the input and its rows while they are read, to give them back once all have labels. */
-import type { RowListener, RowText, TableShape } from '../../../lib/columns/rowListener.js';
+import {
+  PLACE_FIELDS,
+  type PlacedRecord,
+  type RowListener,
+  type RowText,
+  type TableShape,
+} from '../../../lib/columns/rowListener.js';
 import { decodedIn } from '../../../lib/formats/decoded.js';
 import { splitFields } from '../../../lib/formats/delimited/fields.js';
 import { Encoding } from '../../../lib/formats/encoding.js';
@@ -94,7 +100,8 @@ export class RowLog implements RowListener {
   record(at: RowText, record: unknown): number {
     const row = this.addRecord(at, Number(Array.isArray(record)));
     this.names.avoid(Object.keys(record as object));
-    this.records.add(record, at.text);
+    const place = (record as PlacedRecord)[PLACE_FIELDS];
+    this.records.add(place ? { ...place, ...(record as object) } : record, at.text);
     return row;
   }
 

@@ -306,3 +306,21 @@ describe('rows that are joined into readings', () => {
     expect(await clustersIn([text], flags)).toEqual(['cluster', '0', '0', '1', '']);
   });
 });
+
+describe('records that a JSON document names by their place', () => {
+  const fieldsOf = async (document, flags = {}) =>
+    String(await labeled([JSON.stringify(document)], flags))
+      .trim()
+      .split('\n')
+      .map((row) => row.split(',').slice(0, -LABEL_FIELDS.length).join());
+  const [near, far] = centers.centers.map(([x, y]) => ({ x, y }));
+
+  it('keep their ids', async () => {
+    expect(await fieldsOf({ log: { 7: near, 8: far } })).toEqual(['_key,x,y', '7,0,0', '8,20,9']);
+  });
+
+  it('keep the key of their list', async () => {
+    const rows = await fieldsOf({ shed: [near], barn: [far] }, { records: '*' });
+    expect(rows).toEqual(['_path,x,y', 'shed,0,0', 'barn,20,9']);
+  });
+});
