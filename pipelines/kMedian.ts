@@ -84,7 +84,12 @@ export function kMedian(
   check.relations(MERGE_REDUCE_RELATIONS, options);
   const { count, batch, places } = readPoints(check, points, options);
   const isSwapped = options.geo && /(^|\.)(lng|long?|longitude)$/i.test(batch.columns?.[0] ?? '');
-  check.rule(!isSwapped, 'columns', 'the latitude and then the longitude', batch.columns);
+  check.rule(
+    !isSwapped,
+    'columns',
+    'the latitude and then the longitude',
+    batch.columns?.join(', '),
+  );
   const shared = pick(options, SHARED);
   const { sigma, standardize, outliers, effort = 'default' } = shared;
   const areExact = sigma === undefined && !(batch.sigmas ?? batch.probabilities ?? batch.nodes);

@@ -35,7 +35,11 @@ export class Deviations {
     }
     if (stated.length === dimension) return stated;
     if (stated.length === 1) return new Array<number>(dimension).fill(stated[0]);
-    return `${option('sigma')} needs one deviation for all coordinates, or one for each of the ${dimension}, got ${stated.length}`;
+    const coordinates =
+      dimension === 1
+        ? 'the only coordinate'
+        : `all coordinates, or one for each of the ${dimension}`;
+    return `${option('sigma')} needs one deviation for ${coordinates}, got ${stated.length}`;
   }
 }
 

@@ -3,6 +3,7 @@ import { isObservable, map, of, type Observable } from 'rxjs';
 import type { Centers } from '../../lib/cluster/assigner.js';
 import { checkedCenters } from '../../lib/cluster/checkCenters.js';
 import type { ArgumentCheck } from '../../lib/model/arguments.js';
+import { DataError, show } from '../../lib/model/errors.js';
 import type { UncertainNode } from '../../lib/model/node.js';
 import { checkedNode, isList } from '../../lib/model/uncertainNode.js';
 
@@ -22,5 +23,9 @@ export function asNode(
   item: number,
 ): UncertainNode {
   const point = typeof input === 'number' ? [input] : input;
-  return isList(point) ? checkedNode([point], {}, { item }) : point;
+  if (isList(point)) return checkedNode([point], {}, { item });
+  if ((point as Partial<UncertainNode> | null)?.coordinates) return point;
+  throw new DataError(`expected a node, an array of numbers or a number, got ${show(point)}`, {
+    item,
+  });
 }

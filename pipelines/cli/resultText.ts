@@ -1,5 +1,6 @@
 // A result as tables for the terminal.
 
+import { ROUNDING_NOISE } from '../../lib/model/moments.js';
 import type { CostCurve } from '../../lib/cluster/costCurve.js';
 import { traitsOf, type Traits } from '../../lib/cluster/traits.js';
 import type { Result } from '../result.js';
@@ -43,7 +44,8 @@ export function alignedColumns(
 /** Enough decimals for five digits of the column's range, so that near centers differ. */
 export function columnOfNumbers(values: readonly number[], leastDecimals = 0): string[] {
   const largest = Math.max(...values.map(Math.abs));
-  const range = Math.max(...values) - Math.min(...values) || largest || 1;
+  const span = Math.max(...values) - Math.min(...values);
+  const range = span > ROUNDING_NOISE * largest ? span : largest || 1;
   if (largest >= 1e15 || (largest > 0 && largest < 1e-9))
     return values.map((value) => value.toPrecision(6));
   const digits = Math.floor(Math.log10(Math.max(Math.min(range, largest), largest * 1e-10) || 1));

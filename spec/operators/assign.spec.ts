@@ -65,3 +65,9 @@ test('bad centers are refused at once', () => {
     'exactCost: each coordinate of center 1 must be a finite number',
   );
 });
+
+test('a plain object is refused with the forms that are taken', () => {
+  expect(() => lastOf([{ x: 1 }], assign([[0]]))).toThrow(
+    /item 1: expected a node, an array of numbers or a number, got an object/,
+  );
+});

@@ -115,7 +115,8 @@ describe('kMedian', () => {
     [[1, 2], { sigma: 'error' }, ArgumentError, /sigma must be a number/],
     [[1, 2], { columns: ['x'] }, ArgumentError, /unless the points are objects/],
     [[1, 2], { nodeSize: 2 }, ArgumentError, /an option must be one of/],
-    [[{ lng: 8, lat: 50 }], { geo: true }, ArgumentError, /columns must be the latitude and then/],
+    [[{ lng: 8, lat: 50 }], { geo: true }, ArgumentError, /latitude and then.*got "lng, lat"/],
+    [[1, 2], { sigma: [1, 2] }, DataError, /one deviation for the only coordinate, got 2/],
     [[{ x: 1 }, null], {}, DataError, /expected an object/],
   ])('refuses %j with %j', (points, options, kind, message) => {
     const call = () => kMedian(points as never, 1, options as never);

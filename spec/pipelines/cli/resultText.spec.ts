@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { columnOfNumbers } from '../../../pipelines/cli/resultText.js';
 import { probi } from '../../support/cli.js';
 import { blobs, csv } from '../dashboard/support.js';
 
@@ -32,4 +33,8 @@ it('gives the error of a sampled cost, and calls only sampled shares estimates',
   expect(probi(['cluster', '-k', 2, '--size', 5000], input).stdout).toMatch(
     /^cluster +share[^±]*\(exact\)/,
   );
+});
+
+it('shows a column that differs only by rounding as a constant one', () => {
+  expect(columnOfNumbers([0.3, 0.1 + 0.2])).toEqual(columnOfNumbers([0.3, 0.3]));
 });
