@@ -1,4 +1,5 @@
 /** `probi cluster`: finds centers in data or in saved summaries. */
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { lastValueFrom, of } from 'rxjs';
 import type { CostCurve } from '../../../lib/cluster/costCurve.js';
@@ -70,6 +71,9 @@ async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
   const { report } = flags;
   if (report === '-' || report === '') throw new ArgumentError('--report needs the name of a file');
   if (report) checkOutputPath('--report', report, inputs);
+  if (report && flags.labels && resolve(report) === resolve(flags.labels)) {
+    throw new ArgumentError('--labels and --report must be two files');
+  }
   const settings = settingsFrom(flags);
   const labeling =
     flags.labels === undefined
@@ -77,6 +81,9 @@ async function run(inputs: string[], flags: ClusterFlags): Promise<void> {
       : (await import('../labels/labelsFile.js')).labelsFile(flags.labels, inputs, settings);
   let isData = true;
   const summary = await loadSummary(inputs, ks.at(-1), settings, () => (isData = false));
+  if (labeling && !isData) {
+    throw new ArgumentError('--labels needs the data itself: a saved summary has no rows');
+  }
   const { beyond, ...solved } = await solve(summary, servedKs(summary, ks), settings);
   const result = withInput(solved, contentOf(summary).facts.input);
   new ResultWarnings().tell(summary, result);

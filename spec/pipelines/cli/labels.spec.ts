@@ -254,6 +254,24 @@ describe('labeled rows', () => {
       stderr: expect.stringContaining('only once'),
     });
   });
+
+  it('are refused for a saved summary, before any result is printed', () => {
+    const summary = file('saved.probi');
+    probi(['summarize', '-k', 1, '-o', summary], '1\n2\n');
+    expect(probi(['cluster', summary, '--labels', file('none.csv')])).toMatchObject({
+      status: 2,
+      stdout: '',
+      stderr: expect.stringContaining('a saved summary has no rows'),
+    });
+  });
+
+  it('are not overwritten by the report', () => {
+    const outputs = ['--labels', file('both'), '--report', file('both')];
+    expect(probi(['cluster', file('two.csv', '1\n2\n'), '-k', 1, ...outputs])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('must be two files'),
+    });
+  });
 });
 
 describe('rows that are joined into readings', () => {
