@@ -71,10 +71,13 @@ describeWithProgram('nats-server')('the commands of a job', () => {
     const [line] = lines(gathered.stdout);
     const clustered = await start(['cluster', file('fleet.csv', text), ...settings, '--json'])
       .ended;
-    const { centers, cost, costs, ...counts } = JSON.parse(clustered.stdout);
+    const { centers, cost, costs, pValueCurves, ...counts } = JSON.parse(clustered.stdout);
     expect(line).toMatchObject({ ...counts, lag: [0, 0, 0, 0], lost: [0, 0, 0, 0], unfinished: 5 });
     expect(line.cost / cost).toBeCloseTo(1, 3);
     expect([line.centers.length, line.costs.length]).toEqual([centers.length, costs.length]);
+    expect(line.pValueCurves.flat(2)).toEqual(
+      pValueCurves.flat(2).map((value) => expect.closeTo(value, 4)),
+    );
     expect(gathered.stderr).toContain('unfinished nodes hold 5 rows');
     expect(JSON.parse((await start(['inspect', saved, '--json']).ended).stdout).weight).toBe(300);
 
