@@ -31,13 +31,17 @@ describe.each(readdirSync(STATES))('the states of %s', (version) => {
   for (const name of version === 'v1' ? ['watch-many-flags', 'job-by-window'] : []) {
     expected[name].scale = JSON.parse(outcomes)[name].scale.map((old) => expect.closeTo(old, 4));
   }
+  // Since version 2 a job's state knows its log. Here it meets a new one that begins with a gap.
+  for (const name of version === 'v1' ? [] : names.filter(needsServer)) {
+    expected[name].lost = [JSON.parse(read(`${name}.json`).toString()).position];
+  }
 
   async function goesOn(name: string, server = '') {
     const stored = readdirSync(join(STATES, version)).filter((one) => parse(one).name === name);
     const files = Object.fromEntries(stored.map((one) => [parse(one).ext.slice(1), read(one)]));
     const folder = scratch(`${version}-${name}`);
     mkdirSync(folder);
-    const place = { server, file: (one: string) => join(folder, one) };
+    const place = { server, version, file: (one: string) => join(folder, one) };
     const outcome = await scenarios[name].resume({ probi, nats, bin }, place, files);
     expect(JSON.parse(JSON.stringify(outcome, nearlyWhole))).toEqual(expected[name]);
   }

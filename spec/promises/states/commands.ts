@@ -1,5 +1,5 @@
 // What the commands store: the checkpoints and journals of `watch`, and results.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { launch, until } from '../../support/launch.js';
 import {
@@ -24,7 +24,9 @@ const CAUSES = {
 
 /** Watches to the end of the input. */
 function watch(build: Build, flags: string, args: string[], given: object) {
+  const existed = args.includes('--checkpoint') && existsSync(args.at(-1)!);
   const { lines, stderr } = run(build, ['watch', ...flags.split(' '), ...args], given);
+  if (existed && !stderr.includes('going on from')) throw new Error(`not resumed: ${stderr}`);
   const last = lines.at(-1);
   const { clusters, ...rest } = outline(last);
   const causes = Object.entries(CAUSES).map(([cause, note]) => [cause, note.exec(stderr)?.[1]]);
@@ -50,11 +52,13 @@ function fileScenario(flags: string, before: string[], after: string[]): Scenari
       const files = { ckpt: readFileSync(file('ckpt')) };
       return { files, outcome: watchFile(build, file('feed'), all) };
     },
-    async resume(build, { file }, { ckpt }) {
+    async resume(build, { file, version }, { ckpt }) {
       writeFileSync(file('ckpt'), ckpt);
       // A row that was read before is changed, so that reading the file anew gives another outcome.
+      // Later versions would notice that, and rightly read it anew.
       const middle = before.length >> 1;
-      const changed = all.with(middle, ' '.repeat(Buffer.byteLength(all[middle])));
+      const blank = ' '.repeat(Buffer.byteLength(all[middle]));
+      const changed = version === 'v1' ? all.with(middle, blank) : all;
       return watchFile(build, file('feed'), changed, '--checkpoint', file('ckpt'));
     },
   };

@@ -4,12 +4,14 @@ import { grouping, summarizing } from './grouping.js';
 import { jobs } from './jobs.js';
 import { parsing } from './parsing.js';
 import type { Scenario } from './scenario.js';
+import { sinceV2 } from './sinceV2.js';
 
 export const scenarios: Record<string, Scenario> = {
   ...parsing,
   ...grouping,
   ...summarizing,
   ...commands,
+  ...sinceV2,
   ...jobs,
 };
 

@@ -83,3 +83,16 @@ export function readyScenario(name: 'clusterText' | 'clusterReadings', settings:
     (clusterings) => ({ clusterings: clusterings.length, last: outline(clusterings.at(-1)) }),
   );
 }
+
+/** From readings of devices to their events, against two fixed centers. */
+export function eventsScenario(centers: number[][], cut: Cut) {
+  return cutScenario(
+    cut,
+    (probi, inputs, options) =>
+      inputs.pipe(
+        probi.toNodes(1, options),
+        probi.detectEvents(probi.kMedian(centers, 2), pick(options, 'checkpoint')),
+      ),
+    (events) => ({ events: events.map((event) => pick(event, 'event node id from was')) }),
+  );
+}

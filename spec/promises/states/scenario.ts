@@ -14,6 +14,8 @@ export interface Place {
   file: (name: string) => string;
   /** The URL of a NATS server. */
   server: string;
+  /** The folder of the frozen files, such as v1. */
+  version: string;
 }
 
 /** Contents by file extension. */
