@@ -20,8 +20,11 @@ export class InputAdvice {
   private dueAt = FIRST_ROWS;
 
   constructor(
-    private readonly options: ParseOptions & { readonly isScaled?: boolean },
-    /** Gives a column that may name devices, if nodes have several readings. */
+    private readonly options: ParseOptions & {
+      readonly isScaled?: boolean;
+      readonly events?: boolean;
+    },
+    /** Gives a column that may name devices, if nodes have several readings or events are told. */
     private readonly likelyKey: () => LikelyKey | undefined,
     private readonly warn: (text: string) => void,
   ) {}
@@ -50,8 +53,7 @@ export class InputAdvice {
     const device = key === undefined && !keyFromTopic && nodeId === undefined && this.likelyKey();
     if (!device || !(device.isSeen || live ? first : hasLateRows)) return;
     const remedy = `${option('key', shellWord(device.name))} keeps them apart`;
-    this.warn(
-      `if column ${show(device.name)} names devices, their readings share nodes; ${remedy}`,
-    );
+    const harm = this.options.events ? 'they are judged as one' : 'their readings share nodes';
+    this.warn(`if column ${show(device.name)} names devices, ${harm}; ${remedy}`);
   }
 }

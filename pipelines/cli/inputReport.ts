@@ -52,7 +52,7 @@ export class InputReport {
 
   /** The way from input to nodes, counted and reported here. */
   openReader(
-    options: ClusterTextOptions,
+    options: ClusterTextOptions & { readonly events?: boolean },
     sink: NodeSink,
     onBatch?: (batch: Batch) => void,
   ): NodeReader {
@@ -61,8 +61,8 @@ export class InputReport {
     const parse = { measurementsOnly, ...options.parse, onNote: (text: string) => this.note(text) };
     const isGrouped = (options.nodeSize ?? 1) !== 1;
     const advice = new InputAdvice(
-      { ...parse, isScaled: Boolean(options.standardize ?? options.scale) },
-      () => (isGrouped ? reader.likelyKey : undefined),
+      { ...parse, isScaled: Boolean(options.standardize ?? options.scale), events: options.events },
+      () => (isGrouped || options.events ? reader.likelyKey : undefined),
       (text) => this.note(`warning: ${text}`),
     );
     this.advice = this.tally.rows === 0 ? advice : undefined;

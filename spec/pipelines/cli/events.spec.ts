@@ -64,3 +64,11 @@ it.each([
   expect(status).toBe(2);
   expect(stderr).toContain(message);
 });
+
+it.each([
+  ['assign', '--centers', file('origin.json', '[[0]]')],
+  ['watch', '-k', '1'],
+])('%s warns where devices would be judged as one', (...call) => {
+  const rows = `device,x\n${'a,1\nb,2\n'.repeat(20)}`;
+  expect(probi([...call, '--events'], rows).stderr).toMatch(/judged as one; --key device keeps/);
+});
