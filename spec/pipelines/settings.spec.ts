@@ -77,6 +77,7 @@ it('offers threads only where files are read', () => {
     'cluster',
     'cost',
     'assign',
+    'scale',
     'summarize',
   ]);
   expect(() => clusterText([], 1, { threads: 2 } as any)).toThrow('an option must be one of');
