@@ -106,9 +106,14 @@ export class RecordReader {
   }
 
   put(reading: Reading): void {
-    this.partialRows.isActive = false;
     const { rowNumber } = this;
-    this.sink.next(this.oneRow.of(rowNumber ? Object.assign(reading, { rowNumber }) : reading));
+    this.putBatch(this.oneRow.of(rowNumber ? Object.assign(reading, { rowNumber }) : reading));
+  }
+
+  /** Emits rows that have all their values. */
+  putBatch(batch: Batch): void {
+    this.partialRows.isActive = false;
+    this.sink.next(batch);
   }
 
   read(values: readonly unknown[], form: RowForm, at: Line): Reading | Fault {

@@ -70,7 +70,7 @@ export class BlockReader {
       const end = current ? rows.ordinaryUntil(row) : row;
       if (end > row) {
         scanning.onScanned?.(end - row);
-        records.sink.next(rows.batch(row, end, this.nextLines(end - row), cursor.source));
+        records.putBatch(rows.batch(row, end, this.nextLines(end - row), cursor.source));
         start = ends[end - 1];
         row = end;
       } else {

@@ -12,6 +12,7 @@ import { styleOf } from '../../values/numbers.js';
 import type { ColumnGroup, Values } from '../decoded.js';
 import { FlatColumns } from './flatColumns.js';
 import { wholeRows } from './wholeRows.js';
+import { MAX_SIGMA } from '../../model/sigma.js';
 
 /** So many coordinates are laid out at a time, which the processor's cache can hold. */
 const BLOCK_VALUES = 32_768;
@@ -105,12 +106,11 @@ export class ColumnReader {
     const [keys, nodeIds] = [binding.key, binding.nodeId].map((role) =>
       role.length > 0 ? this.labels(role[0], length) : undefined,
     );
-    const amounts = (role: readonly number[], most: number): Float64Array | undefined =>
-      role.length > 0
-        ? this.copyNumbers(role[0], length, 0, most, new Float64Array(length), 0, 1)
-        : undefined;
-    const weights = amounts(binding.weight, MAX_WEIGHT);
-    const probabilities = amounts(binding.probability, 1);
+    const amounts = (role: readonly number[], most: number): Float64Array[] =>
+      role.map((at) => this.copyNumbers(at, length, 0, most, new Float64Array(length), 0, 1));
+    const weights = amounts(binding.weight, MAX_WEIGHT).at(0);
+    const probabilities = amounts(binding.probability, 1).at(0);
+    const sigmas = binding.sigma.length > 0 ? amounts(binding.sigma, MAX_SIGMA) : undefined;
     for (let from = 0; from < length && !records.sink.closed;) {
       const to = records.needsEveryRow ? from : this.ordinaryUntil(from, length);
       if (to === from) {
@@ -128,11 +128,12 @@ export class ColumnReader {
         times: binding.time.length > 0 ? this.times.subarray(from, to) : undefined,
         weights: weights?.subarray(from, to),
         probabilities: probabilities?.subarray(from, to),
+        sigmas: sigmas?.map((column) => column.subarray(from, to)),
         nodes: undefined,
         lines: lines.subarray(from, to),
         source,
       };
-      records.sink.next(batch);
+      records.putBatch(batch);
       from = to;
     }
   }
