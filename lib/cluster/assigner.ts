@@ -229,3 +229,15 @@ export function outlierShareOf({ outlierWeight, weights }: Centers): number {
   if (!outlierWeight || !weights) return 0;
   return outlierWeight / weights.reduce((sum, weight) => sum + weight, outlierWeight);
 }
+
+/** The nodes that each center serves. */
+export function membersOf(
+  clustering: Clustering,
+  nodes: readonly UncertainNode[],
+): UncertainNode[][] {
+  const members = clustering.centers.map((): UncertainNode[] => []);
+  const assigner = new Assigner(clustering);
+  nodes.forEach((node, index) => members[assigner.assign(node, index + 1).cluster].push(node));
+  assigner.release();
+  return members;
+}

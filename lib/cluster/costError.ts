@@ -7,7 +7,7 @@ import { MAX_FAR_SHARE, splitFar } from '../geometry/farPoints.js';
 import { frameFor } from '../geometry/frame.js';
 import { sketchNodes } from '../geometry/sketch.js';
 import type { Clustering } from '../model/clustering.js';
-import { totalMass, type UncertainNode } from '../model/node.js';
+import { realizationCount, totalMass, type UncertainNode } from '../model/node.js';
 import type { ReducedRun, Sampling } from '../model/sampling.js';
 import { stratify } from '../sampling/strata.js';
 import { Assigner } from './assigner.js';
@@ -243,7 +243,7 @@ function thinningErrors(
   }
   assigner.release();
   const left = Math.min(MOST_THINNING_LEFT, THINNING_LEFT_PER_COLUMN * nodes[0].dimension);
-  const rows = nodes.reduce((sum, node) => sum + node.probabilities.length, 0);
+  const rows = realizationCount(nodes);
   const optimism = (CONTEST_FLATTERY * left * found.centers.length) / rows;
   return { variance: left * step * variance, optimism };
 }

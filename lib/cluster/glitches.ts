@@ -2,7 +2,14 @@
 import { centralPoint } from '../geometry/farPoints.js';
 import { frameFor } from '../geometry/frame.js';
 import { NodeSlot } from '../geometry/nodeSlot.js';
-import { buildNode, massOf, realizations, totalMass, type UncertainNode } from '../model/node.js';
+import {
+  buildNode,
+  massOf,
+  realizationCount,
+  realizations,
+  totalMass,
+  type UncertainNode,
+} from '../model/node.js';
 import { cutLargest, keptShareOf, limitWithout, type Cut } from '../model/outliers.js';
 import type { Space } from '../model/space.js';
 import { Assigner, type Centers } from './assigner.js';
@@ -22,7 +29,7 @@ export function withoutStrays(
   space: Space,
   outliers: number,
 ): readonly UncertainNode[] {
-  const rowCount = nodes.reduce((sum, node) => sum + node.probabilities.length, 0);
+  const rowCount = realizationCount(nodes);
   if (rowCount === nodes.length) return nodes;
   const frame = frameFor(space, nodes[0].dimension, nodes);
   const center = centralPoint(nodes, frame);

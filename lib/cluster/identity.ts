@@ -2,7 +2,7 @@
 import { frameFor, pointIn, type Frame } from '../geometry/frame.js';
 import type { Clustering } from '../model/clustering.js';
 import { massOf, type UncertainNode } from '../model/node.js';
-import { Assigner } from './assigner.js';
+import { membersOf } from './assigner.js';
 import { gapBetween, placesOf } from './change.js';
 
 /** A center that moved further than this many radii, old plus new, serves another cluster. */
@@ -13,7 +13,7 @@ const LEAST_SHARE = 0.05;
 const MAX_HALVES_RATIO = 4;
 
 /** What a center takes over from the clustering before. */
-export interface Identity {
+interface Identity {
   readonly id: number;
   /**
    * Where the cluster is known to be. It follows the center, except across empty space: in many
@@ -91,14 +91,6 @@ export function inheritedIdentities(
     heirs[pair.to] = { id: spareIds.pop() as number, home: next.centers[pair.to] };
   }
   return heirs;
-}
-
-function membersOf(clustering: Clustering, nodes: readonly UncertainNode[]): UncertainNode[][] {
-  const members = clustering.centers.map((): UncertainNode[] => []);
-  const assigner = new Assigner(clustering);
-  nodes.forEach((node, index) => members[assigner.assign(node, index + 1).cluster].push(node));
-  assigner.release();
-  return members;
 }
 
 /** The shares of the nodes' mass in the middle third of the way from `center` to `home`, and past it. */

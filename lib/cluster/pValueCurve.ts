@@ -1,7 +1,7 @@
 // Reads a node's pValue off the curve that a clustering keeps for its cluster.
 
 /** Pairs of a distance and its pValue. Distances rise and pValues fall, from an implied [0, 1]. */
-export type PValueCurve = readonly (readonly number[])[];
+type PValueCurve = readonly (readonly number[])[];
 
 /** Past the last pair, the fall slows down once it has made this many powers of e. So none is 0. */
 const FULL_SPEED_FALL = 20;

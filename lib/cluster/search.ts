@@ -73,7 +73,7 @@ export function searchPoints(
 }
 
 /** Centers from sketches, and the cluster that each node had there. */
-export interface RoughClusters {
+interface RoughClusters {
   readonly centers: readonly Point[];
   readonly labels: Int32Array;
 }

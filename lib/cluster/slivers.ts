@@ -1,13 +1,11 @@
 // Finds the centers that serve so little of the mass that glitches may have taken them.
 import type { Clustering } from '../model/clustering.js';
-import type { UncertainNode } from '../model/node.js';
-import { Assigner } from './assigner.js';
 
 /** A sliver has at most this share of the mass, and this share of an average cluster's. */
 const MAX_SHARE = 0.005;
 const MAX_SHARE_OF_AVERAGE = 0.1;
 
-export interface Sliver {
+interface Sliver {
   readonly cluster: number;
   readonly share: number;
 }
@@ -18,16 +16,4 @@ export function sliversOf({ weights, outlierWeight = 0 }: Clustering): Sliver[] 
   return weights
     .map((weight, cluster) => ({ cluster, share: weight / total }))
     .filter(({ share }) => share <= most);
-}
-
-/** The nodes that each center serves. */
-export function membersOf(
-  clustering: Clustering,
-  nodes: readonly UncertainNode[],
-): UncertainNode[][] {
-  const members = clustering.centers.map((): UncertainNode[] => []);
-  const assigner = new Assigner(clustering);
-  nodes.forEach((node, index) => members[assigner.assign(node, index + 1).cluster].push(node));
-  assigner.release();
-  return members;
 }

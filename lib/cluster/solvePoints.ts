@@ -29,7 +29,7 @@ const ROUGH_POINTS_PER_CENTER = 30;
 const PRECISION = 0.02;
 const MAX_MEDIAN_STEPS = 8;
 
-export interface SolvedPoints {
+interface SolvedPoints {
   readonly clustering: Clustering;
   /** For each point, the index of its center. */
   readonly labels: number[];

@@ -14,6 +14,7 @@ import { inheritedIdentities } from './identity.js';
 import { placementOf } from './placement.js';
 import { problemFrom, type Clusterable } from './problem.js';
 import { solve } from './solve.js';
+import { realizationCount } from '../model/node.js';
 
 export interface SolveOptions extends Space {
   /** `'paper'` is plain seeding and ten Lloyd rounds. Default: `'default'`, a swap search. */
@@ -32,7 +33,7 @@ export function checkSolveOptions(check: ArgumentCheck, options: SolveOptions): 
   check.oneOf('variant', options.variant, VARIANTS);
   check.oneOf('effort', options.effort, EFFORTS);
   check.seed(options.seed);
-  check.optionsBy({ outliers: OUTLIER_SHARE }, { outliers: options.outliers });
+  check.optional('outliers', options.outliers, OUTLIER_SHARE);
   checkSpace(check, options);
 }
 
@@ -98,7 +99,7 @@ export class Solver {
     const homes = found.centers.map((center, index) => inherited[index]?.home ?? center);
     const ids = found.centers.map((_, index) => inherited[index]?.id ?? nextId++);
     // One glitch makes its whole node lie far.
-    const rows = nodes.reduce((sum, node) => sum + node.probabilities.length, 0);
+    const rows = realizationCount(nodes);
     const spoiled = Math.min(0.5, (outliers * rows) / nodes.length);
     const placement = placementOf(nodes, found);
     const pValueCurves = fitCurves(placement, ids.length, spoiled);

@@ -4,7 +4,7 @@ import type { ClusterState } from './clusterState.js';
 import type { Lloyd } from './lloyd.js';
 import { chooseSpare, drawClusterByCost, drawInCluster } from './seeding.js';
 
-export interface SearchBudget {
+interface SearchBudget {
   readonly swaps: number;
   /** The search ends after this many swaps in a row without a notable gain. */
   readonly patience: number;

@@ -10,7 +10,7 @@ const LEAST_SHARE = 1 / 3;
 const LEAST_WIDTH = 1 / 2;
 
 /** A column in which a center lies far above or below the median of all centers. */
-export interface Trait {
+interface Trait {
   readonly column: number;
   readonly high: boolean;
 }

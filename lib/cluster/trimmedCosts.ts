@@ -12,7 +12,7 @@ interface Bin {
   mass: number;
 }
 
-export interface Trimmed {
+interface Trimmed {
   readonly weights: number[];
   readonly costs: number[];
   readonly outlierWeight: number;

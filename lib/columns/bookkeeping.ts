@@ -69,7 +69,8 @@ function isDate(value: number): boolean {
   return value >= 9e8 || /^(?:19|20)\d\d(?:0\d|1[0-2])[0-3]\d$/.test(String(value));
 }
 
-function stepsOf(values: readonly number[]): number[] {
+/** The change from each value to the next. */
+export function stepsOf(values: readonly number[]): number[] {
   return values.slice(1).map((value, at) => value - values[at]);
 }
 

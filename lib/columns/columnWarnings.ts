@@ -2,10 +2,11 @@
 
 import { show } from '../model/errors.js';
 import { ROUNDING_NOISE } from '../model/moments.js';
-import type { UncertainNode } from '../model/node.js';
+import { realizationCount, type UncertainNode } from '../model/node.js';
 import { option } from '../model/optionNames.js';
 import type { Reading } from '../model/reading.js';
 import { shellWord } from './schema.js';
+import { stepsOf } from './bookkeeping.js';
 
 const TIME_NAME = /(^|[^a-z])(time|timestamp|ts|date|epoch|millis|year|month|day|hour|minute)$/i;
 const COUNTER_NAME = /(^|[^a-z])(id|no|nr|index|idx|row|record|seq|sequence|counter|fcnt)$|^#$/i;
@@ -52,7 +53,7 @@ export function flickerWarnings(
   nodes: readonly UncertainNode[],
   names?: readonly string[],
 ): string[] {
-  const rows = nodes.reduce((sum, node) => sum + node.probabilities.length, 0);
+  const rows = realizationCount(nodes);
   if (rows < MIN_FLICKER_ROWS) return [];
   return Array.from({ length: nodes[0].dimension }, (_, column) => column)
     .filter((column) => flickers(nodes, column))
@@ -80,7 +81,7 @@ function likenessOf(name: string, values: readonly number[]): string | undefined
   if (TIME_NAME.test(words)) return 'a time';
   if (COUNTER_NAME.test(words)) return 'a counter or an id';
   if (values.length < MIN_ROWS) return undefined;
-  const steps = values.slice(1).map((value, at) => value - values[at]);
+  const steps = stepsOf(values);
   if (steps.some((step) => step < 0) || !steps.some((step) => step > 0)) return undefined;
   if (values[0] >= 1e9) return 'a time';
   const isEven = steps.every((step) => step === steps[0]);

@@ -97,8 +97,7 @@ export interface ParseOptions {
 }
 
 function isColumn(value: unknown): boolean {
-  if (typeof value === 'string') return value.trim() !== '';
-  return Number.isInteger(value) && Number(value) >= 1;
+  return isColumnName(value) || (Number.isInteger(value) && Number(value) >= 1);
 }
 
 function isColumnList(value: unknown): value is Column[] {
@@ -137,7 +136,7 @@ export const PARSE_RULES: Rules<ParseOptions> = {
   metric: COLUMN,
   value: COLUMN,
   hold: { must: DURATION_RULE, holds: (span) => parseDuration(span) !== undefined },
-  records: { must: 'a dotted path', holds: (path) => typeof path === 'string' && isColumn(path) },
+  records: { must: 'a dotted path', holds: isColumnName },
   missing: {
     must: 'an array of strings and numbers',
     holds: (values) =>

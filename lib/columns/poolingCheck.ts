@@ -36,7 +36,7 @@ interface Watched {
 }
 
 /** The last word for a quantity in a label such as `sensor.shed_temperature`. */
-function quantityOf(label: string): number | undefined {
+function quantityNamedIn(label: string): number | undefined {
   const spaced = label.replace(/([a-z])([A-Z][a-z])/g, '$1 $2').replace(/pm2[._]5/i, 'pm25');
   const words = spaced.toLowerCase().split(/[^a-z\d]+/);
   return words.map((word) => QUANTITY_OF.get(word)).findLast((found) => found !== undefined);
@@ -52,7 +52,7 @@ function byUnits(watched: readonly Watched[]): Watched | undefined {
 /** Whether a column is named as one of metrics, and its labels are not all of one known quantity. */
 function namesMetrics({ name, labels }: Watched): boolean {
   if (!METRIC_NAME.test(name) || labels.size < 2) return false;
-  return [...labels].some((label) => quantityOf(label) === undefined);
+  return [...labels].some((label) => quantityNamedIn(label) === undefined);
 }
 
 export class PoolingCheck {
@@ -113,7 +113,7 @@ export class PoolingCheck {
     columns: readonly string[],
   ): Watched[] {
     const candidates = columns.filter((name) => VALUE_NAME.test(name));
-    if (candidates.length !== 1 || columns.some((name) => quantityOf(name) !== undefined))
+    if (candidates.length !== 1 || columns.some((name) => quantityNamedIn(name) !== undefined))
       return [];
     [this.value] = candidates;
     return names
@@ -130,7 +130,7 @@ export class PoolingCheck {
     if (typeof label !== 'string' || labels.has(label) || labels.size >= MAX_LABELS) return false;
     if (this.missing.has(label)) return false;
     labels.add(label);
-    const quantity = quantityOf(label);
+    const quantity = quantityNamedIn(label);
     if (quantity !== undefined && !quantities.has(quantity)) quantities.set(quantity, label);
     return true;
   }

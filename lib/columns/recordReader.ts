@@ -121,9 +121,7 @@ export class RecordReader {
     const point = blankNumbers(coordinates.length);
     let missing: Fault | undefined;
     for (let axis = 0; axis < coordinates.length; axis++) {
-      const value = this.selection.choice?.units
-        ? this.quantity(values, axis, form)
-        : this.number(values, coordinates[axis], form);
+      const value = this.coordinate(values, axis, form);
       if (typeof value === 'number') point[axis] = value;
       else if (value.cause === 'malformed') return value;
       else if (missing) (missing.otherColumns ??= []).push(value.column ?? '');
@@ -211,8 +209,14 @@ export class RecordReader {
     return new ArgumentError(source === undefined ? reason : `${source}: ${reason}`);
   }
 
+  protected coordinate(values: readonly unknown[], axis: number, form: RowForm): number | Fault {
+    return this.selection.choice?.units
+      ? this.quantity(values, axis, form)
+      : this.number(values, form.binding.coordinates[axis], form);
+  }
+
   /** A coordinate that may have a unit, in the unit of its column. */
-  protected quantity(values: readonly unknown[], axis: number, form: RowForm): number | Fault {
+  private quantity(values: readonly unknown[], axis: number, form: RowForm): number | Fault {
     const index = form.binding.coordinates[axis];
     const choice = this.selection.choice as Choice;
     const units = choice.units as Units;

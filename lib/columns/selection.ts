@@ -43,6 +43,11 @@ export function byRole<Value>(values: (role: Role) => readonly Value[]): ByRole<
   return Object.fromEntries(ROLES.map((role) => [role, values(role)])) as ByRole<Value>;
 }
 
+/** The columns that have any role. */
+export function usedColumns(binding: Binding): Set<number> {
+  return new Set(Object.values(binding).flat());
+}
+
 /** Whether a reason that `match` gave lies in the columns asked for, and not in the data. */
 export function isAboutCall(reason: string): boolean {
   return /^there is no column |^a column is chosen twice$| must be a single column$/.test(reason);
@@ -70,6 +75,16 @@ export class Selection {
       [(role === 'coordinates' ? (columns ?? geo) : options[role]) ?? []].flat(),
     );
     this.isGuessed = this.asked.coordinates.length === 0;
+  }
+
+  /** Whether the coordinates are to be guessed, and have not been yet. */
+  get mustGuess(): boolean {
+    return this.isGuessed && !this.choice;
+  }
+
+  /** The columns that the options name, in any role. */
+  get askedColumns(): Column[] {
+    return Object.values(this.asked).flat();
   }
 
   /** The names that a header is expected to have. */
@@ -164,7 +179,7 @@ export class Selection {
     const isTelling = preferred.some((name, index) => name !== String(index + 1));
     const found = isTelling && !this.choice?.named ? finder.allByName(preferred) : undefined;
     if (found) return found;
-    const used = new Set(Object.values(others).flat());
+    const used = usedColumns(others);
     const { kinds, names, sample } = schema;
     const missing = new MissingValues(this.options.missing);
     const isNumeric = (at: number): boolean =>
@@ -204,7 +219,7 @@ function likelyKeyIn(
   { names, named, kinds, sample }: Schema,
   binding: Binding,
 ): LikelyKey | undefined {
-  const used = new Set(Object.values(binding).flat());
+  const used = usedColumns(binding);
   const evidence = names.map((name, at) =>
     used.has(at) ||
     kinds[at] === 'time' ||
@@ -226,7 +241,7 @@ function describeGuess(
   if (!named && coordinates.length === names.length) {
     return names.length === 1 ? 'using the only column' : `using all ${names.length} columns`;
   }
-  const used = new Set(Object.values(binding).flat());
+  const used = usedColumns(binding);
   const unused = (label: string, isWanted: (at: number) => boolean): string => {
     const left = names.filter((_, index) => !used.has(index) && isWanted(index));
     return left.length > 0 ? `; ${label}: ${listed(left)}` : '';

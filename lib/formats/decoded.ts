@@ -2,6 +2,7 @@
 
 import { startOfSource } from '../model/sourceStart.js';
 import type { Kind } from '../values/kinds.js';
+import { DataError, type Place } from '../model/errors.js';
 
 /** Numbers and times, with NaN for null; or else any values that JSON has. */
 export type Values = Float64Array | readonly unknown[];
@@ -57,4 +58,9 @@ export function decodedIn(chunk: Uint8Array): Decoded | undefined {
 export function startedWith(chunk: Uint8Array, name: string, isFinished: boolean): Uint8Array[] {
   if (!decodedIn(chunk)) return [startOfSource(chunk, name, isFinished)];
   return [startOfSource(new Uint8Array(), name, isFinished), chunk];
+}
+
+/** The error for a group on whose bytes its decoder has failed. */
+export function undecodable({ format }: ColumnGroup, error: unknown, place: Place): DataError {
+  return new DataError(`the ${format} data cannot be decoded (${(error as Error).message})`, place);
 }

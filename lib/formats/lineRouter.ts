@@ -3,10 +3,10 @@
 import { foreignFormat, type Encoding } from './encoding.js';
 import { option } from '../model/optionNames.js';
 import { JsonReader } from './json/jsonReader.js';
-import { startsLikeJson } from './json/splitter.js';
+import { LIST_START, startsLikeJson } from './json/splitter.js';
 import { MAX_LINE_BYTES, MAX_LINE_TEXT } from '../model/inputLimits.js';
 import type { Line, RecordReader } from '../columns/recordReader.js';
-import type { Patience } from './delimited/detection.js';
+import type { Patience } from './patience.js';
 import { DelimitedReader } from './delimited/delimitedReader.js';
 import type { Scan } from '../kernels/scanner.js';
 import { BlockReader, type LineCursor } from './blockReader.js';
@@ -166,8 +166,7 @@ export class LineRouter implements LineCursor, RecordLinesHost {
   }
 
   pushRecord(record: object, at: Line): void {
-    // A checkpoint stores a held record as its text.
-    this.json.value(record, this.json.isSettled ? at : { ...at, text: JSON.stringify(record) });
+    this.json.pushRecord(record, at);
     if (this.tables.held.length > 0 && !this.inMessage) this.releaseHeld();
   }
 
@@ -275,7 +274,7 @@ export class LineRouter implements LineCursor, RecordLinesHost {
     const piece = this.lineOf(text);
     if (isFirst) {
       this.overflowsJson =
-        this.isJson(piece) && (splitter.state.list !== null || /^\s*\[\s*[[{]/.test(piece.text));
+        this.isJson(piece) && (splitter.state.list !== null || LIST_START.test(piece.text));
       if (!this.overflowsJson) return this.rows.reject(TOO_LONG, piece);
       this.hasJson = true;
     }

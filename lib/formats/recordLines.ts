@@ -3,7 +3,7 @@
 import type { Line, RecordReader } from '../columns/recordReader.js';
 import { folded, isPosition } from '../columns/schema.js';
 import { show } from '../model/errors.js';
-import { SAMPLE_LINES, type Patience } from './delimited/detection.js';
+import { SAMPLE_LINES, type Patience } from './patience.js';
 import type { Format, LineRecord, LineSyntax } from './format.js';
 import { LINE_PROTOCOL } from './influx/lineProtocol.js';
 import { startsLikeJson } from './json/splitter.js';
@@ -50,11 +50,10 @@ export class RecordLines implements Format<StoredRecordLines> {
     private readonly host: RecordLinesHost,
   ) {
     const { format, delimiter, header, preferredColumns } = rows.options;
-    const asked = Object.values(rows.selection.asked).flat();
     // Whoever counts columns or names a delimiter sees a table.
     this.isRuledOut =
       (format ?? delimiter ?? header) !== undefined ||
-      asked.some(isPosition) ||
+      rows.selection.askedColumns.some(isPosition) ||
       Boolean(preferredColumns?.some((name, at) => isPosition(name) && name !== String(at + 1)));
   }
 
@@ -164,7 +163,8 @@ export class RecordLines implements Format<StoredRecordLines> {
     ) {
       const votes = SYNTAXES.map((syntax) => found.filter((one) => one.syntax === syntax).length);
       // Where some lines are not quite line protocol, all can be read as pairs.
-      this.begin(votes[2] > found.length / 4 ? PAIRS : SYNTAXES[votes.indexOf(Math.max(...votes))]);
+      const arePairs = votes[SYNTAXES.indexOf(PAIRS)] > found.length / 4;
+      this.begin(arePairs ? PAIRS : SYNTAXES[votes.indexOf(Math.max(...votes))]);
     } else if (isFinal) {
       this.passOn();
     }

@@ -3,10 +3,10 @@
 
 import { Fault } from '../columns/fault.js';
 import { readLabel } from '../columns/fieldValues.js';
-import { type RecordReader } from '../columns/recordReader.js';
+import type { RecordReader } from '../columns/recordReader.js';
 import { EPOCH, ISO_TIME } from '../kernels/scanMemory.js';
 import type { Scan } from '../kernels/scanner.js';
-import type { Batch, Labels } from '../model/batch.js';
+import { labelsBetween, type Batch, type Labels } from '../model/batch.js';
 import { MAX_WEIGHT } from '../model/limits.js';
 import type { Encoding } from './encoding.js';
 import type { Scanning } from './format.js';
@@ -58,14 +58,12 @@ export class ScannedRows {
   /** `lines` has the line of each row of the batch. */
   batch(from: number, to: number, lines: Float64Array, source: string | undefined): Batch {
     const { columns } = this.records.selection;
-    const labels = (all?: Labels): Labels | undefined =>
-      all && { texts: all.texts, indexes: (all.indexes as Int32Array).subarray(from, to) };
     return {
       dimension: columns.length,
       points: this.scan.points.subarray(from * columns.length, to * columns.length),
       columns,
-      keys: labels(this.keys),
-      nodeIds: labels(this.nodeIds),
+      keys: labelsBetween(this.keys, from, to),
+      nodeIds: labelsBetween(this.nodeIds, from, to),
       times: this.times?.subarray(from, to),
       weights: this.weights?.subarray(from, to),
       probabilities: this.probabilities?.subarray(from, to),

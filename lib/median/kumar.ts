@@ -12,7 +12,7 @@ const JUDGES = 64;
 const SAMPLE_TOLERANCE = 0.05;
 const MAX_SAMPLE_STEPS = 10;
 
-export interface KumarSettings {
+interface KumarSettings {
   /** How many candidates to take the best of: the paper's r1. */
   readonly trials: number;
   /** Lets the place that `point` already holds compete. */

@@ -98,6 +98,15 @@ export function labelAt(labels: Labels | undefined, row: number): string | undef
   return labels && labels.indexes[row] >= 0 ? labels.texts[labels.indexes[row]] : undefined;
 }
 
+/** The labels of some rows, as a view. Their `indexes` must be an `Int32Array`. */
+export function labelsBetween(
+  all: Labels | undefined,
+  from: number,
+  to: number,
+): Labels | undefined {
+  return all && { texts: all.texts, indexes: (all.indexes as Int32Array).subarray(from, to) };
+}
+
 export function numberAt(column: ArrayLike<number> | undefined, row: number): number | undefined {
   return column === undefined || Number.isNaN(column[row]) ? undefined : column[row];
 }

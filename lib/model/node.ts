@@ -110,6 +110,10 @@ export function totalMass(nodes: readonly UncertainNode[]): number {
   return total;
 }
 
+export function realizationCount(nodes: readonly UncertainNode[]): number {
+  return nodes.reduce((sum, node) => sum + node.probabilities.length, 0);
+}
+
 /** Written out field by field, since a spread is slower and gives objects of many shapes. */
 export function withWeight(node: UncertainNode, weight: number): UncertainNode {
   return {

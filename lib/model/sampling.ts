@@ -58,7 +58,7 @@ export function samplingOf(facts: Recorded, nodes: readonly UncertainNode[]): Sa
 }
 
 /** One of the summaries that are merged, as it weighs now. */
-export interface SampledPart {
+interface SampledPart {
   readonly sampling: Sampling;
   readonly nodes: readonly UncertainNode[];
 }

@@ -54,7 +54,7 @@ export interface SummaryFacts extends Space {
   readonly input?: Readonly<Record<string, unknown>>;
 }
 
-export interface SummaryContent {
+interface SummaryContent {
   readonly facts: SummaryFacts;
   /** The nodes themselves, which must not reach a user. */
   readonly held: () => readonly UncertainNode[];

@@ -1,6 +1,6 @@
 import { Lloyd } from '../cluster/lloyd.js';
 import { ClusterState } from '../cluster/clusterState.js';
-import type { Point } from '../cluster/search.js';
+import { centersOf, type Point } from '../cluster/search.js';
 import { drawClusterByCost, drawInCluster, seedGreedily } from '../cluster/seeding.js';
 import type { UncertainNode } from '../model/node.js';
 import { WeightedDraw, type Random } from '../model/random.js';
@@ -37,9 +37,7 @@ export class CostMeter {
     partition.k = 0;
     seedGreedily(partition, this.k, random);
     new Lloyd(partition).descend(TOLERANCE, MAX_STEPS);
-    return Array.from({ length: partition.k }, (_, cluster) =>
-      this.pointAt(partition.center(cluster)),
-    );
+    return centersOf(partition);
   }
 
   /** Realizations drawn by mass, which leave rare nodes far from any center. */

@@ -1,8 +1,13 @@
 import fc, { type Arbitrary } from 'fast-check';
 import type { UncertainNode } from '../model/node.js';
 import { createRandom } from '../model/random.js';
-import { arbitraryStream, layout, MAX_DIMENSION, MAX_DRAFT_REALIZATIONS } from './arbitraries.js';
-import { printedAs } from './arbitraries.js';
+import {
+  arbitraryStream,
+  layout,
+  MAX_DIMENSION,
+  MAX_DRAFT_REALIZATIONS,
+  printedAs,
+} from './arbitraries.js';
 import { describeNodes } from './describe.js';
 import { EXTENT, MAX_MAGNITUDE, shapeNodes, type Draft, type Shape } from './shapes.js';
 
@@ -15,7 +20,7 @@ export interface Trial {
   readonly seed: number;
 }
 
-export interface TrialSettings {
+interface TrialSettings {
   readonly k: number;
   readonly size: number;
   readonly minSize: number;

@@ -30,9 +30,15 @@ const ZONES = new Map(
     cest: 2,
     eet: 2,
     eest: 3,
-  }).concat(
-    Object.entries({ est: -5, edt: -4, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7, jst: 9 }),
-  ),
+    est: -5,
+    edt: -4,
+    cdt: -5,
+    mst: -7,
+    mdt: -6,
+    pst: -8,
+    pdt: -7,
+    jst: 9,
+  }),
 );
 const YMD = ['ymd'] as const;
 const DMY = ['dmy'] as const;

@@ -9,7 +9,7 @@ export const TIME_UNITS = ['s', 'ms', 'us', 'ns', 'ticks', 'days'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
 
 /** What a stream has shown of how it writes times. */
-export interface TimeStyle {
+interface TimeStyle {
   /** The orders of day, month and year that all its dates allow. */
   orders: DateOrder[];
   /** `epoch`: dates of our time, whose size tells their unit. `digits`: as in 20240301120000. */

@@ -1,10 +1,11 @@
 // Warns of a clustering that glitches, or the last digit of a sensor, may have shaped.
-import { membersOf, sliversOf } from '../../lib/cluster/slivers.js';
+import { sliversOf } from '../../lib/cluster/slivers.js';
 import { flickerWarnings } from '../../lib/columns/columnWarnings.js';
 import type { Clustering } from '../../lib/model/clustering.js';
 import type { UncertainNode } from '../../lib/model/node.js';
 import { contentOf, type Summary } from '../../lib/model/summary.js';
 import { note } from './terminal.js';
+import { membersOf } from '../../lib/cluster/assigner.js';
 
 const MAX_LINES = 5;
 const MAX_SLIVERS = 5;

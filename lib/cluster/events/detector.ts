@@ -50,7 +50,7 @@ const WARM_UP = { center: 30, device: 3, most: 10_000 };
 const SWEEP_COST = 8;
 
 /** A device's steady cluster, which no single node changes, and its state. */
-export interface DeviceStatus {
+interface DeviceStatus {
   readonly id: number;
   readonly state: 'usual' | 'outlier' | 'silent';
 }

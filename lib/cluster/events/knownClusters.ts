@@ -13,7 +13,7 @@ export interface KnownCluster {
   readonly isSlight?: boolean;
 }
 
-export interface ClusterChanges {
+interface ClusterChanges {
   readonly known: KnownCluster[];
   readonly appeared: KnownCluster[];
   readonly vanished: KnownCluster[];

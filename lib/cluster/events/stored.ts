@@ -34,7 +34,7 @@ export interface StoredDevice {
   readonly isWatched?: boolean;
 }
 
-export interface StoredKnownCluster {
+interface StoredKnownCluster {
   readonly id: number;
   readonly center: readonly number[];
   readonly radius: number;

@@ -27,7 +27,7 @@ export class StrayRate {
     return Math.min(0.9, Math.max(0, this.strays + extra) / (this.nodes + 1));
   }
 
-  count(strays: number): void {
+  private count(strays: number): void {
     this.strays += strays;
     this.nodes += strays + 1;
     if (this.nodes < MEMORY) return;

@@ -6,7 +6,7 @@ import { option } from '../../model/optionNames.js';
 import { deviationFault, sigmaColumns } from '../../model/sigma.js';
 import { parseDuration } from '../../values/duration.js';
 import { Fault } from '../fault.js';
-import { type RecordReader } from '../recordReader.js';
+import type { RecordReader } from '../recordReader.js';
 import { folded, listed } from '../schema.js';
 import { Device, type DeviceHost, type Row } from './device.js';
 import type { MetricPlace } from './metricColumns.js';

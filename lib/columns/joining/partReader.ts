@@ -16,7 +16,7 @@ import { PartialSelection } from './partialSelection.js';
 import { joinedColumns, type Part } from './part.js';
 
 /** Where the metric is named, if not in a column alone. */
-export type MetricSource = 'topic' | InfluxSeries | undefined;
+type MetricSource = 'topic' | InfluxSeries | undefined;
 
 type ReadPart = Reading & Pick<Part, 'fault'>;
 
@@ -109,11 +109,7 @@ export class PartReader extends RecordReader {
   }
 
   private readColumns(values: readonly unknown[], form: RowForm, at: Line): Reading | Fault {
-    const numbers = form.binding.coordinates.map((index, axis) =>
-      this.selection.choice?.units
-        ? this.quantity(values, axis, form)
-        : this.number(values, index, form),
-    );
+    const numbers = form.binding.coordinates.map((_, axis) => this.coordinate(values, axis, form));
     const faults = numbers.filter((number) => number instanceof Fault);
     const malformed = faults.find(({ cause }) => cause === 'malformed');
     if (malformed || faults.length === numbers.length) return malformed ?? faults[0];

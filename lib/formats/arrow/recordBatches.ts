@@ -13,7 +13,7 @@ import { decompress } from 'fzstd';
 import { expansionFault } from '../../model/inputLimits.js';
 import { clockText, longsAsNumbers } from '../columnar/typedValues.js';
 import type { ColumnGroup, TypedColumn, Values } from '../decoded.js';
-import { asJson } from '../json/objectReader.js';
+import { asJson } from '../json/asJson.js';
 import { expandLz4Frame } from './lz4Frame.js';
 
 type Field = Batch<unknown>;

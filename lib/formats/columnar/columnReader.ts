@@ -3,9 +3,9 @@
 
 import { Fault } from '../../columns/fault.js';
 import { readLabel } from '../../columns/fieldValues.js';
-import { type RecordReader, type RowForm } from '../../columns/recordReader.js';
+import type { RecordReader, RowForm } from '../../columns/recordReader.js';
 import { folded } from '../../columns/schema.js';
-import type { Batch, Labels } from '../../model/batch.js';
+import { labelsBetween, type Batch, type Labels } from '../../model/batch.js';
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
 import { MAX_COORDINATE, MAX_WEIGHT } from '../../model/limits.js';
 import { styleOf } from '../../values/numbers.js';
@@ -13,6 +13,7 @@ import type { ColumnGroup, Values } from '../decoded.js';
 import { FlatColumns } from './flatColumns.js';
 import { wholeRows } from './wholeRows.js';
 import { MAX_SIGMA } from '../../model/sigma.js';
+import { usedColumns } from '../../columns/selection.js';
 
 /** So many coordinates are laid out at a time, which the processor's cache can hold. */
 const BLOCK_VALUES = 32_768;
@@ -69,7 +70,7 @@ export class ColumnReader {
     const isVector = (path: string): boolean =>
       isGuessed || asked.coordinates.some((column) => folded(String(column)) === path);
     const labels = [...binding.key, ...binding.nodeId];
-    const used = [...new Set(Object.values(binding).flat())];
+    const used = [...usedColumns(binding)];
     // The check for pooled metrics also looks at columns that have no role.
     const { kinds, sample } = columns.schema;
     const isShown = (at: number): boolean =>
@@ -117,14 +118,12 @@ export class ColumnReader {
         this.readRow(from++);
         continue;
       }
-      const part = (all?: Labels): Labels | undefined =>
-        all && { texts: all.texts, indexes: (all.indexes as Int32Array).subarray(from, to) };
       const batch: Batch = {
         dimension,
         points: points.subarray(from * dimension, to * dimension),
         columns: records.selection.columns,
-        keys: part(keys),
-        nodeIds: part(nodeIds),
+        keys: labelsBetween(keys, from, to),
+        nodeIds: labelsBetween(nodeIds, from, to),
         times: binding.time.length > 0 ? this.times.subarray(from, to) : undefined,
         weights: weights?.subarray(from, to),
         probabilities: probabilities?.subarray(from, to),

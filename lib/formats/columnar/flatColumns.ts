@@ -2,10 +2,15 @@
 
 import { Fault } from '../../columns/fault.js';
 import { folded, headerNames, type Schema } from '../../columns/schema.js';
-import { DataError } from '../../model/errors.js';
 import { commonKind, type Kind, type MissingValues } from '../../values/kinds.js';
-import type { ColumnGroup, Cursor, TypedColumn, Values } from '../decoded.js';
-import { asJson } from '../json/objectReader.js';
+import {
+  undecodable,
+  type ColumnGroup,
+  type Cursor,
+  type TypedColumn,
+  type Values,
+} from '../decoded.js';
+import { asJson } from '../json/asJson.js';
 import { objectSchema, PathGetter } from '../json/paths.js';
 import { timeText } from './typedValues.js';
 
@@ -91,8 +96,7 @@ export class FlatColumns {
         const values = (cursor ??= column.open(isLabel))(count);
         return pick ? Array.from(values, pick) : values;
       } catch (error) {
-        const reason = `the ${group.format} data cannot be decoded (${(error as Error).message})`;
-        throw new DataError(reason, { source: this.source, column: column.name });
+        throw undecodable(group, error, { source: this.source, column: column.name });
       }
     };
   }

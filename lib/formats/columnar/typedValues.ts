@@ -1,6 +1,6 @@
 // Spells the values of typed formats as text has them, for the readers that know no types.
 
-const DAY = 86_400_000;
+export const DAY = 86_400_000;
 
 /** ISO 8601 to the microsecond. Midnight is a bare date, so that a time of day may follow it. */
 export function timeText(time: number): string {

@@ -1,13 +1,12 @@
-import { DataError } from '../../model/errors.js';
-import type { ColumnGroup } from '../decoded.js';
-import { asJson } from '../json/objectReader.js';
+import { undecodable, type ColumnGroup } from '../decoded.js';
+import { asJson } from '../json/asJson.js';
 import { timeText } from './typedValues.js';
 
 const BLOCK_ROWS = 1024;
 
 /** Every value of each row of a group, as JSON would hold it. */
 export function* wholeRows(group: ColumnGroup, source: string | undefined): Generator<unknown[]> {
-  const { columns, rows, format } = group;
+  const { columns, rows } = group;
   try {
     const cursors = columns.map((column) => column.open(true));
     for (let done = 0; done < rows; done += BLOCK_ROWS) {
@@ -24,7 +23,6 @@ export function* wholeRows(group: ColumnGroup, source: string | undefined): Gene
       }
     }
   } catch (error) {
-    const reason = `the ${format} data cannot be decoded (${(error as Error).message})`;
-    throw new DataError(reason, { source });
+    throw undecodable(group, error, { source });
   }
 }

@@ -5,20 +5,12 @@ import { option } from '../../model/optionNames.js';
 import { cellsOf, closesQuote, detached, filledWidth } from './fields.js';
 import { MAX_QUOTED_BYTES, MAX_QUOTED_LINES } from '../../model/inputLimits.js';
 import { Fault } from '../../columns/fault.js';
-import { type Line, type RecordReader } from '../../columns/recordReader.js';
+import type { Line, RecordReader } from '../../columns/recordReader.js';
 import { adapted } from './dialectChange.js';
 import type { Layout } from './layout.js';
 import { noteGuesses } from './notes.js';
 import type { SampleRow } from './sample.js';
-import {
-  isDue,
-  isUnlabeled,
-  judge,
-  MAX_SAMPLE_CHARACTERS,
-  MAX_SAMPLE_LINES,
-  SAMPLE_LINES,
-  type Patience,
-} from './detection.js';
+import { isDue, isUnlabeled, judge } from './detection.js';
 import {
   isCommentIn,
   isCutShort,
@@ -31,6 +23,12 @@ import type { Format, Scanning } from '../format.js';
 import { ScanningCache } from '../scanFields.js';
 import type { StoredDelimited } from '../stored.js';
 import { tableScanning } from './scanning.js';
+import {
+  MAX_SAMPLE_CHARACTERS,
+  MAX_SAMPLE_LINES,
+  SAMPLE_LINES,
+  type Patience,
+} from '../patience.js';
 
 const MAX_TOPIC_TABLES = 100_000;
 const HAS_NUMBER = /(?:^|[,;|\s"])[-+]?\d/;

@@ -5,21 +5,12 @@ import { option } from '../../model/optionNames.js';
 
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
 import { timeValue } from '../../columns/fieldValues.js';
-import { type Line, type RecordReader } from '../../columns/recordReader.js';
+import type { Line, RecordReader } from '../../columns/recordReader.js';
 import { findLayout, type Layout } from './layout.js';
 import type { SampleRow } from './sample.js';
 import { lacksDecimalMark, tableFor, thousandsDoubt, type RowFormat } from './rowFormat.js';
-
-/**
- * How long lines may be held to find their dialect. A file gives a full sample. A stream is held
- * only while its first rows leave a doubt. A feed is not held, unless its first row may be bad.
- */
-export type Patience = 'file' | 'stream' | 'feed';
-
-/** The lines that settle a file, and the most that are held while a doubt remains. */
-export const SAMPLE_LINES = 128;
-export const MAX_SAMPLE_LINES = 2048;
-export const MAX_SAMPLE_CHARACTERS = 2 ** 21;
+import { usedColumns, type Binding } from '../../columns/selection.js';
+import { MAX_FEED_HELD, SAMPLE_LINES, type Patience } from '../patience.js';
 
 type Verdict =
   | { readonly is: 'open' | 'empty' }
@@ -30,8 +21,6 @@ const OPEN: Verdict = { is: 'open' };
 /** One or two words, or more with a unit. */
 const ONE_NAME = /^[^@\s]\S*( \S+)?$|[\])%°]C?$/;
 const LABEL_NAME = /device|sensor|id$|name|key|tag|node|label|host|topic|room/i;
-/** A feed whose first rows are all odd starts after this many. */
-const MAX_FEED_HELD = 8;
 
 /** Lines are judged at fixed counts, so that how they arrived makes no difference. */
 export function isDue(count: number, last: Line, patience: Patience): boolean {
@@ -74,11 +63,10 @@ export function judge(
   const datesAreClear = rows.times.preview(times);
   if (isFinal) return verdict;
   if (patience === 'feed') return isTrusted(layout, table, rows) ? verdict : OPEN;
-  const isGuessing = rows.selection.isGuessed && !rows.selection.choice;
   if (!datesAreClear || lacksDecimalMark(table, layout)) return OPEN;
   // A sensor may have been off at first, so a file is searched further for its values.
-  if (isGuessing && schema.kinds.includes('missing') && (patience === 'file' || !isSampled))
-    return OPEN;
+  const hasEmptyColumn = rows.selection.mustGuess && schema.kinds.includes('missing');
+  if (hasEmptyColumn && (patience === 'file' || !isSampled)) return OPEN;
   return isSampled || (patience === 'stream' && isEvident(layout, table, rows)) ? verdict : OPEN;
 }
 
@@ -101,8 +89,7 @@ function oneColumnDoubt(
   patience: Patience,
 ): string | undefined {
   const { delimiter, header, skipBad } = rows.options;
-  const isSettled =
-    delimiter || header === false || Object.values(rows.selection.asked).flat().length > 1;
+  const isSettled = delimiter || header === false || rows.selection.askedColumns.length > 1;
   // On a feed, the line above is more likely a greeting or noise.
   if (isSettled || dialect.delimiter !== ',' || (patience === 'feed' && skipBad)) return undefined;
   const title = above.findLast((row) => !row.isComment);
@@ -136,17 +123,20 @@ function dropsColumn(
   rows: RecordReader,
   from = 0,
 ): boolean {
-  if (!rows.selection.isGuessed || rows.selection.choice) return false;
-  const used = new Set(Object.values(binding).flat());
+  if (!rows.selection.mustGuess) return false;
+  const used = usedColumns(binding);
   return names.some((_, at) => at >= from && !used.has(at) && kinds[at] !== 'time');
+}
+
+function startsWithKey({ key, nodeId }: Binding): boolean {
+  return key.includes(0) || nodeId.includes(0);
 }
 
 /** Whether rows such as "Altitude,34" may be remarks, with the table still to come. */
 function mayBeRemarks(clean: readonly SampleRow[], { names, named, binding }: RowFormat): boolean {
   if (names.length > 2 || clean.some(isUnlabeled)) return false;
-  const isKeyed = binding.key.includes(0) || binding.nodeId.includes(0);
   const labelRepeats = new Set(clean.map((row) => row.cells[0])).size < clean.length;
-  return !isKeyed && !labelRepeats && !(named && LABEL_NAME.test(names[0]));
+  return !startsWithKey(binding) && !labelRepeats && !(named && LABEL_NAME.test(names[0]));
 }
 
 /** Whether a feed may start. Where bad rows are expected, an odd first row needs a second like it. */
@@ -155,7 +145,7 @@ function isTrusted(layout: Layout, table: RowFormat, rows: RecordReader): boolea
   if (layout.isAskedFor && !rows.selection.isGuessed) return data.some((row) => row.numbers > 0);
   const clean = cleanRows(layout, table);
   if (data.length >= MAX_FEED_HELD || clean.length === 0) return data.length >= MAX_FEED_HELD;
-  if (!rows.options.skipBad || rows.selection.choice || !rows.selection.isGuessed) return true;
+  if (!rows.options.skipBad || !rows.selection.mustGuess) return true;
   if (header && mayBeRemarks(clean, table)) return false;
   // NA, unlike an empty cell, suggests a column whose numbers are still to come.
   const isAwaited = (cell: string, at: number): boolean =>
@@ -175,6 +165,9 @@ function isEvident(layout: Layout, table: RowFormat, rows: RecordReader): boolea
   if (mayBeRemarks(clean, table)) return false;
   if (layout.header || clean.length >= 3) return true;
   const [{ kinds, cells, filled }] = clean;
-  const isKeyed = table.binding.key.includes(0) || table.binding.nodeId.includes(0);
-  return !rows.options.skipBad && filled === cells.length && (kinds[0] !== 'text' || isKeyed);
+  return (
+    !rows.options.skipBad &&
+    filled === cells.length &&
+    (kinds[0] !== 'text' || startsWithKey(table.binding))
+  );
 }

@@ -6,7 +6,7 @@ import type { Kind } from '../../values/kinds.js';
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
 import { ambiguity, likelyThousands, needsDecimalMark, styleOf } from '../../values/numbers.js';
 import { Fault } from '../../columns/fault.js';
-import { type RowForm, type RecordReader } from '../../columns/recordReader.js';
+import type { RowForm, RecordReader } from '../../columns/recordReader.js';
 import type { Binding } from '../../columns/selection.js';
 import type { Layout } from './layout.js';
 import { isTyped, type SampleRow } from './sample.js';

@@ -60,10 +60,9 @@ export class Documents {
 
   /** Whether `inOnly` could read a value in another way than it is read among others. */
   mayHoldRecords(value: JsonObject): boolean {
-    const { isGuessed, choice } = this.rows.selection;
     if (!this.maySearch(value)) return false;
     const found = this.finder.inDocument(value);
-    if (!isGuessed || choice) return found.some(({ isByColumn }) => isByColumn);
+    if (!this.rows.selection.mustGuess) return found.some(({ isByColumn }) => isByColumn);
     return found.length > 0 || Boolean(enclosedRecords(value) ?? transposedRecords(value));
   }
 

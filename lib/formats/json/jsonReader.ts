@@ -3,9 +3,9 @@
 import { countOf } from '../../values/kinds.js';
 import { styleOf } from '../../values/numbers.js';
 import { timeValue } from '../../columns/fieldValues.js';
-import { type Line, type RecordReader } from '../../columns/recordReader.js';
+import type { Line, RecordReader } from '../../columns/recordReader.js';
 import type { Schema } from '../../columns/schema.js';
-import { MAX_SAMPLE_CHARACTERS, SAMPLE_LINES, type Patience } from '../delimited/detection.js';
+import { MAX_FEED_HELD, MAX_SAMPLE_CHARACTERS, SAMPLE_LINES, type Patience } from '../patience.js';
 import { isObject, PathGetter, type JsonObject } from './paths.js';
 import { Documents } from './documents.js';
 import { RecordFinder } from './recordFinder.js';
@@ -21,9 +21,6 @@ interface Held {
   readonly value: unknown;
   readonly at: Line;
 }
-
-/** A feed whose first records are all odd starts after this many. */
-const MAX_FEED_HELD = 8;
 
 /** Reads the JSON of one source, or of all messages. It holds records only to choose columns. */
 export class JsonReader implements Format<StoredJson>, JsonHandler {
@@ -73,22 +70,30 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
     else this.takeAll(records, at);
   }
 
+  /** Takes a record that did not come as JSON text. */
+  pushRecord(record: object, at: Line): void {
+    this.value(record, this.withOwnText(record, at));
+  }
+
   private takeAll(records: readonly unknown[], at: Line): void {
     for (const one of records) {
       if (this.rows.sink.closed) return;
-      // A checkpoint stores a held record as its text.
-      this.take(one, this.isSettled ? at : { ...at, text: JSON.stringify(one) });
+      this.take(one, this.withOwnText(one, at));
     }
+  }
+
+  /** A checkpoint stores a held record as its line's text, so that text must be its JSON. */
+  private withOwnText(record: unknown, at: Line): Line {
+    return this.isSettled ? at : { ...at, text: JSON.stringify(record) };
   }
 
   private take(value: unknown, at: Line): void {
     if (this.isSettled) return this.records.read(value, at);
     if (this.held.length === 0 && this.records.takesHeader(value, at)) return;
-    const { selection } = this.rows;
-    const mustChoose = selection.isGuessed && !selection.choice;
-    const batch = mustChoose && isObject(value) ? this.documents.inEnvelope(value) : undefined;
+    const { mustGuess } = this.rows.selection;
+    const batch = mustGuess && isObject(value) ? this.documents.inEnvelope(value) : undefined;
     if (batch) return this.takeAll(batch, at);
-    if (this.patience === 'feed' && mustChoose && this.numberCount(value) === 0) {
+    if (this.patience === 'feed' && mustGuess && this.numberCount(value) === 0) {
       return this.records.read(value, at);
     }
     this.held.push({ value, at });
@@ -97,7 +102,7 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
     if (
       this.patience === 'file'
         ? isFull && this.held.length > 1
-        : isFull || (!this.mayBeDocument() && (!mustChoose || this.isEvident()))
+        : isFull || (!this.mayBeDocument() && (!mustGuess || this.isEvident()))
     ) {
       this.settle();
     }
@@ -210,7 +215,7 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
     // Partial records have shown all their fields once one kind comes again.
     if (this.rows.options.hold !== undefined) return this.agreeing(values).length > 1;
     if (countOf(schema.kinds, 'missing') > 0) return isFeed && this.agreeing(values).length > 1;
-    const hasRoles = Object.values(this.rows.selection.asked).flat().length > 0;
+    const hasRoles = this.rows.selection.askedColumns.length > 0;
     if (!this.rows.options.skipBad || (isFeed && hasRoles)) return true;
     return (
       this.agreeing(values).length > 1 ||

@@ -7,8 +7,8 @@ import { countOf } from '../../values/kinds.js';
 import { Nesting, type Candidate } from './nesting.js';
 import { arraySchema, isContainer, isObject, PathGetter, type JsonObject } from './paths.js';
 import { recordSchema } from './recordSchema.js';
+import { SAMPLE_LINES } from '../patience.js';
 
-const SAMPLE_RECORDS = 128;
 /** The numbers that a server puts around its answer. */
 const ENVELOPE_NUMBER =
   /(?:status|code|count|cnt|total|page|pages|size|limit|offset|took|version|id)$/i;
@@ -17,7 +17,7 @@ export class RecordFinder {
   private readonly nesting: Nesting;
 
   constructor(private readonly rows: RecordReader) {
-    const asked = Object.values(rows.selection.asked).flat().map(String);
+    const asked = rows.selection.askedColumns.map(String);
     this.nesting = new Nesting([...asked, ...(rows.options.preferredColumns ?? [])]);
   }
 
@@ -36,9 +36,8 @@ export class RecordFinder {
     const readable = this.nesting.candidatesIn(document).filter(({ records }) => {
       return typeof selection.match(this.schemaOf(records)) !== 'string';
     });
-    const mustChoose = selection.isGuessed && !selection.choice;
     const isWrapper = (outer: Candidate): boolean =>
-      mustChoose &&
+      selection.mustGuess &&
       countOf(this.schemaOf(outer.records).kinds, 'number') <= 1 &&
       readable.some((inner) => contains(outer, inner));
     const kept = readable.filter((one) => !isWrapper(one));
@@ -75,7 +74,7 @@ export class RecordFinder {
   }
 
   private schemaOf(records: readonly unknown[]): Schema {
-    const sample = records.slice(0, SAMPLE_RECORDS);
+    const sample = records.slice(0, SAMPLE_LINES);
     return Array.isArray(sample[0])
       ? arraySchema(sample.filter(Array.isArray), this.rows.missing)
       : recordSchema(sample.filter(isObject), this.rows);

@@ -5,16 +5,16 @@ import { folded, listed, shellWord, type Schema } from '../../columns/schema.js'
 import { option } from '../../model/optionNames.js';
 import { embeddedFields } from './embedded.js';
 import { objectSchema, type JsonObject } from './paths.js';
+import { SAMPLE_LINES } from '../patience.js';
 
 /** What `mosquitto_sub -F %j` writes around a payload. */
 const MQTT_NUMBERS = ['qos', 'retain', 'payloadlen', 'mid'];
 const LISTED_SETS = 8;
-const SAMPLE_RECORDS = 128;
 
 /** JSON in a string gives columns that can be asked for. They are guessed if there are no others. */
 export function recordSchema(records: readonly JsonObject[], rows: RecordReader): Schema {
   const { missing, options, selection } = rows;
-  const isChoosing = selection.isGuessed && !selection.choice && !options.preferredColumns;
+  const isChoosing = selection.mustGuess && !options.preferredColumns;
   const schemaOf = (some: readonly JsonObject[]): Schema =>
     objectSchema(some, missing, options.hold !== undefined);
   const plain = isChoosing ? records.map((record) => withoutMqtt(record, rows)) : records;
@@ -41,7 +41,7 @@ export function checkFieldSets(
 ): void {
   const { selection, options } = rows;
   if (!selection.isGuessed || !selection.choice?.named || options.hold !== undefined) return;
-  const sets = fieldSets(records.slice(0, SAMPLE_RECORDS), rows);
+  const sets = fieldSets(records.slice(0, SAMPLE_LINES), rows);
   const columns = selection.columns.map(folded);
   const whole = sets.filter((fields) => {
     const names = new Set(fields.map(folded));

@@ -3,7 +3,7 @@
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
 import { styleOf, type NumberStyle } from '../../values/numbers.js';
 import { Fault } from '../../columns/fault.js';
-import { type Line, type RowForm, type RecordReader } from '../../columns/recordReader.js';
+import type { Line, RowForm, RecordReader } from '../../columns/recordReader.js';
 import { ColumnFinder, folded, headerNames, type Schema } from '../../columns/schema.js';
 import { byRole, ROLES, type ByRole } from '../../columns/selection.js';
 import { arraySchema, enclosedRecords, PathGetter, type JsonObject } from './paths.js';

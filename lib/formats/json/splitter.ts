@@ -27,7 +27,8 @@ interface JsonSplitterState {
 
 const JSON_START =
   /^\s*(?:\{(?![\da-f-]{36}\})|\[\s*(?:$|[[{"\]]|(?:-?[\d.]+(?:e[+-]?\d+)?|null|NaN)\s*(?:[,\]]|$)))/i;
-const LIST_START = /^\s*\[\s*[[{]/;
+/** An array whose elements are records. */
+export const LIST_START = /^\s*\[\s*[[{]/;
 /** What Python and hand-written files add to JSON. */
 const LENIENCIES = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|Infinity|,(?=\s*[}\]])/g;
 const REPAIRS = new Map([

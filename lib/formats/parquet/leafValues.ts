@@ -4,7 +4,7 @@ import type { DecodedArray, SchemaElement } from 'hyparquet';
 import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { clockText, longsAsNumbers } from '../columnar/typedValues.js';
 import type { TypedColumn, Values } from '../decoded.js';
-import { asJson } from '../json/objectReader.js';
+import { asJson } from '../json/asJson.js';
 
 export type Decoder = Parameters<typeof convert>[1];
 

@@ -10,7 +10,7 @@ import { decoderOf, kindOf, type Decoder } from './leafValues.js';
 import { PageCursor, pagesOf, readerOf, type Checksum } from './pageCursor.js';
 
 /** What the row groups of one file share. */
-export interface ParquetFile {
+interface ParquetFile {
   readonly schema: SchemaTree;
   readonly compressors: Compressors;
   readonly crc32: Checksum;

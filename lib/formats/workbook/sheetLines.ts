@@ -4,10 +4,9 @@ import type { ParseOptions } from '../../columns/parseOptions.js';
 import { ColumnFinder, listed } from '../../columns/schema.js';
 import { ArgumentError, DataError, show } from '../../model/errors.js';
 import { option } from '../../model/optionNames.js';
-import { clockText, timeText } from '../columnar/typedValues.js';
+import { clockText, DAY, timeText } from '../columnar/typedValues.js';
 import type { Sheet } from '../decoded.js';
 
-const DAY = 86_400_000;
 /** A cell with only a time of day has a date before this one. */
 const FIRST_DATE = Date.UTC(1900, 0, 1);
 
