@@ -1,3 +1,4 @@
+// Checks the centers that a user gives to assign nodes to.
 import type { ArgumentCheck } from '../model/arguments.js';
 import { isPositive } from '../model/rules.js';
 import { checkSpace, spaceFault } from '../model/space.js';

@@ -165,7 +165,7 @@ function contestOf({ labels, meanDistances, gaps }: Placement, node: number): nu
   return 1 / (1 + GAP_WEIGHT * gap * gap) || 0;
 }
 
-/** One stratum of each `step`. */
+/** Cuts a run's nodes into strata, and gives about one in every `step` of them. */
 function strataOf(
   { nodes, space }: Problem,
   placement: Placement,
@@ -201,7 +201,7 @@ function strataOf(
     table.kernels.moments(list + from, members.length, output);
     const scatter = numbers[output + 2 * dimension + 1] / numbers[output + 2 * dimension];
     const width = scatter / distances.mean ** 2 || 0;
-    // What a node's sketch does not tell of its distance, no balancing cancels.
+    // Balancing cannot cancel the part of a node's distance that its sketch does not show.
     const unseen = Math.min(MOST_UNSEEN, byShape.sum / distances.sum || 0);
     const left = Math.min(MOST_LEFT, LEAST_LEFT + LEFT_PER_WIDTH * width) + unseen;
     // The reducer had room to spare, so it joined only equal nodes.
@@ -212,7 +212,7 @@ function strataOf(
   return strata;
 }
 
-/** Of another reducer, no more is assumed than that it samples each cluster. */
+/** The strata for any reducer but the default one, which is only assumed to sample each cluster. */
 function clustersOf({ labels }: Placement, { start, length }: ReducedRun): Stratum[] {
   const groups = new Map<number, number[]>();
   for (let node = start; node < start + length; node++) {
@@ -221,7 +221,7 @@ function clustersOf({ labels }: Placement, { start, length }: ReducedRun): Strat
   return [...groups.values()].map((members) => ({ members, left: LEFT_BY_OTHERS }));
 }
 
-/** Of keeping only some realizations of each node. */
+/** The errors that come of keeping only some realizations of each node. */
 function thinningErrors(
   nodes: readonly UncertainNode[],
   found: Clustering,

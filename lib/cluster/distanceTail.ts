@@ -12,9 +12,9 @@ const LEAST_PRIOR = -5;
 const MAX_BORROWED_NODES = 150;
 
 export class DistanceTail {
-  /** As many nodes of equal mass would tell as much. */
+  /** The effective sample size: so many nodes of equal mass would give the same precision. */
   private readonly count: number;
-  /** The length of 1 before the transform. */
+  /** Excesses are divided by this before the transform. */
   private readonly unit: number;
   /** For each power: the sum of the transformed excesses, and the logarithm of the likelihood. */
   private readonly sums: number[];

@@ -185,7 +185,7 @@ function curveOf({ distances, masses, count, stretch }: Sample, tail: DistanceTa
   return curve;
 }
 
-/** Where every node lay on its center, any distance is news. */
+/** The curve where every node lay on its center, so that any distance is unusual. */
 function noWidthCurve(count: number): number[][] {
   return [[1e-9, 1 / (count + 1)]];
 }

@@ -1,3 +1,4 @@
+// The solver as published, for `variant: 'paper'`.
 import { paperMedian } from '../median/paperMedian.js';
 import { WeightedDraw, type Random } from '../model/random.js';
 import type { NodeTable } from '../geometry/nodeTable.js';

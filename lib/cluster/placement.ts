@@ -12,7 +12,7 @@ export interface Placement {
   readonly masses: Float64Array;
   /** To its center, given that it is realized. */
   readonly distances: Float64Array;
-  /** From its mean. */
+  /** From the node's mean to its center. */
   readonly meanDistances: Float64Array;
   /** How much farther that center would lie, had the node not pulled on it. */
   readonly flattery: Float64Array;

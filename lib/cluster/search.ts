@@ -119,7 +119,7 @@ function descendOn(finer: NodeTable, coarser: Lloyd, plan: Plan): Lloyd {
   return descended(taken, plan);
 }
 
-/** A warm start has no work to spend on the nodes, but its descents are short anyway. */
+/** The `exactWork` of a warm start is 0, which here means no limit: its descents are short anyway. */
 export function descend(lloyd: Lloyd, { tolerance, exactWork }: Plan): void {
   lloyd.descend(tolerance, MAX_DESCENT_STEPS, exactWork || Infinity);
 }

@@ -1,3 +1,4 @@
+// Sets the farthest nodes aside while a solver moves its centers.
 import { cutLargest, keptShareOf } from '../model/outliers.js';
 import { WeightedDraw, type Random } from '../model/random.js';
 

@@ -54,7 +54,7 @@ export function isBookkeeping(name: string, sample: () => readonly unknown[]): b
   if (SERIAL_WORD.test(words) || ID_WORD.test(words)) return areWhole;
   if (TIME_WORD.test(words)) return areDates || keepsDirection(values);
   if (EPOCH_WORD.test(words)) return areDates;
-  // A feed shows one row. NO is a gas, and a count may be a measurement.
+  // A feed may have only one row, so the name decides. But NO is a gas, and a count a measurement.
   if (values.length < MIN_TREND)
     return areWhole && name !== 'NO' && /^(?:no|nr|index|idx|row|record|#)$/.test(words);
   const steps = stepsOf(values);
@@ -74,7 +74,7 @@ export function stepsOf(values: readonly number[]): number[] {
   return values.slice(1).map((value, at) => value - values[at]);
 }
 
-/** As a clock does, and a duration does not. A few values must also keep their pace. */
+/** Whether values mostly rise or mostly fall, as a clock does. A few must also have even steps. */
 function keepsDirection(values: readonly number[]): boolean {
   const steps = stepsOf(values).filter((step) => step !== 0);
   if (steps.length < MIN_TREND - 1) return false;

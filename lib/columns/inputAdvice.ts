@@ -42,7 +42,7 @@ export class InputAdvice {
     this.tell(false);
   }
 
-  /** Late rows suggest a file that is sorted by device, whose first rows show only one. */
+  /** Gives the warnings that are due. Late rows suggest a file that is sorted by device. */
   tell(hasLateRows: boolean): void {
     const { columns, geo, preferredColumns, key, keyFromTopic, nodeId, live } = this.options;
     const first = this.firstReadings;

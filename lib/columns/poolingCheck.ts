@@ -17,9 +17,9 @@ const QUANTITY_OF = new Map(
   QUANTITIES.flatMap((words, index) => words.split(' ').map((word) => [word, index] as const)),
 );
 const VALUE_NAME = /(^|[._ ])(value|val|v|state|reading|result|measurement|payload|mean|\d+)$/i;
-/** Its labels are metrics, whatever they say. */
+/** The name of a column whose labels are metrics, even unknown ones. */
 const METRIC_NAME = /(^|[._ ])(metric|field|param|parameter|variable|quantity|entity_id|n)$/i;
-/** Its labels may be metrics or devices. */
+/** The name of a column whose labels may be metrics or devices. */
 const LABEL_NAME = /(^|[._ ])(name|kind|type|topic|key|measurement|channel|tag|property)$/i;
 const UNIT_NAME = /(^|[._ ])(u|units?|unit_of_measurement)$/i;
 const TIME_NAME = /(^|[._ ])(time|timestamp|ts|t|date|datetime)$/i;
@@ -135,7 +135,7 @@ export class PoolingCheck {
     return true;
   }
 
-  /** Devices may be called after anything. */
+  /** Whether a column names devices, which may be named after quantities without being metrics. */
   private isDevice(name: string): boolean {
     const { key, keyFromTopic } = this.options;
     const isKey = folded(String(key ?? (keyFromTopic && 'topic'))) === folded(name);

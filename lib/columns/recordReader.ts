@@ -21,7 +21,7 @@ import { OneRow, type Batch } from '../model/batch.js';
 import { inUnit, quantityIn, unlessBare, type Units } from './units.js';
 import { deviationFault } from '../model/sigma.js';
 
-/** A line, with where it came from, as it is held while the dialect is found. */
+/** A line of input, with where it came from. */
 export interface Line {
   readonly text: string;
   readonly line: number;

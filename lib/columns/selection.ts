@@ -59,11 +59,11 @@ export class Selection {
   /** The names of the coordinates, shared by all readings. */
   columns: readonly string[] = [];
   readonly asked: ByRole<Column>;
-  /** Whether the coordinates are left to us. */
+  /** Whether no option names the coordinates. */
   readonly isGuessed: boolean;
   /** Columns that their format marks as tags or times. They are never guessed to be coordinates. */
   readonly labels = new Set<string>();
-  /** Of the first rows, if this run has seen them. */
+  /** Found in the first rows, so a run that resumes from a checkpoint has none. */
   likelyKey: LikelyKey | undefined;
 
   constructor(

@@ -1,3 +1,4 @@
+// Reads the rows of a binary file, which its source has opened.
 import type { RecordReader } from '../columns/recordReader.js';
 import { listed } from '../columns/schema.js';
 import { ColumnReader } from './columnar/columnReader.js';

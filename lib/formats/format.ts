@@ -6,7 +6,7 @@ import type { ScanField, ScanPlan } from '../kernels/scanPlan.js';
 /** A format reads any line by `push`, and may say how the scanner can read its ordinary ones. */
 export interface Format<Stored> {
   push(line: Line): void;
-  /** Undefined while lines are held or a record is open. The same object for as long as it holds. */
+  /** Undefined while lines are held or a record is open. The same object until the plan changes. */
   readonly scanning: Scanning | undefined;
   finish(): void;
   save(): Stored;

@@ -34,7 +34,7 @@ export interface RecordLinesHost {
 
 export class RecordLines implements Format<StoredRecordLines> {
   readonly scanning = undefined;
-  /** Once the source has shown it. */
+  /** The syntax of the source's lines, once it is known. */
   syntax: LineSyntax | undefined;
   /** Lines that are either the first records or remarks. */
   held: Line[] = [];
@@ -50,7 +50,7 @@ export class RecordLines implements Format<StoredRecordLines> {
     private readonly host: RecordLinesHost,
   ) {
     const { format, delimiter, header, preferredColumns } = rows.options;
-    // Whoever counts columns or names a delimiter sees a table.
+    // These options, and columns given by position, say that the input is a table or JSON.
     this.isRuledOut =
       (format ?? delimiter ?? header) !== undefined ||
       rows.selection.askedColumns.some(isPosition) ||
@@ -143,7 +143,7 @@ export class RecordLines implements Format<StoredRecordLines> {
       .some((name) => expected.some((one) => one === name || one.startsWith(`${name}.`)));
   }
 
-  /** Records repeat their names, and remarks do not. If `isFinal`, no more lines will tell. */
+  /** Decides if the held lines are records, which repeat their names. If `isFinal`, it must. */
   private settle(isFinal: boolean): void {
     const found = this.held.flatMap(({ text }) => this.recognized(text) ?? []);
     const shapes = new Set(found.map(({ record }) => Object.keys(record.fields).sort().join()));

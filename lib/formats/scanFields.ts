@@ -35,7 +35,7 @@ function scanFieldsOf({ names, binding }: RowForm, records: RecordReader): ScanF
   return fields;
 }
 
-/** Keeps a format's way of scanning, and makes it anew when what it rests on has changed. */
+/** Keeps a format's way of scanning, and makes it anew for another shape, decimal mark or kind of time. */
 export class ScanningCache<Shape> {
   private basis: unknown[] = [];
   private scanning: Scanning | undefined;

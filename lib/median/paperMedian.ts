@@ -1,3 +1,4 @@
+// The 1-median as published, for `variant: 'paper'`.
 import { PULL } from '../kernels/kernels.js';
 import type { Random } from '../model/random.js';
 import type { NodeTable } from '../geometry/nodeTable.js';

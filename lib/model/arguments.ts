@@ -1,3 +1,4 @@
+// Checks the arguments of public functions and the flags of the command.
 import { ArgumentError, show } from './errors.js';
 import { integer, ofType, oneOf, SEED, type Relation, type Rule } from './rules.js';
 

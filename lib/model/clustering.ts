@@ -1,3 +1,4 @@
+// The result of a solver.
 import type { Space } from './space.js';
 
 /** Centers, with what each serves. Plain data that survives `JSON.stringify`. */

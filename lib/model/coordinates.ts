@@ -35,7 +35,7 @@ export function storeCoordinates(
 type Numbers = Int16Array<ArrayBuffer> | Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
 type NumberType = Int16ArrayConstructor | Float32ArrayConstructor | Float64ArrayConstructor;
 
-/** A buffer of its own costs a node more than filling it does, so neighbors in time share one. */
+/** Allocating a buffer takes longer than filling it, so consecutive nodes share one of this size. */
 const POOL_BYTES = 32 * 1024;
 
 let pool = new ArrayBuffer(0);
@@ -59,7 +59,7 @@ export function ownCoordinates(coordinates: ArrayLike<number>): ArrayLike<number
 const MAX_CONVERTED = 4096;
 let converted: Float64Array | undefined;
 
-/** A view of memory that it may share. */
+/** A copy in the smallest typed array that is exact. It may share its buffer with other copies. */
 export function narrowestCopy(values: ArrayLike<number>, start: number, length: number): Numbers {
   // A loop that has met several kinds of array runs at half the speed.
   if (values instanceof Float64Array) return narrowestOf(values, start, length);
@@ -73,7 +73,7 @@ export function narrowestCopy(values: ArrayLike<number>, start: number, length: 
 }
 
 function narrowestOf(values: Float64Array, start: number, length: number): Numbers {
-  // Values that are no short integers mostly show it at once, so that copy is made on trust.
+  // If the first value is a short integer, the rest mostly are, so they are checked while copied.
   if (length === 0 || isShort(values[start])) {
     const shorts = allot(Int16Array, length) as Int16Array<ArrayBuffer>;
     if (copiesAsShorts(values, start, shorts)) return shorts;

@@ -2,5 +2,5 @@
 
 /** The mean radius of the WGS 84 ellipsoid, in meters. */
 export const EARTH_RADIUS = 6_371_008.8;
-/** In one degree. */
+/** The radians in one degree. */
 export const RADIANS = Math.PI / 180;

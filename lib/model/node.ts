@@ -145,7 +145,7 @@ export function withMedian(
   return Object.assign(withWeight(node, node.weight), { median, spread });
 }
 
-/** For a node that outlives most of its neighbors in the stream. */
+/** The node with a buffer of its own, so that keeping it does not keep a shared buffer alive. */
 export function withOwnMemory(node: UncertainNode): UncertainNode {
   const coordinates = ownCoordinates(node.coordinates);
   if (coordinates === node.coordinates) return node;

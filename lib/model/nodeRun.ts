@@ -51,9 +51,9 @@ export interface NodeSink {
   nextRun?(run: NodeRun): void;
   /** The most nodes that the next run may have. */
   readonly room?: number;
-  /** Of a summary that forgets by time and has nodes: its present, its rows, and its latest nodes' times. */
+  /** If the sink forgets by time and has nodes: its clock, its count of rows and its latest times. */
   readonly times?: { now: number; rows: number; recent: readonly number[] };
-  /** Such a summary drops the nodes with a time in this range, and its present goes back. */
+  /** Makes such a sink drop the nodes with a time in this range, and set its clock back. */
   discard?(from: number, to: number): void;
   /** True once nobody listens. */
   readonly closed: boolean;

@@ -13,7 +13,7 @@ export interface Cut {
   readonly keptShare: number;
 }
 
-/** A budget that just covers a glitch must leave none of it: a crumb times 1e150 is still huge. */
+/** Slack in the budget, so that rounding keeps no part of a glitch, which may lie 1e150 away. */
 const ROUNDING = 1e-9;
 
 /**

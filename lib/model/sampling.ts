@@ -63,7 +63,7 @@ interface SampledPart {
   readonly nodes: readonly UncertainNode[];
 }
 
-/** Of the parts' nodes one after another. */
+/** The sampling of all the parts' nodes, put one after another. */
 export function joinSampling(parts: readonly SampledPart[]): Sampling {
   const masses = parts.map(({ nodes }) => totalMass(nodes));
   const mass = masses.reduce((sum, own) => sum + own);
@@ -79,7 +79,7 @@ export function joinSampling(parts: readonly SampledPart[]): Sampling {
   return { reduced, gated, isThinned: parts.some(({ sampling }) => sampling.isThinned) };
 }
 
-/** Of the `length` nodes that a reduction to `size` leaves of these. The earlier errors live on. */
+/** The sampling after a reduction to `size` has left `length` nodes. It includes the earlier errors. */
 export function reducedSampling(
   { sampling, nodes }: SampledPart,
   size: number,

@@ -1,3 +1,4 @@
+// Describes a skipped row for `onSkip`.
 import { DataError, type Place } from './errors.js';
 import type { Skipped } from './reading.js';
 

@@ -37,7 +37,7 @@ export interface SummaryFacts extends Space {
   /** The readings used, and those left out. */
   readonly rows: number;
   readonly skipped: number;
-  /** N. */
+  /** The nodes in a bucket: the paper's N. */
   readonly size: number;
   readonly recipe?: Recipe;
   readonly dimension?: number;

@@ -1,3 +1,4 @@
+// fast-check's generators for readings, nodes and streams of them.
 import fc, { type Arbitrary } from 'fast-check';
 import { ArgumentCheck } from '../model/arguments.js';
 import { realizations, type UncertainNode } from '../model/node.js';

@@ -1,3 +1,4 @@
+// The invariant that a coreset's cost is right on average.
 import { massOf, realizations, totalMass, type UncertainNode } from '../model/node.js';
 import { createRandom } from '../model/random.js';
 import { describeCenters } from './costChecks.js';

@@ -1,3 +1,4 @@
+// Runs the invariants on a reducer, with a test runner or without one.
 import fc, { type Arbitrary } from 'fast-check';
 import { ArgumentCheck } from '../model/arguments.js';
 import type { ReduceFn } from '../coreset/reducer.js';

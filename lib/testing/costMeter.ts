@@ -1,3 +1,4 @@
+// The costs and the sets of centers by which `distortion` compares a coreset with its nodes.
 import { Lloyd } from '../cluster/lloyd.js';
 import { ClusterState } from '../cluster/clusterState.js';
 import { centersOf, type Point } from '../cluster/search.js';

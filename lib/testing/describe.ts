@@ -1,3 +1,4 @@
+// Writes numbers, points and nodes for the report of a broken invariant.
 import { realizations, type UncertainNode } from '../model/node.js';
 
 const MAX_LISTED = 12;

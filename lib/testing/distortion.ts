@@ -1,3 +1,4 @@
+// Measures how far the costs of a coreset lie from those of its nodes.
 import { ArgumentCheck } from '../model/arguments.js';
 import type { Point } from '../cluster/search.js';
 import { DataError, EmptyInputError } from '../model/errors.js';

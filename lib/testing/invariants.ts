@@ -1,3 +1,4 @@
+// The table of invariants that a reducer must keep, and the options for checking them.
 import type { Arbitrary } from 'fast-check';
 import { ArgumentCheck } from '../model/arguments.js';
 import type { ReduceFn } from '../coreset/reducer.js';

@@ -1,3 +1,4 @@
+// Turns generated integers into nodes with the traits that reducers tend to get wrong.
 import { buildNode, type UncertainNode } from '../model/node.js';
 
 export const SHAPES = [

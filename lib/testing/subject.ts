@@ -1,3 +1,4 @@
+// Calls the reducer under test, and checks that each call returns sound nodes.
 import type { ReduceFn } from '../coreset/reducer.js';
 import { show } from '../model/errors.js';
 import type { UncertainNode } from '../model/node.js';

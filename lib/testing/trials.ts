@@ -1,3 +1,4 @@
+// Generates the inputs on which a reducer is checked.
 import fc, { type Arbitrary } from 'fast-check';
 import type { UncertainNode } from '../model/node.js';
 import { createRandom } from '../model/random.js';

@@ -1,4 +1,4 @@
-// A short way for the commonest spelling of a time, in lines that are not scanned.
+// A fast path for ISO 8601 times in UTC, in lines that the scanner does not read.
 
 import { midnightOf } from './dates.js';
 

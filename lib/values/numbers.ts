@@ -79,7 +79,7 @@ export function needsDecimalMark(cell: string): boolean {
 
 /**
  * A cell that suggests that a column's mark groups thousands: as fractions, 1.360 and 1.292 would
- * be strange company for 955 and 939.
+ * be unlikely in a column with 955 and 939.
  */
 export function likelyThousands(cells: readonly string[]): string | undefined {
   const marked = cells.filter((cell) => /[.,]/.test(cell));

@@ -1,3 +1,4 @@
+// What the operators share that cluster each summary or array of nodes.
 import { defer, filter, map, throwIfEmpty, type OperatorFunction } from 'rxjs';
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import type { Clustering } from '../../lib/model/clustering.js';

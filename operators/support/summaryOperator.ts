@@ -1,3 +1,4 @@
+// What the operators share that keep a summary and emit its snapshots.
 import { defer, isObservable, map, merge, Subject, takeUntil, tap } from 'rxjs';
 import type { Observable, OperatorFunction } from 'rxjs';
 import type { Stage } from '../../lib/model/reading.js';

@@ -1,3 +1,4 @@
+// Makes an operator of a stage from `lib`.
 import { concatWith, filter, Observable, type OperatorFunction, type Subscriber } from 'rxjs';
 import type { Sink, Stage } from '../../lib/model/reading.js';
 

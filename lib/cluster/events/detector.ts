@@ -176,7 +176,7 @@ export class EventDetector {
     });
   }
 
-  /** A silent device that speaks again is what it was before. */
+  /** A silent device that reports again is an outlier if it was one, and else has recovered. */
   private reportReturn(device: Device, assignment: Assignment): void {
     const from = device.id as number;
     if (device.outlierSince) return this.report(device, { event: 'outlier', from, assignment });
@@ -214,7 +214,7 @@ export class EventDetector {
     return this.clock.now ?? this.options.now?.() ?? null;
   }
 
-  /** Half again the share of the feed that the busiest device has that was ever wild. 0 for a lone one. */
+  /** 1.5 times the feed's share of the busiest device that has shown a fault. 0 for a lone device. */
   private shareOfOneWildDevice(): number {
     let [all, busiest] = [0, 0];
     for (const { rhythm, lulls, faultEvidence } of this.devices.values()) {

@@ -3,11 +3,11 @@ import type { StrayRate } from './strayRate.js';
 
 /** A change is reported at this much evidence: chance explains it once in 24 million times. */
 export const PROOF = 17;
-/** What a usual node takes from the evidence of a fault, which so may come and go. */
+/** A usual node lowers the evidence of a fault by only this, so an intermittent fault adds up. */
 export const RELIEF = 0.7;
-/** Of a node that is unusual for a baseline, but has come there without a jump. */
+/** The evidence of a node that is unusual for a baseline, but has come there without a jump. */
 export const LINGERING = PROOF / 10;
-/** Of a node that has crossed the border to a touching cluster without a jump. */
+/** The evidence of a node that has crossed the border to a touching cluster without a jump. */
 export const CREEP = PROOF / 100;
 
 /** The lowest rate of strays that is believed. So a change takes three nodes at least. */

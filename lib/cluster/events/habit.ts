@@ -47,9 +47,9 @@ export class Habit {
   }
 
   /**
-   * The square of the largest departure of a channel, in its deviations, or else `least`. A channel that wanders, as
-   * a temperature does, has to jump or to go much further than one that only jitters.
-   * `priors` are the variances of the channels in a cluster of radius 1.
+   * The square of the largest departure of a channel, in its deviations, or else `least`. A channel
+   * that wanders, as a temperature does, has to jump or to go much further than one that only
+   * jitters. `priors` are the variances of the channels in a cluster of radius 1.
    */
   departure(values: Float64Array, priors: Float64Array, radius: number, least: number): number {
     const { numbers, count, lag } = this;

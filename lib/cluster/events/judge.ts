@@ -21,7 +21,7 @@ import type { Yardstick } from './yardstick.js';
 const DEPARTURE = { mild: 1.6, back: 0.7 };
 /** One in so many nodes that keep to their habit is assigned, lest the habit follow a drift unseen. */
 const SPOT_CHECK = 32;
-/** All of a device's first nodes are, and its cluster is then looked up again by its habit. */
+/** So many first nodes of a device are all assigned. Its cluster is then looked up by its habit. */
 const YOUTH = 16;
 /** A node with this pValue is well inside its cluster. */
 const WELL_INSIDE = 0.05;
@@ -42,7 +42,7 @@ export interface Verdict {
 const isRestless = ({ hops }: Device): boolean => hops.with(-FORGIVEN) > RESTLESS;
 
 export class Judge {
-  /** Of the whole fleet, which speaks for a device until that has shown itself worse. */
+  /** The rates of the whole fleet. They apply to a device unless its own are higher. */
   readonly spikes = new StrayRate();
   readonly hops = new StrayRate();
   private yardstick!: Yardstick;
@@ -92,6 +92,7 @@ export class Judge {
       : this.judgeUsual(device, assignment, departure);
   }
 
+  /** Whether there has been only one clustering, as with fixed centers. */
   private get isBaseline(): boolean {
     return this.clusterings === 1;
   }

@@ -8,7 +8,7 @@ const LEAST_GAPS = 3;
 const GAPS_WAITED = 4.2;
 /** An irregular one gets so many deviations. Random arrivals pause longer once in 24 million gaps. */
 const DEVIATIONS_WAITED = 17;
-/** No more nodes than this are taken for left over, since a clock may stop with its device. */
+/** A node is left over only within so many gaps of the last, since a device's clock may stop. */
 const MAX_LEFT_OVER = 20;
 
 export class Rhythm {

@@ -6,7 +6,7 @@ const MEMORY = 4096;
 
 export class StrayRate {
   nodes = 0;
-  /** Those that came to nothing. */
+  /** The strays that ended without a change. */
   strays = 0;
   /** The strays since the last node that stayed. */
   streak = 0;

@@ -49,7 +49,7 @@ export class Devices implements DeviceHost {
     return joinedTo !== undefined && part.time !== undefined && part.time < joinedTo;
   }
 
-  /** A feed keeps no device that has nothing more to give. */
+  /** Gives a part to its device. On a feed, a device is forgotten once all its values are used. */
   take(part: Part, place: MetricPlace, isFeed: boolean): void {
     const { point, fault, time, arrival, weight, line, source, rowNumber } = part;
     const id = idOf(part, place);

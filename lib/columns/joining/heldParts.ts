@@ -18,7 +18,7 @@ export class HeldParts {
   private readonly blocks: Float64Array[] = [];
   private readonly texts: string[] = [];
   private readonly indexes = new Map<string, number>();
-  /** Only where rows are labeled, which no checkpoint outlasts. */
+  /** Filled only while rows are labeled. They are not saved in a checkpoint. */
   private readonly rowNumbers: number[] = [];
   private readonly stride: number;
   private readonly partsInBlock: number;
@@ -44,7 +44,7 @@ export class HeldParts {
     numbers.set(point, VALUES);
   }
 
-  /** Parts of one time keep their order, and so do all unless each has a time. */
+  /** The parts by time, if `sorts` and each has a time, and else as they came. The sort is stable. */
   *inOrder(sorts: boolean): Generator<Part> {
     const order = new Uint32Array(this.length).map((_, index) => index);
     if (sorts) {

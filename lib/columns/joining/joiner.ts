@@ -15,10 +15,10 @@ import { joinedColumns, TOPIC, type Part } from './part.js';
 import type { StoredJoiner } from './stored.js';
 
 const ALL_COLUMNS: MetricPlace = { axis: 0 };
-/** A feed of one metric has shown as much once it has come this often. */
+/** A feed is taken to have a single metric once that has come this often without another. */
 const LONE_METRIC_REPEATS = 16;
 const MAX_FEED_HELD = 10_000;
-/** A feed that has made no reading of this many parts is told why. */
+/** A feed gets a warning if this many parts have made no reading. */
 const FEED_PATIENCE = 100;
 
 /** Joins a feed as it comes, and holds any other input to join it in order of time. */

@@ -48,7 +48,7 @@ export class PartReader extends RecordReader {
     output: Sink<Batch>,
     private readonly joiner: Joiner,
     private readonly metricSource: MetricSource,
-    /** Of the metrics whose values are written with one. */
+    /** The unit of each metric whose values are written with a unit. */
     private readonly units: Map<string, string>,
   ) {
     const takeBatch = (batch: Batch): void => {

@@ -1,3 +1,4 @@
+// The choice of columns for rows that `hold` joins.
 import { ColumnFinder, isPosition, type Schema } from '../schema.js';
 import { Selection, type Binding } from '../selection.js';
 

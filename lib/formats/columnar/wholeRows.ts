@@ -1,3 +1,4 @@
+// Decodes all the columns of a group, for a row listener that gives the rows back.
 import { undecodable, type ColumnGroup } from '../decoded.js';
 import { asJson } from '../json/asJson.js';
 import { timeText } from './typedValues.js';

@@ -70,7 +70,7 @@ export class DelimitedReader implements Format<StoredDelimited> {
     return this.quoted.length > 0;
   }
 
-  /** Whether nothing may end the stream, not even lines that make no table. */
+  /** Whether even lines that make no table are skipped, where they would be an error. */
   private get skipsAll(): boolean {
     return this.isMixed && this.rows.options.skipBad === true;
   }
@@ -155,7 +155,7 @@ export class DelimitedReader implements Format<StoredDelimited> {
     } else if (isFinal) {
       this.dropHeld(NO_ROW, () => false);
     } else if (this.skipsAll && this.held.length >= SAMPLE_LINES / 2) {
-      // No header is this far above its table, so a feed has its noise reported.
+      // No header is this far above its table, so the older lines are reported as noise.
       const recent = this.held.slice(-SAMPLE_LINES / 8);
       this.dropHeld(NO_ROW, (line) => recent.includes(line));
     }

@@ -28,7 +28,7 @@ export function cellsOf(
   if (stamp) {
     const cells = cellsOf(record.slice(stamp[0].length), { delimiter, quote });
     if (!cells || filledWidth(cells) === 0) return cells;
-    // Above the stamps, a header needs a name.
+    // A line without numbers is a header, and gets a name for the stamps' column.
     return [...cells, cells.some((cell) => /^[-+]?\d/.test(cell)) ? stamp[1] : 'stamp'];
   }
   let text = record;

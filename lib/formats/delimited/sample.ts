@@ -8,7 +8,7 @@ import { withUnitCells } from './unitCells.js';
 
 /** One of the first records of a source, as some dialect divides it. */
 export interface SampleRow {
-  /** Of its first line among those held. */
+  /** The index of its first line among the lines held. */
   readonly index: number;
   readonly text: string;
   readonly cells: string[];

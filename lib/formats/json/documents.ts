@@ -31,7 +31,7 @@ export class Documents {
     if (asksForSenml(rows.options)) this.senml = {};
   }
 
-  /** Whether no value is read as it stands. */
+  /** Whether every value goes through `unwrapped`, so that the scanner may read none. */
   get rewritesAll(): boolean {
     return this.senml !== undefined || this.rows.options.records !== undefined;
   }
@@ -84,7 +84,7 @@ export class Documents {
     return records;
   }
 
-  /** Tells of the records and fields inside a record, which the columns chosen do not read so. */
+  /** Notes the nested records and the numbers inside strings that the guessed columns leave out. */
   pointOut(record: JsonObject, at: Line): void {
     const { rows } = this;
     const { isGuessed, columns } = rows.selection;
@@ -123,7 +123,7 @@ export class Documents {
 /** The objects of an array inside the list of records, as Home Assistant has one for each entity. */
 function listedObjects(value: unknown): JsonObject[] | undefined {
   if (!Array.isArray(value) || value.length === 0 || !value.every(isObject)) return undefined;
-  // Its short answer names the entity only once.
+  // Home Assistant's minimal response names the entity only in its first record.
   const { entity_id: entity } = value[0];
   return entity === undefined ? value : value.map((one) => ({ entity_id: entity, ...one }));
 }

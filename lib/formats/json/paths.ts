@@ -73,7 +73,10 @@ export function objectSchema(
   return { names, named: true, kinds, sample };
 }
 
-/** Gets the value at a dotted path, whatever the case of its keys or the dots within them. The path may lead into JSON in a string. */
+/**
+ * Gets the value at a dotted path, whatever the case of its keys or the dots within them. The path
+ * may lead into JSON in a string.
+ */
 export class PathGetter {
   private readonly keys: string[];
   private readonly wanted: string;

@@ -33,7 +33,7 @@ function withoutMqtt(record: JsonObject, { selection }: RecordReader): JsonObjec
   return Object.fromEntries(Object.entries(record).filter(isKept));
 }
 
-/** Refuses guessed columns that no record has together, and warns of those that all records outgrow. */
+/** Refuses guessed columns that no record has together, and warns if every record has more. */
 export function checkFieldSets(
   records: readonly JsonObject[],
   rows: RecordReader,

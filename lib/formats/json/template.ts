@@ -25,7 +25,7 @@ const MAX_PATIENCE = 4096;
 /** A template stays while it reads at least one line for this many that it misses. */
 const MISSES_PER_HIT = 8;
 
-/** Keeps a template that fits the lines of late. */
+/** Keeps a template that fits the recent lines. */
 export class TemplateLearner {
   private template: Template | undefined;
   private patience = 1;

@@ -6,7 +6,7 @@ import type { LineRecord, LineSyntax } from '../format.js';
 import { afterTime } from '../leadingTime.js';
 
 const WORD = String.raw`[\p{L}_][\p{L}\d_./-]{0,60}(?: ?[[(][^\])=:]{1,12}[\])])?`;
-/** Only after a clear divider can a name have several words: "21.5 C Hum: 50" has one of "Hum". */
+/** Only after a clear divider can a name have several words: in "21.5 C Hum: 50" it is "Hum". */
 const NAME = new RegExp(
   String.raw`(?<=^|[,;|&\t] ?|  )(${WORD}(?: ${WORD}){1,3})(?::| =)(?!//)|(?<=^>?|[,;|&\s])(${WORD}) ?[=:](?!//)`,
   'gu',
