@@ -16,6 +16,13 @@ import { summaryOperator } from '../../operators/support/summaryOperator.js';
 import type { NodeReader, TextInput } from '../nodeReader.js';
 import { InputReport } from './inputReport.js';
 
+interface InputSoFar {
+  readonly name: string;
+  /** Its bytes, if it is a saved summary. */
+  readonly saved: Uint8Array[] | undefined;
+  isEmpty?: boolean;
+}
+
 /** One summary of the inputs, of which each is data or a saved summary. Data needs `k`. */
 export async function loadSummary(
   inputs: readonly string[],
@@ -24,14 +31,25 @@ export async function loadSummary(
   onSavedSummary?: () => void,
 ): Promise<Summary> {
   const report = new InputReport();
-  const saved: { name: string; chunks: Uint8Array[] }[] = [];
-  const empty: string[] = [];
-  let isSaved = false;
+  const files: InputSoFar[] = [];
   let reader: NodeReader | undefined;
-  const plan = (): NodeReader['plan'] => (isSaved ? undefined : reader?.plan);
+  const plan = (): NodeReader['plan'] => (files.at(-1)?.saved ? undefined : reader?.plan);
+
+  /** Notes which input the chunk is of, and keeps it if that is a saved summary. */
+  function isData(chunk: TextInput): boolean {
+    if (!(chunk instanceof Uint8Array)) return true;
+    const name = sourceStartedBy(chunk);
+    if (name !== undefined) files.push({ name, saved: startsWithMagic(chunk) ? [] : undefined });
+    const file = files[files.length - 1];
+    // A binary format also begins with an empty chunk, but more follow it.
+    file.isEmpty = name !== undefined && chunk.length === 0;
+    file.saved?.push(new Uint8Array(chunk));
+    // An empty file may be a summary that was cut short, so it does not ask for a k.
+    return !file.saved && !(file.isEmpty && k === undefined);
+  }
 
   function summarizeData(chunks: Observable<TextInput>): Observable<NamedSummary> {
-    if (k === undefined) throw new ArgumentError('-k is needed: how many centers?');
+    if (k === undefined) throw missingK();
     return chunks.pipe(
       summaryOperator(
         keeperSettings(k, settings, report.tally),
@@ -44,26 +62,17 @@ export async function loadSummary(
 
   const parts = await lastValueFrom(
     (await openInputs(inputs, { threads: settings.threads, plan })).pipe(
-      groupBy((chunk) => {
-        if (!(chunk instanceof Uint8Array)) return false;
-        const name = sourceStartedBy(chunk);
-        // An empty file is no data that would ask for a k. What it is shows only beside the others.
-        if (name !== undefined && chunk.length === 0) {
-          empty.push(name);
-          if (saved.length > 0 || (k === undefined && empty.length < inputs.length)) return true;
-        }
-        if (name !== undefined && (isSaved = startsWithMagic(chunk)))
-          saved.push({ name, chunks: [] });
-        if (isSaved) saved[saved.length - 1].chunks.push(new Uint8Array(chunk));
-        return isSaved;
-      }),
-      mergeMap((group) => (group.key ? [] : summarizeData(group))),
+      groupBy(isData),
+      mergeMap((group) => (group.key ? summarizeData(group) : [])),
       toArray(),
     ),
   );
-  if (saved.length > 0 && empty.length > 0) throw emptyFile(empty[0]);
+  const hasSaved = files.some(({ saved }) => saved);
+  const empty = files.find(({ isEmpty }) => isEmpty);
+  if (hasSaved && empty) throw emptyFile(empty.name);
+  if (!hasSaved && k === undefined) throw missingK();
   report.finish();
-  if (saved.length === 0) return parts[0].summary;
+  if (!hasSaved) return parts[0].summary;
   onSavedSummary?.();
 
   for (const [name, value] of parts.length > 0 ? [] : Object.entries(byFlag(settings))) {
@@ -71,8 +80,14 @@ export async function loadSummary(
     note(`${asFlag(name, value !== false)} has no effect on a saved summary`);
   }
   const { decodeSummary, mergeNamed } = await import('./summaryFiles.js');
-  const decoded = saved.map(({ name, chunks }) => decodeSummary(name, Buffer.concat(chunks)));
+  const decoded = files.flatMap(({ name, saved }) =>
+    saved ? decodeSummary(name, Buffer.concat(saved)) : [],
+  );
   return mergeNamed([...decoded, ...parts], settings.seed);
+}
+
+export function missingK(): ArgumentError {
+  return new ArgumentError('-k is needed: how many centers?');
 }
 
 /** A full disk or a failed copy leaves such a file where a summary should be. */

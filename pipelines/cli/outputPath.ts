@@ -4,7 +4,8 @@ import { ArgumentError } from '../../lib/model/errors.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
 import { fileError } from '../sources/files.js';
 
-const DATA_NAME = /\.(csv|tsv|txt|dat|data|log|json|jsonl|ndjson|gz)$/i;
+const DATA_NAME =
+  /\.(csv|tsv|txt|dat|data|log|json|jsonl|ndjson|gz|zst|zip|parquet|arrows?|feather|xlsx)$/i;
 /** As `--labels` appends them to a header, or to a line of JSON. */
 const LABEL_NAMES =
   /cluster(?:":[^,]+,"|[^\w\n]+)(?:probi_)*distance(?:":[^,]+,"|[^\w\n]+)(?:probi_)*score/;
@@ -20,7 +21,7 @@ export function checkOutputPath(flag: string, path: string, inputs: readonly str
   if (output?.isFile() && inputs.map(look).some(isOutput)) {
     throw new ArgumentError(`${flag} ${path} would replace an input`);
   }
-  // A flag that was taken for a switch swallows the first input.
+  // In `--report a.csv b.csv` the user may mean two inputs, but the flag takes the first.
   if (output?.size && DATA_NAME.test(path) && !holdsOurOutput(path)) {
     throw new ArgumentError(
       `${flag} ${path} would replace what looks like data; name another file, or delete it first`,

@@ -14,7 +14,7 @@ import type { PipelineSettings } from '../../settings/settings.js';
 import { solverOptions } from '../../summarize.js';
 import { kFlag } from '../flags.js';
 import { examples } from '../help.js';
-import { loadSummary } from '../loadSummary.js';
+import { loadSummary, missingK } from '../loadSummary.js';
 import { checkOutputPath } from '../outputPath.js';
 import { factsOf, resultOf, withInput, type Result } from '../../result.js';
 import { curveTable, resultTable } from '../resultText.js';
@@ -117,7 +117,7 @@ function kRange(text: string): number[] {
 function servedKs(summary: Summary, ks: number[]): number[] {
   const most = contentOf(summary).facts.recipe?.k;
   if (ks.length === 0) {
-    if (most === undefined) throw new ArgumentError('-k is needed: how many centers?');
+    if (most === undefined) throw missingK();
     return [most];
   }
   if (most === undefined || Math.max(...ks) <= most) return ks;

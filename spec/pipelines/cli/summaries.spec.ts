@@ -96,3 +96,23 @@ test('a summary that a far later one makes forgotten is named, with both times',
   expect(notesOf(later)).not.toContain('warning');
   expect(notesOf(wrong)).toMatch(/warning: .*right.probi.*2025-01-01.*wrong.probi.*2099-01-01/);
 });
+
+test.each(['parquet', 'feather', 'xlsx'])('a summary mixes with data in a .%s file', (ending) => {
+  const data = join(root, `fixtures/formats/fleet.${ending}`);
+  const earlier = file('earlier.probi');
+  const { rows } = probiJson(['summarize', data, '-k', 2, '-o', earlier]);
+  expect(probiJson(['cluster', earlier, data, '-k', 2]).rows).toBe(2 * rows);
+  expect(probiJson(['cluster', data, earlier, '-k', 2]).rows).toBe(2 * rows);
+});
+
+test.each(['parquet', 'feather', 'arrow', 'arrows', 'xlsx', 'zip', 'csv.zst'])(
+  'an output does not replace a .%s file',
+  (ending) => {
+    const data = file(`monday.${ending}`, 'readings');
+    expect(probi(['summarize', '-k', 2, '-o', data, fleet])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('would replace what looks like data'),
+    });
+    expect(readFileSync(data, 'utf8')).toBe('readings');
+  },
+);
