@@ -1,5 +1,7 @@
 /** Sends the readings in files or streams to a job's partitions. */
 import { createHash, randomUUID, type Hash } from 'node:crypto';
+import { decodedIn } from '../../../lib/formats/decoded.js';
+import { chosenSheet } from '../../../lib/formats/workbook/sheetLines.js';
 import { DataError } from '../../../lib/model/errors.js';
 import type { Reading } from '../../../lib/model/reading.js';
 import { pick } from '../../../lib/model/rules.js';
@@ -126,7 +128,10 @@ class Publisher {
     const finite = sources.filter(({ isFeed }) => !isFeed);
     const areJoined = await readSources(finite, parsing, (at) => ({
       reading: (reading) => this.check(reading),
-      afterChunk: (chunk) => void hashes.get(finite[at])?.update(chunk),
+      afterChunk(chunk) {
+        const sheet = otherSheetIn(chunk, parsing, job.settings.parse);
+        hashes.get(finite[at])?.update(chunk).update(sheet);
+      },
       end: () => undefined,
     }));
     if (areJoined && sources.length > 1) {
@@ -209,6 +214,22 @@ class Publisher {
     const fault = columnsFault(columns, found, parse);
     if (fault) throw new DataError(fault, { source });
     return columns;
+  }
+}
+
+/**
+ * Two sheets of one workbook are two inputs. Gives the name of the sheet that is read, or '' if the
+ * chunk is no workbook or the job's settings alone would choose that sheet.
+ */
+function otherSheetIn(chunk: Uint8Array, parsing: ParseOptions, ofJob: JobParseOptions): string {
+  const sheets = decodedIn(chunk)?.sheets;
+  if (!sheets) return '';
+  const { name } = chosenSheet(sheets, parsing);
+  try {
+    return chosenSheet(sheets, ofJob).name === name ? '' : name;
+  } catch {
+    // The job's settings choose none of these sheets.
+    return name;
   }
 }
 

@@ -2,6 +2,7 @@ import { nanos } from '@nats-io/transport-node';
 import { appendFileSync, mkdirSync, readFileSync } from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
+import { unzipSync, zipSync } from 'fflate';
 import { lastValueFrom, of } from 'rxjs';
 import { expect, test } from 'vitest';
 import { DataError, parse, realizations, toNodes } from '../../../pipelines/index.js';
@@ -42,6 +43,20 @@ describeWithProgram('nats-server')('publish', () => {
       await publish(job, file('day.parquet', readFileSync(`fixtures/formats/${name}`)), suite.at);
     }
     expect((await suite.drained(job)).summary.count).toBe(480);
+  });
+
+  test('counts each sheet of a workbook, and each only once however it is chosen', async () => {
+    const job = await suite.job({ parse: { columns: ['humidity'] } });
+    const parts = unzipSync(readFileSync('fixtures/formats/two-sheets.xlsx'));
+    parts['xl/worksheets/sheet3.xml'] = parts['xl/worksheets/sheet2.xml'];
+    const [twoSheets, oneSheet] = [file('two.xlsx', zipSync(parts)), 'fixtures/formats/fleet.xlsx'];
+    for (const sheet of ['Readings', 'Limits', 'limits']) {
+      await publish(job, twoSheets, { ...suite.at, parse: { sheet } });
+    }
+    for (const sheet of [undefined, 'Readings']) {
+      await publish(job, oneSheet, { ...suite.at, parse: { sheet } });
+    }
+    expect((await suite.drained(job)).summary.count).toBe(3 * 240);
   });
 
   const rows = (line: (at: number) => string) => Array.from({ length: 203 }, (_, at) => line(at));
