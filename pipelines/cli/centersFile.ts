@@ -67,10 +67,11 @@ export function baselineFrom(flags: CentersFlags): Baseline {
   const used = SETTINGS.filter(({ withCenters }) => withCenters !== 'ignored').map(
     ({ name }) => name,
   );
-  const given = flagValues(pick(flags, used));
+  const usedFlags = pick(flags, used);
+  const given = flagValues(usedFlags);
   const { stored, input } = readResult(flags.centers);
   const remembered = flags.remembered === false ? {} : rememberedIn(input, given, flags.centers);
-  const settings = settingsFrom(pick(flags, used), remembered);
+  const settings = settingsFrom(usedFlags, remembered);
   if (flags.standardize && !stored.scale) {
     throw new ArgumentError(
       `--standardize needs the scale that probi cluster found, but ${flags.centers} has none`,
@@ -172,7 +173,7 @@ function refuseSummary(chunk: TextInput): void {
   throw new DataError('it is a saved summary, but this command needs the data itself', { source });
 }
 
-/** Other names pass only where the user chose them, or where one side has mere positions. */
+/** Names may differ, with a warning, only if a flag chose the columns or one side has no names. */
 function compareColumns(
   read: readonly string[],
   expected: readonly string[],

@@ -1,3 +1,5 @@
+// Writes a user's text as one cell of CSV.
+
 import { printable } from './terminal.js';
 
 /** A cell that a spreadsheet shows as text, and that cannot steer a terminal. */

@@ -1,3 +1,5 @@
+// Recognizes the errors that mean that memory has run out.
+
 const CODES = ['ERR_WORKER_OUT_OF_MEMORY', 'ERR_MEMORY_ALLOCATION_FAILED', 'ERR_STRING_TOO_LONG'];
 /** V8 gives these errors no code. */
 const MESSAGES =

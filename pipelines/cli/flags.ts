@@ -27,3 +27,8 @@ export function kFlag(text: string): number {
 export function seedFlag(text: string | undefined): number {
   return text === undefined ? DEFAULT_SEED : flagValue('--seed', text, SEED, readNumber);
 }
+
+/** Commander's parser for a flag that may be repeated: it collects the texts in order. */
+export function collected(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}

@@ -1,3 +1,5 @@
+// Opens a command's reader, and prints its notes, warnings and skipped rows.
+
 import { InputAdvice } from '../../lib/columns/inputAdvice.js';
 import type { Batch } from '../../lib/model/batch.js';
 import { show } from '../../lib/model/errors.js';

@@ -1,3 +1,5 @@
+// Opens the files that a command's arguments name.
+
 import { defer, finalize, type Observable } from 'rxjs';
 import type { TextInput } from '../nodeReader.js';
 import { readFiles, type ReadFilesOptions } from '../sources/readFiles.js';

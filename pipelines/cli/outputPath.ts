@@ -1,3 +1,5 @@
+// Checks the path of a file that a command is to write.
+
 import { closeSync, openSync, readSync, statSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
 import { ArgumentError } from '../../lib/model/errors.js';

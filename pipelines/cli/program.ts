@@ -1,14 +1,19 @@
+// Assembles the program `probi` from its commands.
+
 import { Command } from 'commander';
 import { readFileSync } from 'node:fs';
-import { addJobCommands } from './commands/jobs.js';
 import { addAssign } from './commands/assign.js';
 import { addCluster } from './commands/cluster.js';
 import { addCost } from './commands/cost.js';
+import { addGather } from './commands/gather.js';
 import { addInspect } from './commands/inspect.js';
+import { addJob } from './commands/job.js';
 import { addMerge } from './commands/merge.js';
+import { addPublish } from './commands/publish.js';
 import { addScale } from './commands/scale.js';
 import { addSummarize } from './commands/summarize.js';
 import { addWatch } from './commands/watch.js';
+import { addWorker } from './commands/worker.js';
 import { examples } from './help.js';
 import { printable } from './terminal.js';
 
@@ -21,6 +26,10 @@ const COMMANDS = [
   addMerge,
   addInspect,
   addWatch,
+  addJob,
+  addPublish,
+  addWorker,
+  addGather,
 ];
 
 export function createProgram(): Command {
@@ -49,6 +58,5 @@ export function createProgram(): Command {
       ),
     );
   for (const add of COMMANDS) add(program);
-  addJobCommands(program);
   return program;
 }

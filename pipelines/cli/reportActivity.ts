@@ -1,5 +1,4 @@
 // Finds the events and the devices' timeline of a report, in a second pass over the input.
-import { lastValueFrom, tap } from 'rxjs';
 import { Assigner } from '../../lib/cluster/assigner.js';
 import { EventDetector } from '../../lib/cluster/events/detector.js';
 import type { UncertainNode } from '../../lib/model/node.js';
@@ -18,7 +17,7 @@ export async function reportActivity(
   result: Result,
 ): Promise<ActivityLog | undefined> {
   const held = contentOf(summary).held();
-  const byKey = settings.parse?.nodeId === undefined && result.input?.nodeId === undefined;
+  const byKey = settings.parse.nodeId === undefined && result.input?.nodeId === undefined;
   const isTimed = held.some(({ time }) => time !== undefined);
   const isSample = !isData || firstPipe(inputs) !== undefined;
   if (!isTimed && (isSample || !byKey || held.every(({ key }) => key === undefined)))
@@ -41,7 +40,7 @@ export async function reportActivity(
         secondPassBaseline(result, settings),
         new SilentReport(),
       );
-      await lastValueFrom(nodes.pipe(tap(take)), { defaultValue: undefined });
+      await nodes.forEach(take);
     }
     return log;
   } finally {

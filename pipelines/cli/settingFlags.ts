@@ -6,7 +6,7 @@ import type { InputSettings } from '../settings/inputSettings.js';
 import type { Stage } from '../settings/row.js';
 import type { PipelineSettings } from '../settings/settings.js';
 import { FLAG_RELATIONS, SETTINGS, type Setting, type SettingName } from '../settings/table.js';
-import { flagValue } from './flags.js';
+import { collected, flagValue } from './flags.js';
 
 /** The flags in the table, as commander hands them over. */
 export type SettingFlags = { readonly [Name in SettingName]?: string | boolean | string[] };
@@ -25,7 +25,7 @@ export function addSettingFlags(
   for (const { name, argument, help, group = '', choices, repeats, negatedHelp, hidden } of rows) {
     const option = new Option(`${asFlag(name)} ${argument}`.trim(), help);
     if (choices) option.choices(choices);
-    if (repeats) option.argParser((text, earlier: string[] = []) => [...earlier, text]);
+    if (repeats) option.argParser(collected);
     const negated = negatedHelp ? [new Option(asFlag(name, false), negatedHelp)] : [];
     for (const one of [option, ...negated]) {
       command.addOption(one.helpGroup(group).hideHelp(hidden ?? false));

@@ -4,8 +4,8 @@ import { note } from './terminal.js';
 
 /** A wrapper such as npm passes on the Ctrl-C that this process has just had itself. */
 const ECHO_MS = 1000;
-/** Signals that waited while the thread was busy all come at once. More than these are no echo. */
-const MOST_ECHOES = 2;
+/** Signals that waited for a busy thread all come at once. More than these mean a second Ctrl-C. */
+const MOST_AT_ONCE = 3;
 
 /**
  * A signal that the first SIGINT or SIGTERM aborts, for a command that runs until it is stopped.
@@ -14,11 +14,11 @@ const MOST_ECHOES = 2;
 export function stopSignal(lastStep: string): AbortSignal {
   const stop = new AbortController();
   let stoppedAt: number | undefined;
-  let echoes = -1;
+  let signals = 0;
   const onSignal = (): void => {
     stoppedAt ??= performance.now();
     stop.abort();
-    if (performance.now() - stoppedAt < ECHO_MS && ++echoes <= MOST_ECHOES) return;
+    if (performance.now() - stoppedAt < ECHO_MS && ++signals <= MOST_AT_ONCE) return;
     note(`stopped at once, without ${lastStep}`);
     process.exit(1);
   };

@@ -1,11 +1,10 @@
 /** Reads, merges and writes saved summaries, and names the file in each error. */
-import { FormatError } from '../../lib/model/errors.js';
 import { timeText } from '../../lib/nodes/clock/limits.js';
 import { survival } from '../../lib/summary/forgetting.js';
 import { checkMatching, mergeSummaries } from '../../lib/summary/mergeSummaries.js';
 import { contentOf, type Summary, type SummaryFacts } from '../../lib/model/summary.js';
 import { summaryFromBytes, summaryToBytes } from '../../lib/summary/summaryBytes.js';
-import { readWhole, writeAtomically } from '../sources/files.js';
+import { naming, readWhole, writeAtomically } from '../sources/files.js';
 import { counted, grouped } from '../../lib/values/counts.js';
 import { note } from './terminal.js';
 
@@ -17,13 +16,7 @@ export interface NamedSummary {
 }
 
 export function decodeSummary(name: string, bytes: Uint8Array): NamedSummary {
-  try {
-    return { name, summary: summaryFromBytes(bytes) };
-  } catch (cause) {
-    throw cause instanceof FormatError
-      ? new FormatError(`${name}: ${cause.message}`, { cause })
-      : cause;
-  }
+  return { name, summary: naming(name, () => summaryFromBytes(bytes)) };
 }
 
 export function readSummary(path: string): NamedSummary {

@@ -1,3 +1,5 @@
+// The HTML document of the report and the live page, with its script and style inline.
+
 import { createHash } from 'node:crypto';
 import type { PageData } from './pageData.js';
 import { script, style } from './page.generated.js';

@@ -1,3 +1,5 @@
+// Collects a live run's clusterings, counts and events, and answers the page's requests.
+
 import { randomUUID } from 'node:crypto';
 import type { Summary } from '../../lib/model/summary.js';
 import { ClusterStyles } from './view/styles.js';
@@ -32,7 +34,7 @@ export class LiveRun {
   private made = { number: 0, json: 'null' };
   private snapshot?: { activity: Activity; until: number };
   private nextViewAt = 0;
-  /** When the time spent on views so far will have been earned. */
+  /** The time by which the work on views so far is no more than `TIME_SHARE` of the run. */
   private earnedAt = -Infinity;
 
   /** `now` gives milliseconds since 1970, and never goes back. */

@@ -1,3 +1,5 @@
+// Makes the page that `cluster --report` writes.
+
 import { basename } from 'node:path';
 import type { Summary } from '../../lib/model/summary.js';
 import { ClusterStyles } from './view/styles.js';

@@ -1,3 +1,5 @@
+// The queue between a feed's stages and the reader of their results.
+
 import { Inbox } from '../sources/inbox.js';
 import { onAbort } from '../sources/waiting.js';
 

@@ -45,3 +45,12 @@ export function parseAddress(
   const name = `${scheme}://${url.host}${path === '/' ? '' : path}`;
   return { url, name, scheme, host: url.hostname.replace(/^\[|\]$/g, ''), username, password };
 }
+
+/** A part of a URL with its % escapes decoded, or as it is if one is broken. Undefined if empty. */
+export function unescaped(text: string | undefined): string | undefined {
+  try {
+    return text ? decodeURIComponent(text) : undefined;
+  } catch {
+    return text;
+  }
+}

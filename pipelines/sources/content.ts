@@ -7,7 +7,7 @@ import { fileError } from './files.js';
 
 export const CHUNK_BYTES = 384 * 1024;
 
-export interface ContentOptions {
+interface ContentOptions {
   /** Opens the bytes for reading in any order, if they are a regular file. */
   readonly openStored?: () => Stored;
   readonly isInArchive?: boolean;

@@ -12,7 +12,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import { IoError } from '../../lib/model/errors.js';
+import { FormatError, IoError } from '../../lib/model/errors.js';
 
 const REASONS: Record<string, string> = {
   ENOENT: 'no such file or folder',
@@ -32,6 +32,16 @@ const LONGEST_DELAY_MS = 2560;
 export function fileError(action: 'read' | 'write', path: string, cause: unknown): IoError {
   const { code = '', message } = cause as NodeJS.ErrnoException;
   return new IoError(`cannot ${action} ${path}: ${REASONS[code] ?? message}`, { cause });
+}
+
+/** Runs `read`, and puts `what` before the message of a `FormatError`, which only says "it". */
+export function naming<Result>(what: string, read: () => Result): Result {
+  try {
+    return read();
+  } catch (cause) {
+    if (!(cause instanceof FormatError)) throw cause;
+    throw new FormatError(`${what}: ${cause.message}`, { cause });
+  }
 }
 
 export function readWhole(path: string): Buffer {

@@ -2,7 +2,7 @@
 
 import { ArgumentCheck } from '../../lib/model/arguments.js';
 import type { Message } from '../../lib/model/reading.js';
-import { parseAddress } from './address.js';
+import { parseAddress, unescaped } from './address.js';
 import type { Delivery } from './deliveries.js';
 import type { LiveSource } from './feed.js';
 import { liveSource } from './liveSource.js';
@@ -71,12 +71,4 @@ export function fromMqtt(url: string | URL, options: FromMqttOptions = {}): Live
       })();
     },
   });
-}
-
-function unescaped(text: string | undefined): string | undefined {
-  try {
-    return text && decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }

@@ -1,3 +1,5 @@
+// The one queue between pushing and pulling, for sockets, brokers and results.
+
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { onAbort } from './waiting.js';
 

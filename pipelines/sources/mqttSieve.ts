@@ -81,7 +81,7 @@ export class MqttSieve {
     this.mayBeQueued.clear();
   }
 
-  /** Reports a doubt, once in a connection. The reason reads on from the broker's name. */
+  /** Reports a doubt, once in a connection. The message is the broker's name, then `reason`. */
   readonly doubt = (reason: string): void => {
     if (this.doubts.has(reason)) return;
     this.doubts.add(reason);

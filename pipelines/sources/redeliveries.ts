@@ -2,8 +2,8 @@
 
 import type { PacketIds } from './packetIds.js';
 
-/** Where `Redeliveries` tells what it finds. A reason reads on from the broker's name. */
-export interface Findings {
+/** Where `Redeliveries` tells what it finds. A reason is printed after the broker's name. */
+interface Findings {
   doubt(reason: string): void;
   dropped(count: number): void;
 }

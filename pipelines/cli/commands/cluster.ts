@@ -30,7 +30,7 @@ interface ClusterFlags extends SettingFlags {
 }
 
 /** For a range of k: the suggested clustering, and the cost of each. */
-export interface ClusterResult extends Result {
+interface ClusterResult extends Result {
   readonly suggested?: number;
   readonly distinct?: boolean;
   readonly curve?: { k: number; cost: number }[];

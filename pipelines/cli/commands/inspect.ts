@@ -29,7 +29,7 @@ async function run(path: string, flags: { json?: boolean; seed?: string }): Prom
 
 function asJson(summary: Summary, seed: number): object {
   const { facts, held } = contentOf(summary);
-  const { size, recipe, dimension, columns, forgetting } = facts;
+  const { size, recipe, dimension, columns, forgetting, outliers } = facts;
   const space = spaceOfFacts(facts);
   const nodes =
     held().length > size ? sampleStrata(held(), size, space, createRandom(seed)) : held();
@@ -46,7 +46,7 @@ function asJson(summary: Summary, seed: number): object {
     columns,
     ...space,
     forgetting,
-    outliers: contentOf(summary).facts.outliers,
+    outliers,
     coreset,
   };
 }

@@ -1,6 +1,7 @@
 /** `probi watch`: the flags for clustering a live feed. */
 import type { Command } from 'commander';
 import { addAddressFlags } from '../addressFlags.js';
+import { collected } from '../flags.js';
 import { examples } from '../help.js';
 import { addSettingFlags } from '../settingFlags.js';
 import { stopSignal } from '../stopSignal.js';
@@ -38,11 +39,7 @@ export function addWatch(program: Command): void {
     .option('--no-follow', 'stop at the end of the file, or when the connection closes')
     .option('--listen', 'listen at a tcp:// address, for any number of senders')
     .option('--send <text>', 'a message for a WebSocket server, on each connection')
-    .option(
-      '--topic <filter>',
-      'an MQTT topic filter; may be repeated (default: #)',
-      (topic, earlier: string[] = []) => [...earlier, topic],
-    )
+    .option('--topic <filter>', 'an MQTT topic filter; may be repeated (default: #)', collected)
     .option('--publish <topic>', 'send results to TOPIC/clustering and TOPIC/events on that broker')
     .option('--client-id <name>', 'the MQTT session (default: random, kept in the checkpoint)')
     .option('--username <name>', 'or PROBI_USERNAME, or in the URL')

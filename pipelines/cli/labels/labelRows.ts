@@ -47,7 +47,7 @@ function feed(log: RowLog, input: TextInput, reader: NodeReader): void {
   if (!(input instanceof Uint8Array)) throw untraceable();
   const name = sourceStartedBy(input);
   if (name !== undefined) {
-    // The start alone makes the parser give up the last rows of the source before.
+    // An empty first chunk flushes the rows of the previous source before the log moves on.
     reader.push(startOfSource(new Uint8Array(), name));
     log.begin(name);
   }

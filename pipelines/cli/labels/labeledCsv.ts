@@ -1,3 +1,5 @@
+// Writes labeled rows as CSV, for input that is neither delimited text nor JSON lines.
+
 import { csvText } from '../csvText.js';
 import type { RowLog } from './rowLog.js';
 

@@ -1,3 +1,5 @@
+// Holds the numbers of the row table in bounded memory.
+
 import { ScratchFile } from './scratchFile.js';
 
 const PAGE_NUMBERS = 1024;

@@ -23,7 +23,7 @@ export interface LoggedSource {
   readonly copy: SourceCopy;
   readonly firstRow: number;
   endRow: number;
-  /** The rows of a workbook are read as delimited text, but its bytes are none. */
+  /** A workbook's rows are parsed as delimited text, but there are no lines to give back. */
   isWorkbook?: boolean;
   table?: TableShape;
   header?: RowPlace;
@@ -31,7 +31,7 @@ export interface LoggedSource {
 
 /** The shape of a header that comes again, where files were joined. */
 export const REPEATED_HEADER = -1;
-/** The shape of a line among records that is none. */
+/** The shape of a line that stands among records, but cannot be parsed as one. */
 export const UNREADABLE = -2;
 
 export class RowLog implements RowListener {

@@ -1,3 +1,5 @@
+// Records which node each row has joined, and the label of that node.
+
 import type { Assignment } from '../../../lib/cluster/assigner.js';
 import { ArgumentError } from '../../../lib/model/errors.js';
 import type { Membership } from '../../../lib/nodes/membership.js';

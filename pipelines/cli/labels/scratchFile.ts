@@ -1,3 +1,5 @@
+// Temporary disk space for the rows that wait for their labels.
+
 import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';

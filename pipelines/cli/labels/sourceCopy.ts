@@ -1,9 +1,11 @@
+// Keeps an input's bytes on disk, and reads them back as lines.
+
 import { wideEncodingOf, type WideEncoding } from '../../../lib/formats/encoding.js';
 import { DataError } from '../../../lib/model/errors.js';
 import type { ScratchFile } from './scratchFile.js';
 
 /** A line as its bytes spell it: one character for each byte, or in UTF-16 for each two. */
-export interface RawLine {
+interface RawLine {
   readonly text: string;
   /** Empty at the end of a source that has no last line end. */
   readonly end: string;

@@ -1,7 +1,10 @@
+// The flags that the commands on NATS share: the server's address and login, and durations.
+
 import { Option, type Command } from 'commander';
 import { parseDuration } from '../../../lib/values/duration.js';
 import { ArgumentError, show } from '../../../lib/model/errors.js';
 import type { ServerOptions } from '../../nats/job/server.js';
+import { collected } from '../flags.js';
 import { note } from '../terminal.js';
 
 /** The flags of `addServerFlags`, as commander hands them over. */
@@ -26,7 +29,7 @@ export function addServerFlags(command: Command): Command {
     .addOption(
       new Option('--server <url>', 'such as nats://host:4222; several with commas between them')
         .env('NATS_URL')
-        .argParser((url, earlier: string[] = []) => [...earlier, url]),
+        .argParser(collected),
     );
   for (const [flag, description, variable] of FLAGS) {
     command.addOption(new Option(flag, description).env(variable));

@@ -1,3 +1,5 @@
+// A job's status as a table for the terminal.
+
 import { resetWarning } from '../../nats/job/bookmark.js';
 import type { JobStatus } from '../../nats/job/jobStatus.js';
 import { leavesOf, spelled } from '../../nats/job/settings.js';

@@ -15,7 +15,7 @@ import type { NodeReader } from '../../nodeReader.js';
 import type { ClusterTextOptions } from '../../settings/options.js';
 import type { InputReport } from '../inputReport.js';
 
-/** So many unread lines put a guess in doubt, if they are this many times the rows that were read. */
+/** The columns are guessed again after 16 unreadable lines, if 9 rows fail for each that is read. */
 const DOUBT = { lines: 16, ratio: 9 };
 /** So many rows without a column that was asked for, and none with it, show a typo. */
 const ROWS_FOR_TYPO = 100;

@@ -12,7 +12,6 @@ const RATE_SPAN = 12;
 export class Screen {
   private readonly timer = setInterval(() => this.tick(), REDRAW_MS).unref();
   private readonly samples: { at: number; rows: number }[] = [];
-  private heading: Heading;
   private drawn = '';
   private pending = '';
   /** Gathers each redrawing for one write, which does not flicker. Some terminals give a size of 0. */
@@ -30,9 +29,8 @@ export class Screen {
 
   constructor(
     private readonly status: WatchStatus,
-    heading: Heading,
+    private heading: Heading,
   ) {
-    this.heading = heading;
     if (process.stderr.isTTY) aroundNotes((write) => this.above(write));
     this.draw();
   }

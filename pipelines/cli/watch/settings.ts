@@ -11,6 +11,7 @@ import type { AddressFlags } from '../addressFlags.js';
 import type { CheckpointFile } from '../../live/checkpoint/checkpointFile.js';
 import { DEFAULT_SAVE_EVERY } from '../../live/checkpoint/saveSchedule.js';
 import { FLEET_COLUMNS } from '../../sources/simulatedFleet.js';
+import { MAX_TIMER_MS } from '../../sources/waiting.js';
 import { asFlag } from '../../settings/flagSpelling.js';
 import { shapeOf, type PipelineSettings } from '../../settings/settings.js';
 import { counted } from '../../../lib/values/counts.js';
@@ -47,8 +48,6 @@ export interface WatchSettings {
   /** The centers of `--centers`, which stand in for a solver. */
   readonly baseline?: Baseline;
 }
-
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** `isDrawn` says that a table takes the place of the lines. */
 export function watchSettings(
@@ -182,7 +181,7 @@ const GUESSES: Record<string, Agrees> = {
  * only a guess.
  */
 export function matchSettings(checkpoint: CheckpointFile, settings: WatchSettings): void {
-  // The columns of `--centers` are held to the nodes themselves, and are no flag.
+  // No flag gives `preferredColumns`. They come from `--centers`, and are checked on the nodes.
   const parse = { ...settings.pipeline.parse, preferredColumns: undefined };
   const shape = shapeOf(settings.k, { ...settings.pipeline, parse });
   const saved = checkpoint.restore<Shape>('settings');
@@ -191,7 +190,7 @@ export function matchSettings(checkpoint: CheckpointFile, settings: WatchSetting
   }
   const names = Object.keys({ ...saved, ...shape });
   const changed = saved ? names.filter((name) => !isDeepStrictEqual(saved[name], shape[name])) : [];
-  // The size follows k, and would only repeat the news.
+  // The default size depends on k, so a message about k need not name it too.
   const told = changed.filter((name) => name !== 'size' || !changed.includes('k'));
   if (saved && changed.length > 0) {
     const isEmpty = checkpoint.restore<{ rows: number }>('report')?.rows === 0;
@@ -225,7 +224,7 @@ function spelled(shape: Shape, names: readonly string[]): string {
   const flags = names.map((name) => {
     const flag = name === 'k' ? '-k' : asFlag(name);
     const value = shape[name];
-    if (typeof value === 'boolean') return value ? flag : flag.replace('--', '--no-');
+    if (typeof value === 'boolean') return asFlag(name, value);
     return value === undefined ? `no ${flag}` : `${flag} ${String(value)}`;
   });
   return flags.join(' and ');

@@ -201,7 +201,7 @@ function solveInTurn(
   };
 }
 
-/** Lets a stage go on from the one before it of the same name, with or without a checkpoint. */
+/** Hands a stage's state to the next stage of that name, as from one solver to the final one. */
 function relayStore(checkpoint: StageStore | undefined): StageStore {
   const savers = new Map<string, () => unknown>();
   return {

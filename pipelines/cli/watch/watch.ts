@@ -76,7 +76,7 @@ export async function watch(text: string, flags: WatchFlags, signal: AbortSignal
     if (last?.weight === 0) note('stopped before there was a node to cluster');
     if (last && output) (await import('../summaryFiles.js')).writeSummary(output, last);
   } finally {
-    // The broker confirms its last events while the log is open, and that while the lock is held.
+    // In reverse order, so that the broker's last confirmations are noted under the checkpoint's lock.
     for (const part of opened.reverse()) await part.close();
   }
 }
@@ -141,7 +141,7 @@ async function follow(run: Run): Promise<Summary | undefined> {
     checkpoint,
     saveEvery,
     signal,
-    // A sender should not wait for our reader, unless that is owed every label or event.
+    // A sender should not wait for our reader, unless the reader must get every label or event.
     slowReader: source.isConnection && !assign && !events ? 'skip' : 'wait',
     isOwed: ({ kind }) => kind !== 'clustering',
     onNote: note,

@@ -3,7 +3,7 @@
 import type { FeedEvent } from '../../../lib/cluster/events/event.js';
 import type { Activity } from '../pageData.js';
 import { element, userText } from './dom.js';
-import { columnName, figure, signed, utcTime } from './format.js';
+import { columnName, figure, signed, utcSecond } from './format.js';
 import { TableCard } from './tableCard.js';
 
 const SIGNS: Record<FeedEvent['event'], string> = {
@@ -27,7 +27,7 @@ export class EventsCard extends TableCard {
 
   showEvents({ events, eventCount: total }: Activity): void {
     const times = events.map(({ time, number }) =>
-      time === null ? `Node ${figure(number)}` : utcTime(1000 * Math.floor(time / 1000)),
+      time === null ? `Node ${figure(number)}` : utcSecond(time),
     );
     const subjects = events.map(({ node, id }) => {
       if (node === null) return `Cluster ${id}`;
@@ -64,8 +64,7 @@ function detailOf(event: FeedEvent): string {
   if (event.node === null) return '';
   const { id, from, farColumns = [] } = event;
   if (event.event === 'moved') return `from cluster ${from} to ${id}`;
-  if (event.event === 'recovered') return `in cluster ${id}`;
-  if (event.event === 'silent') return `in cluster ${id}`;
+  if (event.event === 'recovered' || event.event === 'silent') return `in cluster ${id}`;
   const causes = farColumns
     .slice(0, TOLD_COLUMNS)
     .map(({ column, offset }) => `${columnName(column)} ${signed(offset)}`);

@@ -1,3 +1,5 @@
+// Polls the live page's server.
+
 import type { LiveState } from '../pageData.js';
 
 const PAUSE_MS = 400;

@@ -88,6 +88,11 @@ export function utcTime(milliseconds: number): string {
     .replace(/(\.000)?Z$/, '');
 }
 
+/** Without the milliseconds. */
+export function utcSecond(milliseconds: number): string {
+  return utcTime(1000 * Math.floor(milliseconds / 1000));
+}
+
 export function signed(value: number): string {
   return `${value > 0 ? '+' : ''}${figure(value)}`;
 }

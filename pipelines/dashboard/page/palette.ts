@@ -1,6 +1,7 @@
 // The colors and marks that tell clusters apart, in the light and the dark theme.
 
 import { COLOR_COUNT } from '../view/styles.js';
+import { element } from './dom.js';
 
 export interface Theme {
   readonly surface: string;
@@ -66,9 +67,8 @@ export function traceMark(
 
 /** A cluster's mark, to stand in text. */
 export function markElement(style: number): HTMLElement {
-  const mark = document.createElement('i');
+  const mark = element('i', { class: 'mark' });
   const corners = polygonOf(style)?.map((part, at) => `${50 + 34 * part}%${at % 2 ? ',' : ''}`);
-  mark.className = 'mark';
   mark.style.background = `var(--cluster-${style % COLOR_COUNT})`;
   mark.style.clipPath = corners ? `polygon(${corners.join(' ').slice(0, -1)})` : 'circle(36%)';
   return mark;

@@ -72,7 +72,7 @@ export function clusterColumns(scene: Scene): Column[] {
 }
 
 /** Small labels that wrap, as a cell's content. */
-export function chips(texts: readonly (readonly [sign: string, name: string])[]): HTMLElement {
+function chips(texts: readonly (readonly [sign: string, name: string])[]): HTMLElement {
   const made = texts.map(([sign, name]) =>
     element('span', { class: 'chip' }, sign, userText(name)),
   );
@@ -102,17 +102,15 @@ export function centerColumns(scene: Scene, shaded: boolean): Column[] {
   });
 }
 
-/** No column if every cell would be empty. */
-export function textColumn(name: string, cells: readonly (string | undefined)[]): Column[] {
-  if (!cells.some(Boolean)) return [];
-  return [{ name, cells: cells.map((text) => (text ? userText(text) : '')), kind: 'text' }];
-}
-
 /** With `wide`, a node's coordinates give way to the few columns that make it an outlier. */
 export function outlierColumns(scene: Scene, wide: boolean): Column[] {
   const { outliers, dots, result } = scene.view;
-  const text = (name: string, cellOf: (outlier: Outlier) => string | undefined): Column[] =>
-    textColumn(name, outliers.map(cellOf));
+  /** No column if every cell would be empty. */
+  const text = (name: string, cellOf: (outlier: Outlier) => string | undefined): Column[] => {
+    const cells = outliers.map(cellOf);
+    if (!cells.some(Boolean)) return [];
+    return [{ name, cells: cells.map((cell) => (cell ? userText(cell) : '')), kind: 'text' }];
+  };
   const names = outliers.map(({ dot }) =>
     element('span', {}, ...clusterName(scene, dots.clusters[dot])),
   );

@@ -1,3 +1,5 @@
+// The tiles at the top of the page: clusters, cost, nodes, rows and losses.
+
 import { shownError } from '../../../lib/values/shownError.js';
 import type { LiveState, ShownResult } from '../pageData.js';
 import { element, setText } from './dom.js';

@@ -1,3 +1,5 @@
+// The live page's charts over time.
+
 import type uPlot from 'uplot';
 import type { Timeline } from '../pageData.js';
 import { ChartCard, FROM_ZERO, type ChartOptions } from './chart.js';

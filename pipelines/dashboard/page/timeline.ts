@@ -4,7 +4,7 @@ import type { Activity } from '../pageData.js';
 import { COLOR_COUNT } from '../view/styles.js';
 import { card, element, setText, userText } from './dom.js';
 import { eventSign } from './events.js';
-import { figure, utcTime } from './format.js';
+import { figure, utcSecond, utcTime } from './format.js';
 import { ticksOf } from './viewport.js';
 
 /** A stay of this share of the whole span has room for its cluster's id. */
@@ -74,7 +74,7 @@ export class TimelineCard {
     const { ids } = lanes[Number(track.dataset.lane)];
     const id = ids[Math.floor(share * ids.length)] ?? -1;
     const at = span[0] + share * (span[1] - span[0]);
-    const when = isTimed ? utcTime(1000 * Math.floor(at / 1000)) : `Node ${figure(Math.floor(at))}`;
+    const when = isTimed ? utcSecond(at) : `Node ${figure(Math.floor(at))}`;
     setText(this.readout, `${when}: ${id < 0 ? 'no node' : `cluster ${id}`}`);
   }
 }

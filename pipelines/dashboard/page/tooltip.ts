@@ -1,3 +1,5 @@
+// The tooltip of a node in the plot.
+
 import { eastOf } from '../view/longitudes.js';
 import { element, userText } from './dom.js';
 import { columnFormat, figure, score } from './format.js';

@@ -1,3 +1,5 @@
+// Samples the nodes of a summary that has more than a page can draw.
+
 import { createRandom } from '../../../lib/model/random.js';
 
 /**

@@ -2,9 +2,9 @@
 
 import { randomBytes } from 'node:crypto';
 import { existsSync, realpathSync, rmSync, statSync } from 'node:fs';
-import { FormatError, IoError } from '../../../lib/model/errors.js';
+import { IoError } from '../../../lib/model/errors.js';
 import { createCheckpoint, type Checkpoint } from '../../../lib/summary/checkpoint.js';
-import { readWhole, writeAtomically } from '../../sources/files.js';
+import { naming, readWhole, writeAtomically } from '../../sources/files.js';
 import { EPOCH_BYTES, Journal, readJournal } from './journal.js';
 import { lock } from './lock.js';
 
@@ -52,12 +52,8 @@ export class CheckpointFile implements Checkpoint {
     private readonly unlock: () => void,
     onNote?: (note: string) => void,
   ) {
-    try {
-      this.stages = createCheckpoint(existsSync(path) ? readWhole(path) : undefined);
-    } catch (cause) {
-      if (!(cause instanceof FormatError)) throw cause;
-      throw new FormatError(`${path}: ${cause.message}`, { cause });
-    }
+    const saved = existsSync(path) ? readWhole(path) : undefined;
+    this.stages = naming(path, () => createCheckpoint(saved));
     this.epochs = this.restore<Epochs>('journal');
     this.track('journal', () => this.epochs);
     this.journal = new Journal(journalPath);
@@ -136,8 +132,8 @@ export class CheckpointFile implements Checkpoint {
   }
 
   /**
-   * Later saves update only the solver, and what follows from it. Completing the stages flushes their unfinished nodes, which
-   * the next run must still find unfinished.
+   * Call it before the stages are completed. That flushes their unfinished nodes, which the next
+   * run must still find unfinished, so later saves update only the `LATE_STAGES`.
    */
   freeze(): void {
     this.stages = createCheckpoint(this.toBytes());

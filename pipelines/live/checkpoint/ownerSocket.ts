@@ -8,7 +8,7 @@ import { connect, createServer, type Server } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 
-export interface OwnerSocket {
+interface OwnerSocket {
   /** Whether an earlier owner is known to be dead. */
   readonly ownerHasDied: boolean;
   release(): void;

@@ -1,5 +1,6 @@
 // Decides when a running feed's checkpoint is saved.
 
+import { MAX_TIMER_MS } from '../../sources/waiting.js';
 import type { CheckpointFile } from './checkpointFile.js';
 
 export const DEFAULT_SAVE_EVERY = '10s';
@@ -10,7 +11,6 @@ const FIRST_DELAY_MS = 200;
 const REST_FACTOR = 10;
 /** Bounds the disk space of the journal, and the time that a restart takes. */
 const MAX_JOURNAL_BYTES = 64 * 2 ** 20;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** Saves a checkpoint some time after it changes, and never while nothing does. */
 export class SaveSchedule {

@@ -2,13 +2,12 @@
 
 import { Observable, type Subscriber } from 'rxjs';
 import { DURATION_RULE, parseDuration } from '../../../lib/values/duration.js';
-import { IoError } from '../../../lib/model/errors.js';
 import { checkMatching, mergeSummaries } from '../../../lib/summary/mergeSummaries.js';
 import type { Summary } from '../../../lib/model/summary.js';
+import { naming } from '../../sources/files.js';
 import { pause } from '../../sources/waiting.js';
 import { overruled, PartitionSummary, type Conclusion } from '../worker/partitionSummary.js';
-import { reading } from '../job/envelope.js';
-import { withJob, type Job } from '../job/job.js';
+import { jobDeleted, withJob, type Job } from '../job/job.js';
 import {
   partitionProgress,
   progressOf,
@@ -120,7 +119,7 @@ class Gatherer {
 
   private async load(): Promise<Part[]> {
     const { job } = this;
-    if (await job.isGone()) throw new IoError(`the job ${job.name} has been deleted`);
+    if (await job.isGone()) throw jobDeleted(job.name);
     const parts: Part[] = [];
     // In turn, so that only one partition's unfinished nodes are in memory at a time.
     for (const partition of job.partitions) parts.push(await this.loadPart(partition));
@@ -147,7 +146,7 @@ class Gatherer {
   ): Promise<Part> {
     const { job } = this;
     const checkpoint = await new StateStore(job, partition).checkpointOf(progress.commit);
-    const conclusion = reading(`the state of partition ${partition}`, () =>
+    const conclusion = naming(`the state of partition ${partition}`, () =>
       new PartitionSummary(job.record, partition, checkpoint).conclude(now),
     );
     this.merged = undefined;

@@ -1,3 +1,5 @@
+// Encodes and decodes the messages that `publish` sends to the workers.
+
 import * as v from 'valibot';
 import { FormatError } from '../../../lib/model/errors.js';
 import type { UncertainNode } from '../../../lib/model/node.js';

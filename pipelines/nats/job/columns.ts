@@ -1,3 +1,5 @@
+// Compares an input's columns with a job's.
+
 import { isPosition, listed } from '../../../lib/columns/schema.js';
 import type { JobParseOptions } from './settings.js';
 

@@ -48,13 +48,3 @@ export function tooNew(version: number): FormatError {
     `it has format version ${version}, newer than this probi reads (${VERSION}): upgrade probi`,
   );
 }
-
-/** Names the thing that a `FormatError` calls "it". */
-export function reading<Result>(what: string, read: () => Result): Result {
-  try {
-    return read();
-  } catch (cause) {
-    if (!(cause instanceof FormatError)) throw cause;
-    throw new FormatError(`${what}: ${cause.message}`, { cause });
-  }
-}

@@ -3,8 +3,8 @@
 import { JetStreamApiCodes, type StreamInfo } from '@nats-io/jetstream';
 import { Kvm, type KV, type KvEntry } from '@nats-io/kv';
 import { ArgumentError, IoError } from '../../../lib/model/errors.js';
+import { naming } from '../../sources/files.js';
 import { connected, type Connection } from './connection.js';
-import { reading } from './envelope.js';
 import { jobRecordFrom, type JobRecord } from './jobRecord.js';
 import { JobNames } from './jobNames.js';
 import type { ServerOptions } from './server.js';
@@ -109,7 +109,11 @@ export function unlessAbsent(error: unknown): undefined {
 
 export async function readRecord(name: string, bucket: KV): Promise<JobRecord | undefined> {
   const entry = await bucket.get('job').then(live, unlessAbsent);
-  return entry && reading(`the record of ${name}`, () => jobRecordFrom(entry.string()));
+  return entry && naming(`the record of ${name}`, () => jobRecordFrom(entry.string()));
+}
+
+export function jobDeleted(name: string): IoError {
+  return new IoError(`the job ${name} has been deleted`);
 }
 
 export function noSuchJob(name: string, { address }: Connection): IoError {

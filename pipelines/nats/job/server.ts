@@ -2,6 +2,7 @@
 
 import { ArgumentCheck } from '../../../lib/model/arguments.js';
 import { ArgumentError } from '../../../lib/model/errors.js';
+import { unescaped } from '../../sources/address.js';
 
 /** How to reach the NATS servers. No secret in it is ever stored or put into a message. */
 export interface ServerOptions {
@@ -98,14 +99,6 @@ function parseUrl(text: string): URL {
   const isBare = url.pathname.length <= 1 && url.search === '' && url.hash === '';
   if (!['nats:', 'tls:'].includes(url.protocol) || url.hostname === '' || !isBare) throw badUrl();
   return url;
-}
-
-function unescaped(text: string | undefined): string | undefined {
-  try {
-    return text ? decodeURIComponent(text) : undefined;
-  } catch {
-    return text;
-  }
 }
 
 function badUrl(): ArgumentError {

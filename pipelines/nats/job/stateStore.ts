@@ -2,7 +2,7 @@
 
 import { Objm, type ObjectInfo, type ObjectStore } from '@nats-io/obj';
 import { randomUUID } from 'node:crypto';
-import { reading } from './envelope.js';
+import { naming } from '../../sources/files.js';
 import { compareAndSet, live, type Job } from './job.js';
 import { streamOf } from './jobNames.js';
 import { MAX_VALUE_BYTES, STATE_HISTORY } from './limits.js';
@@ -19,7 +19,7 @@ export interface Commit {
   readonly isHidden?: boolean;
 }
 
-export type CommitCounts = Omit<PartitionState, 'job' | 'size' | 'checkpoint'>;
+type CommitCounts = Omit<PartitionState, 'job' | 'size' | 'checkpoint'>;
 
 /** For the other fields of the state, and the message's headers. */
 const HEADROOM_BYTES = 1024;
@@ -128,7 +128,7 @@ export class StateStore {
 
   private commitOf(revision: number, time: Date, value?: Uint8Array): Commit {
     const what = `the state of partition ${this.partition}`;
-    const state = value && reading(what, () => stateFromBytes(value));
+    const state = value && naming(what, () => stateFromBytes(value));
     // A worker of an earlier job of this name may have written it.
     const isOurs = state?.job === this.job.record.id;
     return isOurs ? { revision, state, time: time.getTime() } : { revision };

@@ -1,8 +1,9 @@
+// Publishes batches, and retries each until the server has stored it.
+
 import { randomUUID } from 'node:crypto';
-import { IoError } from '../../../lib/model/errors.js';
 import { batchToBytes, type BatchMessage } from '../job/batchMessage.js';
 import { isUnanswered } from '../job/connection.js';
-import type { Job } from '../job/job.js';
+import { jobDeleted, type Job } from '../job/job.js';
 
 const PATIENCE_MS = 60_000;
 
@@ -42,7 +43,7 @@ export class Outbox {
       } catch (error) {
         isFirst = false;
         const isGone = await this.job.isGone().catch(() => false);
-        if (isGone) throw new IoError(`the job ${name} has been deleted`);
+        if (isGone) throw jobDeleted(name);
         // A subject without a stream just gets no answer. This request fails with the reason.
         if (isUnanswered(error)) await this.job.streamInfo(partition);
         throw error;

@@ -1,3 +1,5 @@
+// Parses the inputs of `publish` into readings.
+
 import type { Reading } from '../../../lib/model/reading.js';
 import { startOfSource } from '../../../lib/model/sourceStart.js';
 import type { Source } from './sources.js';
@@ -31,7 +33,7 @@ export async function readSources(
     { ...options, onSkip: (skipped) => handler?.skip?.(skipped) },
     { closed: false, next },
   );
-  // The start of a source makes the parser give up what it holds of the one before.
+  // The start of a source makes the parser flush the rows of the one before.
   const begin = (source: Source | undefined): void =>
     source ? parser.push(startOfSource(new Uint8Array(), source.name)) : parser.finish();
 

@@ -1,3 +1,5 @@
+// Chooses each reading's partition, and gathers the readings into batches.
+
 import { DataError } from '../../../lib/model/errors.js';
 import { milliseconds } from '../../../lib/nodes/nodeOptions.js';
 import type { Reading } from '../../../lib/model/reading.js';

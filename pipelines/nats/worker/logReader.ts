@@ -67,7 +67,7 @@ export class LogReader implements AsyncIterable<Stretch> {
       const start = Math.max(1, this.bookmark.position);
       this.consumer = await LogConsumer.open(job, partition, start, signal);
       signal.throwIfAborted();
-      // Only now, since a consumer does not outlive its stream.
+      // Checked after opening: if the stream is replaced later, the consumer goes with it.
       const reset = await this.checkReset(await job.streamInfo(partition));
       if (reset) return yield reset;
     }
@@ -122,7 +122,7 @@ export class LogReader implements AsyncIterable<Stretch> {
     return { ...this.advance(0, [], false), resetTo };
   }
 
-  /** No message shows a gap at the end of the log, or a consumer that has got stuck. */
+  /** After an empty fetch: finds a gap at the end of the log, or a consumer that is stuck. */
   private async checkSilence(): Promise<Stretch> {
     const { job, partition } = this;
     const log = await job.streamInfo(partition);

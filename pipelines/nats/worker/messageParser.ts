@@ -1,3 +1,5 @@
+// Parses the CSV or JSON that devices publish to a job themselves.
+
 import type { Joiner } from '../../../lib/columns/joining/joiner.js';
 import { Parser } from '../../../lib/formats/parser.js';
 import { readingAt } from '../../../lib/model/batch.js';

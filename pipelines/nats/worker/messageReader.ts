@@ -1,3 +1,5 @@
+// Decodes a partition's messages, and leaves out the readings that were published before.
+
 import { rowCount, type Batch } from '../../../lib/model/batch.js';
 import { TOPIC } from '../../../lib/columns/joining/part.js';
 import { FormatError } from '../../../lib/model/errors.js';

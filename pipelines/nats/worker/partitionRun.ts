@@ -1,3 +1,5 @@
+// Runs one partition: loads its state, reads its log, and commits at intervals.
+
 import type { JsMsg } from '@nats-io/jetstream';
 import { interval } from 'ix/asynciterable/interval';
 import { merge } from 'ix/asynciterable/merge';
@@ -5,9 +7,9 @@ import { wrapWithAbort } from 'ix/asynciterable/operators/withabort';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { FormatError } from '../../../lib/model/errors.js';
 import { counted } from '../../../lib/values/counts.js';
+import { naming } from '../../sources/files.js';
 import { PartitionSummary } from './partitionSummary.js';
 import { bookmarkOf, resetWarning } from '../job/bookmark.js';
-import { reading } from '../job/envelope.js';
 import { parseOptionsOf } from '../job/settings.js';
 import { MessageReader } from './messageReader.js';
 import type { Job } from '../job/job.js';
@@ -41,7 +43,7 @@ export async function runPartition(
   };
   const patience = { ms: Infinity, signal: stop };
   try {
-    // A run ends early if another worker has committed. The state is then theirs to go on from.
+    // A run ends early if another worker has committed. The next one loads that commit.
     while (!stop.aborted) {
       const loaded = await job.connection.persist(`load partition ${partition}`, load, patience);
       const run = new PartitionRun(job, partition, store, stop, ...loaded);
@@ -85,7 +87,7 @@ export class PartitionRun {
         const total = counted(this.summary.tally.skipped, 'row');
         return `partition ${partition} has skipped ${total}, the last: ${skip.message}`;
       });
-    this.summary = reading(
+    this.summary = naming(
       `the state of partition ${partition}`,
       () => new PartitionSummary(job.record, partition, checkpoint, onSkip),
     );

@@ -1,3 +1,5 @@
+// A partition's summary, which a worker adds to and `gather` concludes.
+
 import { Joiner } from '../../../lib/columns/joining/joiner.js';
 import { joinedColumns, joinsRows } from '../../../lib/columns/joining/part.js';
 import { ArgumentCheck } from '../../../lib/model/arguments.js';

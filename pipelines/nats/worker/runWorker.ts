@@ -5,7 +5,7 @@ import { hostname } from 'node:os';
 import { DURATION_RULE, parseDuration } from '../../../lib/values/duration.js';
 import { IoError } from '../../../lib/model/errors.js';
 import { pause } from '../../sources/waiting.js';
-import { withJob, type Job } from '../job/job.js';
+import { jobDeleted, withJob, type Job } from '../job/job.js';
 import { progressOf, type PartitionCounts } from '../job/jobStatus.js';
 import { fairShare, Leases, type Lease } from './leases.js';
 import { DEFAULT_COMMIT_EVERY, DEFAULT_LEASE, MAX_LEASE_MS, MIN_LEASE_MS } from '../job/limits.js';
@@ -128,7 +128,7 @@ class Worker {
   private async jobIsThere(): Promise<boolean> {
     this.roundsGone = (await this.job.isGone()) ? this.roundsGone + 1 : 0;
     if (this.roundsGone < ROUNDS_UNTIL_GONE) return this.roundsGone === 0;
-    throw new IoError(`the job ${this.job.name} has been deleted`);
+    throw jobDeleted(this.job.name);
   }
 
   private async balance(): Promise<void> {

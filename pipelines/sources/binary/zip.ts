@@ -11,7 +11,7 @@ const HIDDEN = /\/$|(^|\/)(\.[^/]|__MACOSX\/|(Thumbs\.db|desktop\.ini)$)/;
 const DOCUMENT =
   /(^|\/)(readme|licen[cs]e|copying|changelog|citation)[^/]*$|\.(md|names|pdf|html?|docx?|png|jpe?g)$/i;
 
-export interface ArchiveOptions {
+interface ArchiveOptions {
   readonly name: string;
   /** Reads a file of the archive. Undefined within another archive. */
   readonly open: ((name: string, chunks: Chunks) => Chunks) | undefined;
