@@ -26,7 +26,6 @@ export class EventLog {
   /** The events before this one have been handed on. */
   private released: number;
   private untold: string[];
-  private descriptor: number | undefined;
 
   constructor(
     private readonly checkpoint: CheckpointFile | undefined,
@@ -62,10 +61,6 @@ export class EventLog {
   countPrinted(count: number): void {
     this.told.printed += count;
     this.writeTold();
-  }
-
-  close(): void {
-    if (this.descriptor !== undefined) closeSync(this.descriptor);
   }
 
   private readonly release = (): void => {
@@ -110,8 +105,12 @@ export class EventLog {
   private writeTold(): void {
     if (!this.checkpoint) return;
     try {
-      this.descriptor ??= openSync(this.path, constants.O_WRONLY | constants.O_CREAT);
-      writeSync(this.descriptor, JSON.stringify(this.told).padEnd(TOLD_BYTES), 0);
+      const file = openSync(this.path, constants.O_WRONLY | constants.O_CREAT);
+      try {
+        writeSync(file, JSON.stringify(this.told).padEnd(TOLD_BYTES), 0);
+      } finally {
+        closeSync(file);
+      }
     } catch (error) {
       this.due.error(fileError('write', this.path, error));
     }

@@ -58,9 +58,7 @@ export async function watch(text: string, flags: WatchFlags, signal: AbortSignal
     const checkpoint = keep(path === undefined ? undefined : await CheckpointFile.open(path, note));
     if (checkpoint) matchSettings(checkpoint, settings);
     const outlet = keep(await source.openOutlet());
-    const events = keep(
-      settings.pipeline.events ? new EventLog(checkpoint, outlet?.event) : undefined,
-    );
+    const events = settings.pipeline.events ? new EventLog(checkpoint, outlet?.event) : undefined;
     const report = new InputReport(true, checkpoint);
     const status = new WatchStatus(report.tally, checkpoint, events);
     const metrics = keep(await openMetrics(flags, status));

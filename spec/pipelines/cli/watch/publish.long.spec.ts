@@ -39,7 +39,12 @@ async function listen(url: string, filter: string) {
 
 /** A way to the broker on which connections stall from their first PUBLISH packet on. */
 async function stallingWay(port: number) {
-  const way = { url: '', stalls: true };
+  const held: (() => void)[] = [];
+  const letThrough = () => {
+    way.stalls = false;
+    for (const resume of held.splice(0)) resume();
+  };
+  const way = { url: '', stalls: true, letThrough };
   const sockets: Socket[] = [];
   const server = createServer((client) => {
     const broker = connect(port, '127.0.0.1');
@@ -47,9 +52,11 @@ async function stallingWay(port: number) {
     for (const socket of [client, broker]) socket.on('error', () => undefined);
     client.on('close', () => broker.destroy());
     broker.pipe(client);
-    client.on('data', (bytes) =>
-      way.stalls && bytes[0] >> 4 === 3 ? client.pause() : broker.write(bytes),
-    );
+    client.on('data', (bytes) => {
+      if (!way.stalls || bytes[0] >> 4 !== 3) return broker.write(bytes);
+      client.pause();
+      held.push(() => (broker.write(bytes), client.resume()));
+    });
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
   onTestFinished(() => void (server.close(), sockets.forEach((socket) => socket.destroy())));
@@ -123,6 +130,29 @@ describeWithProgram('mosquitto')('watch --publish', () => {
     const event = first.lines.find(({ event }) => event);
     expect(heard).toEqual([{ topic: 'out/events', retain: false, ...event }]);
     expect(event).toMatchObject({ event: 'outlier', node: 'plant/1' });
+  });
+
+  it('does not send again an event that the broker confirmed during the stop', async () => {
+    const broker = await startMosquitto();
+    const way = await stallingWay(broker.port);
+    const heard = await listen(broker.url, 'out/events');
+    const args = [way.url, ...JUDGING, '--publish', 'out', '--checkpoint', file('stop.ckpt')];
+    const first = startWatch(args);
+    await first.says(/connected/);
+    await publish(broker.url, [...WITH_FAULT, ['plant/0', '{"x":null}']]);
+    await first.says(/skipped/);
+    await first.waitFor(() => first.lines.some(({ event }) => event));
+    const stopped = first.stop();
+    // The count of skipped rows is the last note before the watcher waits for the broker.
+    await first.says(/skipped 1 /);
+    way.letThrough();
+    expect(await stopped).toBe(0);
+
+    const clusterings = await listen(broker.url, 'out/clustering');
+    const second = startWatch(args);
+    await until(() => clusterings.some(({ retain }) => !retain));
+    expect(await second.stop()).toBe(0);
+    expect(heard).toHaveLength(1);
   });
 
   it('does not take its own messages for lost ones after a kill', async () => {
