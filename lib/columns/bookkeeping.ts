@@ -101,6 +101,12 @@ export function holdsMeasurements(sample: readonly unknown[], missing: MissingVa
   return wasOff || areQuantities(texts);
 }
 
+/** Whether a few labels come again and again, and hardly ever twice in a row. */
+export function takesTurns(sample: readonly unknown[]): boolean {
+  const changes = sample.filter((value, at) => value !== sample[at - 1]).length;
+  return 2 * new Set(sample).size <= sample.length && changes >= 0.9 * sample.length;
+}
+
 /** How surely a column names devices: 2 if some take turns in it, 1 by its name alone, else 0. */
 export function deviceEvidence(name: string, sample: () => readonly unknown[]): number {
   if (!DEVICE_WORD.test(wordsOf(name)) && !/^\d+$/.test(name)) return 0;

@@ -5,7 +5,6 @@ import { ROUNDING_NOISE } from '../model/moments.js';
 import { realizationCount, type UncertainNode } from '../model/node.js';
 import { option } from '../model/optionNames.js';
 import type { Reading } from '../model/reading.js';
-import { shellWord } from './schema.js';
 import { stepsOf } from './bookkeeping.js';
 
 const TIME_NAME = /(^|[^a-z])(time|timestamp|ts|date|epoch|millis|year|month|day|hour|minute)$/i;
@@ -31,7 +30,7 @@ export function columnWarnings(readings: readonly Reading[], isScaled = false): 
       !likenesses[index] && !(/^\d+$/.test(name) && new Set(columns[index]).size === 1),
   );
   const isListed = others.length > 0 && others.length <= MAX_LISTED;
-  const choice = option('columns', isListed ? shellWord(others.join(',')) : undefined);
+  const choice = option('columns', isListed ? others.join(',') : undefined);
   const warnings = likenesses.flatMap((likeness, index) =>
     likeness ? `column ${show(names[index])} looks like ${likeness}; choose with ${choice}` : [],
   );
@@ -82,8 +81,12 @@ function likenessOf(name: string, values: readonly number[]): string | undefined
   if (COUNTER_NAME.test(words)) return 'a counter or an id';
   if (values.length < MIN_ROWS) return undefined;
   const steps = stepsOf(values);
-  if (steps.some((step) => step < 0) || !steps.some((step) => step > 0)) return undefined;
-  if (values[0] >= 1e9) return 'a time';
+  const rises = steps.filter((step) => step > 0).length;
+  const falls = steps.filter((step) => step < 0).length;
+  // A clock may run newest first, or start again for each device.
+  const hasDirection = Math.max(rises, falls) > 9 * Math.min(rises, falls);
+  if (values[0] >= 1e9 && hasDirection) return 'a time';
+  if (falls > 0 || rises === 0) return undefined;
   const isEven = steps.every((step) => step === steps[0]);
   const alwaysRises = values.length >= 50 && steps.every((step) => step > 0);
   return isEven || alwaysRises ? 'a counter or a time' : undefined;

@@ -6,7 +6,6 @@ import { option } from '../model/optionNames.js';
 import type { Reading } from '../model/reading.js';
 import { columnWarnings } from './columnWarnings.js';
 import type { ParseOptions } from './parseOptions.js';
-import { shellWord } from './schema.js';
 import type { LikelyKey } from './selection.js';
 import { SentinelWatch } from './sentinelWatch.js';
 
@@ -52,7 +51,7 @@ export class InputAdvice {
     this.sentinels.newWarnings().forEach(this.warn);
     const device = key === undefined && !keyFromTopic && nodeId === undefined && this.likelyKey();
     if (!device || !(device.isSeen || live ? first : hasLateRows)) return;
-    const remedy = `${option('key', shellWord(device.name))} keeps them apart`;
+    const remedy = `${option('key', device.name)} keeps them apart`;
     const harm = this.options.events ? 'they are judged as one' : 'their readings share nodes';
     this.warn(`if column ${show(device.name)} names devices, ${harm}; ${remedy}`);
   }

@@ -4,7 +4,7 @@ import { DataError, type Place } from '../model/errors.js';
 import { option } from '../model/optionNames.js';
 import type { MissingValues } from '../values/kinds.js';
 import type { ParseOptions } from './parseOptions.js';
-import { folded, listed, shellWord } from './schema.js';
+import { folded, listed } from './schema.js';
 
 /** The spellings of one quantity stand together. */
 const QUANTITIES = (
@@ -27,12 +27,21 @@ const DEVICE_NAME = /(^|[._ ])(device|node|station|site|host|location|room|senso
 /** A column that only may name metrics is watched for this many rows, and any other to the end. */
 const WATCHED_ROWS = 2000;
 const MAX_LABELS = 1000;
+const MAX_LABEL_LENGTH = 256;
+/** Stands for every ending that is a known quantity. */
+const KNOWN = '';
+/** The front and the last level of a label such as `plant/kiln/torque` or `kiln/torque/state`. */
+const LEVELS = /^(?:(.*?)[/:.])?(\p{L}[^/:.]*)(?:\/(?:state|value))?$/u;
 
 interface Watched {
   readonly name: string;
   readonly labels: Set<string>;
   /** The first label of each quantity. */
   readonly quantities: Map<number, string>;
+  /** The last levels of the labels with each front, without their digits. */
+  readonly endings: Map<string, Set<string>>;
+  /** Whether the levels of the labels suggest metrics. */
+  hasMetricLevels: boolean;
 }
 
 /** The last word for a quantity in a label such as `sensor.shed_temperature`. */
@@ -40,6 +49,10 @@ function quantityNamedIn(label: string): number | undefined {
   const spaced = label.replace(/([a-z])([A-Z][a-z])/g, '$1 $2').replace(/pm2[._]5/i, 'pm25');
   const words = spaced.toLowerCase().split(/[^a-z\d]+/);
   return words.map((word) => QUANTITY_OF.get(word)).findLast((found) => found !== undefined);
+}
+
+function isNamedAsDevice(name: string): boolean {
+  return DEVICE_NAME.test(name) && !/sensor$/i.test(name);
 }
 
 /** Values in different units are of different metrics, if another column tells them apart. */
@@ -55,12 +68,33 @@ function namesMetrics({ name, labels }: Watched): boolean {
   return [...labels].some((label) => quantityNamedIn(label) === undefined);
 }
 
+/**
+ * Notes a new label's levels. They suggest metrics where a known quantity stands beside another
+ * ending, or where two fronts have the same two endings, as devices with the same sensors do.
+ */
+function learnLevels(watched: Watched, label: string): void {
+  if (label.length > MAX_LABEL_LENGTH) return;
+  const [, front = '', last] = LEVELS.exec(label) ?? [];
+  if (last === undefined) return;
+  const isQuantity = QUANTITY_OF.has(last.toLowerCase());
+  // The quantity is in the front, as in `temperature/hall`, so the last level is a place.
+  if (!isQuantity && quantityNamedIn(label) !== undefined) return;
+  const ending = isQuantity ? KNOWN : last.replace(/\d+/g, '');
+  const own = watched.endings.get(front) ?? new Set();
+  watched.endings.set(front, own.add(ending));
+  if (own.size < 2) return;
+  const isTwin = (other: Set<string>): boolean =>
+    other !== own && other.has(ending) && [...own].some((one) => one !== ending && other.has(one));
+  watched.hasMetricLevels ||= own.has(KNOWN) || [...watched.endings.values()].some(isTwin);
+}
+
 export class PoolingCheck {
   /** Whether it wants to see the next row. */
   isActive: boolean;
   private watched: Watched[] | undefined;
   private value = '';
   private rows = 0;
+  private hasWarned = false;
   /** What to add where no column has numbers, since the first metrics may all be text. */
   remedy = '';
 
@@ -86,24 +120,27 @@ export class PoolingCheck {
     columns: readonly string[],
     at: Place,
   ): void {
-    const isFirst = !this.watched;
     const watched = (this.watched ??= this.suspects(names, values, columns));
     const changed = watched.filter((one) => this.learn(one, values[names.indexOf(one.name)]));
     if (changed.length > 0) {
       const pooled = watched.find(({ quantities }) => quantities.size > 1) ?? byUnits(watched);
       const found = pooled ?? changed.find(namesMetrics);
       const isSure = pooled !== undefined && !this.isDevice(pooled.name);
-      if (found) return this.tell(found, isSure, names, values, at);
+      if (found) {
+        this.isActive = false;
+        return this.tell(found, isSure, names, values, at);
+      }
+      // The check goes on, since a later label may leave no doubt.
+      const suspect = changed.find((one) => one.hasMetricLevels && !isNamedAsDevice(one.name));
+      if (suspect) this.tell(suspect, false, names, values, at);
     }
-    if (isFirst || ++this.rows === WATCHED_ROWS) {
+    if (++this.rows === WATCHED_ROWS) {
       this.watched = watched.filter(
         ({ name, quantities }) =>
-          METRIC_NAME.test(name) ||
-          (isFirst && (UNIT_NAME.test(name) || LABEL_NAME.test(name))) ||
-          (quantities.size > 0 && (isFirst || LABEL_NAME.test(name))),
+          METRIC_NAME.test(name) || (quantities.size > 0 && LABEL_NAME.test(name)),
       );
-      this.isActive = this.watched.length > 0;
     }
+    this.isActive = this.watched.length > 0;
   }
 
   /** The columns of text, in a table whose one measurement has a name that says nothing. */
@@ -118,7 +155,13 @@ export class PoolingCheck {
     [this.value] = candidates;
     return names
       .filter((name, at) => name !== this.value && this.kindOf(values[at]) === 'text')
-      .map((name) => ({ name, labels: new Set(), quantities: new Map() }));
+      .map((name) => ({
+        name,
+        labels: new Set(),
+        quantities: new Map(),
+        endings: new Map(),
+        hasMetricLevels: false,
+      }));
   }
 
   private kindOf(value: unknown): string | undefined {
@@ -126,10 +169,12 @@ export class PoolingCheck {
   }
 
   /** Gives true for a new label. */
-  private learn({ labels, quantities }: Watched, label: unknown): boolean {
+  private learn(watched: Watched, label: unknown): boolean {
+    const { labels, quantities } = watched;
     if (typeof label !== 'string' || labels.has(label) || labels.size >= MAX_LABELS) return false;
     if (this.missing.has(label)) return false;
     labels.add(label);
+    learnLevels(watched, label);
     const quantity = quantityNamedIn(label);
     if (quantity !== undefined && !quantities.has(quantity)) quantities.set(quantity, label);
     return true;
@@ -139,7 +184,7 @@ export class PoolingCheck {
   private isDevice(name: string): boolean {
     const { key, keyFromTopic } = this.options;
     const isKey = folded(String(key ?? (keyFromTopic && 'topic'))) === folded(name);
-    return isKey || (DEVICE_NAME.test(name) && !/sensor$/i.test(name));
+    return isKey || isNamedAsDevice(name);
   }
 
   private tell(
@@ -149,7 +194,6 @@ export class PoolingCheck {
     values: readonly unknown[],
     { source }: Place,
   ): void {
-    this.isActive = false;
     const { options, value } = this;
     const others = names.filter((name) => name !== metric.name && name !== value);
     const time =
@@ -160,9 +204,7 @@ export class PoolingCheck {
       String(options.key).toLowerCase() === metric.name.toLowerCase() ? undefined : options.key;
     const key = givenKey ?? others.find((name) => DEVICE_NAME.test(name));
     const flags = Object.entries({ metric: metric.name, value, time, key })
-      .flatMap(([name, column]) =>
-        column === undefined ? [] : option(name, shellWord(String(column))),
-      )
+      .flatMap(([name, column]) => (column === undefined ? [] : option(name, String(column))))
       .join(' ');
     const examples = listed([
       ...(metric.quantities.size > 1 ? metric.quantities.values() : metric.labels),
@@ -170,8 +212,12 @@ export class PoolingCheck {
     const finding = `column ${listed([metric.name])} ${isSure ? 'names' : 'may name'} a metric in each row, such as ${examples}`;
     const advice = `${finding}; to make each a coordinate, give ${flags}`;
     const isAskedFor = options.columns ?? options.preferredColumns;
-    if (!isSure || isAskedFor || options.live) return options.onNote?.(`warning: ${advice}`);
-    throw new DataError(`${advice}; to pool them, ${option('columns', shellWord(value))}`, {
+    if (!isSure || isAskedFor || options.live) {
+      if (!this.hasWarned) options.onNote?.(`warning: ${advice}`);
+      this.hasWarned = true;
+      return;
+    }
+    throw new DataError(`${advice}; to pool them, ${option('columns', value)}`, {
       source,
     });
   }

@@ -5,7 +5,7 @@ import type { Column, ParseOptions } from './parseOptions.js';
 import { ColumnFinder, isPosition, listed, positionNames, type Schema } from './schema.js';
 import { MissingValues } from '../values/kinds.js';
 import { option } from '../model/optionNames.js';
-import { deviceEvidence, holdsMeasurements, isBookkeeping } from './bookkeeping.js';
+import { deviceEvidence, holdsMeasurements, isBookkeeping, takesTurns } from './bookkeeping.js';
 import { unitsOf, type Units } from './units.js';
 
 export const ROLES = [
@@ -194,7 +194,8 @@ export class Selection {
     return measured.length > 0 ? measured : numeric;
   }
 
-  private isLeftOut({ names, named, kinds, sample }: Schema, at: number): boolean {
+  /** Whether a column of numbers is a tag, a time, a counter or an id, and so is not guessed. */
+  isLeftOut({ names, named, kinds, sample }: Schema, at: number): boolean {
     if (kinds[at] !== 'number') return false;
     if (this.labels.has(names[at])) return true;
     return (
@@ -228,8 +229,15 @@ function likelyKeyIn(
       ? 0
       : deviceEvidence(name, () => sample?.(at) ?? []),
   );
-  const at = evidence.includes(2) ? evidence.indexOf(2) : evidence.indexOf(1);
-  return at < 0 ? undefined : { name: names[at], isSeen: evidence[at] === 2 };
+  // Beside a single column of values, labels that take turns may be its metrics or units.
+  const isWide = binding.coordinates.length > 1;
+  const seen = evidence.includes(2)
+    ? evidence.indexOf(2)
+    : kinds.findIndex(
+        (kind, at) => isWide && kind === 'text' && !used.has(at) && takesTurns(sample?.(at) ?? []),
+      );
+  const at = seen >= 0 ? seen : evidence.indexOf(1);
+  return at < 0 ? undefined : { name: names[at], isSeen: seen >= 0 };
 }
 
 function describeGuess(

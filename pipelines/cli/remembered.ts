@@ -1,5 +1,4 @@
 /** Takes over the flags that a result remembers, and tells the user which. */
-import { shellWord } from '../../lib/columns/schema.js';
 import { DataError, show } from '../../lib/model/errors.js';
 import { asFlag } from '../settings/flagSpelling.js';
 import { INPUT_SETTINGS, stillApplying, type InputSettings } from '../settings/inputSettings.js';
@@ -27,7 +26,5 @@ export function rememberedIn(input: unknown, given: InputSettings, source: strin
 }
 
 function spelled(name: string, value: unknown): string {
-  if (typeof value === 'boolean') return asFlag(name, value);
-  const flag = asFlag(name);
-  return `${flag} ${shellWord(asFlag(name, String(value)).slice(flag.length + 1))}`;
+  return asFlag(name, typeof value === 'boolean' ? value : String(value));
 }

@@ -1,4 +1,5 @@
 /** How options and their values are written on the command line. */
+import { shellWord } from '../../lib/columns/schema.js';
 import { splitFields } from '../../lib/formats/delimited/fields.js';
 import type { OptionSpelling } from '../../lib/model/optionNames.js';
 import { parseDuration } from '../../lib/values/duration.js';
@@ -17,12 +18,12 @@ const CHARACTER_WORDS = new Map([
   ['none', ''],
 ]);
 
-/** Such as `--skip-lines`, `--decimal comma` or `--no-header`. */
+/** Such as `--skip-lines`, `--decimal comma` or `--no-header`, ready to paste into a shell. */
 export const asFlag: OptionSpelling = (name, value) => {
   const words = name.replace(/[A-Z]/g, '-$&').toLowerCase();
   if (typeof value !== 'string') return value === false ? `--no-${words}` : `--${words}`;
   const word = [...CHARACTER_WORDS].find(([, character]) => character === value)?.[0];
-  return `--${words} ${word ?? value}`;
+  return `--${words} ${word ?? shellWord(value)}`;
 };
 
 export function readCharacter(text: string): string {

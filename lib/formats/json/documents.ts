@@ -1,7 +1,7 @@
 // Takes the records out of JSON values that are not records themselves.
 
 import type { Line, RecordReader } from '../../columns/recordReader.js';
-import { listed, shellWord } from '../../columns/schema.js';
+import { listed } from '../../columns/schema.js';
 import { option } from '../../model/optionNames.js';
 import { countOf } from '../../values/kinds.js';
 import { embeddedFields } from './embedded.js';
@@ -97,7 +97,7 @@ export class Documents {
       rows.note(`${option('columns')} can also name ${listed(unused)}, inside a string`, at);
     }
     for (const { path, records } of this.finder.nestedIn(record)) {
-      const flag = option('records', shellWord(path));
+      const flag = option('records', path);
       rows.note(`${flag} would read the ${records.length} records inside this one`, at);
     }
   }

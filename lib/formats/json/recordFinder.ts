@@ -1,7 +1,7 @@
 // Decides which of the places in a JSON document holds its records.
 
 import type { RecordReader } from '../../columns/recordReader.js';
-import { isPosition, listed, shellWord, type Schema } from '../../columns/schema.js';
+import { isPosition, listed, type Schema } from '../../columns/schema.js';
 import { option } from '../../model/optionNames.js';
 import { countOf } from '../../values/kinds.js';
 import { Nesting, type Candidate } from './nesting.js';
@@ -27,7 +27,7 @@ export class RecordFinder {
     if (records) return records;
     const paths = isObject(document) ? this.nesting.candidatesIn(document).map(pathOf) : [];
     const there = paths.length > 0 ? `; there are some at ${listed(paths)}` : '';
-    return `there are no records at ${option('records', shellWord(path))}${there}`;
+    return `there are no records at ${option('records', path)}${there}`;
   }
 
   /** The places whose records have the columns. Lists inside such records are part of them. */
@@ -90,7 +90,7 @@ function contains(outer: Candidate, inner: Candidate): boolean {
 
 /** Names the places that may hold the records, each with the option that chooses it. */
 export function whichRecords(candidates: readonly Candidate[]): string {
-  const flag = (path: string): string => option('records', shellWord(path));
+  const flag = (path: string): string => option('records', path);
   const choices = candidates
     .slice(0, 10)
     .map(({ path, records }) => `${flag(path)} (${records.length})`);

@@ -1,7 +1,7 @@
 // The columns of some JSON objects, and what to say where the objects are of different kinds.
 
 import type { Line, RecordReader } from '../../columns/recordReader.js';
-import { folded, listed, shellWord, type Schema } from '../../columns/schema.js';
+import { folded, listed, type Schema } from '../../columns/schema.js';
 import { option } from '../../model/optionNames.js';
 import { embeddedFields } from './embedded.js';
 import { objectSchema, type JsonObject } from './paths.js';
@@ -60,11 +60,16 @@ function fieldSets(records: readonly JsonObject[], rows: RecordReader): string[]
   const counts = new Map<string, { fields: string[]; count: number }>();
   const columns = new Set(rows.selection.columns);
   const roles = rows.selection.expectedNames.filter((name) => !columns.has(name));
+  const all = recordSchema(records, rows);
+  const leftOut = all.names.filter(
+    (name, at) => !columns.has(name) && rows.selection.isLeftOut(all, at),
+  );
   for (const record of records) {
     const { names, kinds } = recordSchema([record], rows);
     const fields = names.filter(
       (name, at) =>
         !roles.includes(name) &&
+        !leftOut.includes(name) &&
         // A null is a column that the record has, though without a value.
         (kinds[at] === 'number' || columns.has(name)),
     );
@@ -78,7 +83,7 @@ function fieldSets(records: readonly JsonObject[], rows: RecordReader): string[]
 function describeFieldSets(sets: readonly string[][]): string {
   const shown = sets.slice(0, LISTED_SETS).map((fields) => `(${listed(fields)})`);
   const more = sets.length > LISTED_SETS ? ` and ${sets.length - LISTED_SETS} more` : '';
-  const one = option('columns', shellWord(sets[0].join(',')));
+  const one = option('columns', sets[0].join(','));
   const joined = `${option('hold', '1m')} with ${option('key')} and ${option('time')}`;
   const advice = `choose a set, as in ${one}, or join each device's records by ${joined}`;
   return `the records have different sets of fields: ${shown.join(', ')}${more}; ${advice}`;
