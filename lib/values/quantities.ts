@@ -15,7 +15,9 @@ export interface Quantity {
 const LABEL = String.raw`(?:(\p{L}[\p{L}\d_.]{0,30}) ?[=:] *)?`;
 const NUMBER = String.raw`([-+−–]?(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|(?:\d[\d.,]*)?\d(?:[eE][-+]?\d+)?|\.\d+))`;
 const UNIT = String.raw`((?:[°%‰$€£¥] ?|deg(?:rees)? |[*/]?\p{L})[\p{L}\d°%/^·*()]{0,11})?`;
-const QUANTITY = new RegExp(`^${LABEL}([$€£¥] ?)?${NUMBER} *${UNIT}$`, 'u');
+/** What may follow a unit's first word, as in "V DC", "N m", "m s-1", "% r.H." and "lbs.". */
+const UNIT_REST = String.raw`((?: (?:[AD]C|RMS|rms|H2O|CO2|[mh]|\p{L}{1,3}[-−]\d))*|(?<=% ?r)\.[HF]\.|\.-%|(?<=lbs?|in|ft|oz)\.)`;
+const QUANTITY = new RegExp(`^${LABEL}([$€£¥] ?)?${NUMBER} *${UNIT}${UNIT_REST}$`, 'u');
 const MAX_LENGTH = 80;
 
 const POWERS: Record<string, number> = {
@@ -61,21 +63,25 @@ const SPELLINGS = new Map(
 );
 const OTHER_UNITS =
   /[°%‰$€£¥/]|^(?:K|dB\w?|pp[mbt]|rpm|bpm|psi|mph|kph|kn|kt|ft|in|mmHg|inHg|deg|degrees|rad|[kKMGT]i?B)$/;
+const UNIT_WITH_DIGITS = /^(?:[cmk]?m|ft)[23]$|H2O$|[/^]/;
+const PASCALS_IN_A_BAR = 1e5;
 
 /** Undefined for a bare number, and for any other text. */
 export function quantityOf(text: string): Quantity | undefined {
   if (text.length > MAX_LENGTH || !/\d/.test(text) || looksNumeric(text)) return undefined;
   const match = QUANTITY.exec(text.normalize('NFKC').replace(/^'(?=[-+])/, ''));
   if (!match) return undefined;
-  const [, label, currency = '', grouped, suffix = ''] = match;
+  const [, label, currency = '', grouped, suffix = '', rest] = match;
   const number = grouped.replace(/[ '’]/g, '');
   if (!looksNumeric(number)) return undefined;
   const written = (currency + suffix).replaceAll(' ', '');
-  const unit = SPELLINGS.get(written) ?? written;
+  const first = SPELLINGS.get(written) ?? written;
   // 0x10 and 3f2a are no amounts.
-  if ((!label && !unit) || (/\d/.test(unit) && !/^(?:[cmk]?m|ft)[23]$|[/^]/.test(unit)))
-    return undefined;
-  const isKnown = OTHER_UNITS.test(unit) || PREFIXED.test(unit) || SECONDS.has(unit);
+  if ((!label && !first) || (/\d/.test(first) && !UNIT_WITH_DIGITS.test(first))) return undefined;
+  const unit = first + rest.replaceAll(' ', '').replaceAll('−', '-');
+  const isKnown =
+    [OTHER_UNITS, PREFIXED, UNIT_WITH_DIGITS].some((pattern) => pattern.test(first)) ||
+    SECONDS.has(first);
   const hasFraction = /[.,]/.test(number);
   const isNameLike = /^\d+\p{L}$/u.test(text);
   const isSure = label !== undefined || (isKnown ? !isNameLike : hasFraction && /\s/.test(text));
@@ -89,7 +95,9 @@ export function baseOf(unit: string): { base: string; size: number } {
   const seconds = SECONDS.get(name);
   if (seconds) return { base: `${label}s`, size: seconds };
   const [, prefix = '', base = name] = PREFIXED.exec(name) ?? [];
-  return { base: label + base.replace(/^L$/, 'l'), size: 10 ** (POWERS[prefix] ?? 0) };
+  const size = 10 ** (POWERS[prefix] ?? 0);
+  if (base === 'bar') return { base: `${label}Pa`, size: size * PASCALS_IN_A_BAR };
+  return { base: label + base.replace(/^L$/, 'l'), size };
 }
 
 /** Undefined unless the units differ only by a factor, as W and kW do. */

@@ -53,7 +53,20 @@ describe.each([table, json])('numbers with units, in form %#', (form) => {
       ['1 234,5 kWh', '2,5 MWh'],
       [1234.5, 2500],
     ],
+    [
+      ['1013 hPa', '1009 hPa', '1011 mbar', '0.998 bar'],
+      [1013, 1009, 1011, 998],
+    ],
+    [
+      ['12 m³', '12 m³'],
+      [12, 12],
+    ],
   ])('%j are %j', (cells, values) => expect(valuesOf(cells)).toEqual(values));
+
+  it.each(['V DC', 'N m', 'µmol m-2 s-1', 'm s⁻¹', 'mmH2O', 'ppm CO2', '% r.H.', 'Vol.-%', 'lbs.'])(
+    'may be in %s',
+    (unit) => expect(valuesOf([`21.5 ${unit}`, `22 ${unit}`])).toEqual([21.5, 22]),
+  );
 
   it.each([
     [['21 °C', '70 °F']],
@@ -64,10 +77,14 @@ describe.each([table, json])('numbers with units, in form %#', (form) => {
     expect(() => valuesOf(cells)).toThrow(/column x: .*skipBad/);
   });
 
-  it.each([[['1A', '2B', '3C']], [['4G', '5G', '4G']], [['3f2a', '4e1b']], [['1st', '2nd']]])(
-    'are not seen in the names %j',
-    (cells) => expect(read(form(cells)).columns).toEqual(['n']),
-  );
+  it.each([
+    [['1A', '2B', '3C']],
+    [['4G', '5G', '4G']],
+    [['3f2a', '4e1b']],
+    [['1st', '2nd']],
+    [['12 Main St.', '14 Main St.']],
+    [['1 Jan.', '2 Jan.']],
+  ])('are not seen in the names %j', (cells) => expect(read(form(cells)).columns).toEqual(['n']));
 
   it('keep their unit from file to file', () => {
     const inputs = [bytesOf(form(['5 W', '6 W'])), { payload: json(['1 kW']) }];
