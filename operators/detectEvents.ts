@@ -2,6 +2,7 @@ import {
   concatWith,
   defer,
   finalize,
+  isObservable,
   map,
   merge,
   of,
@@ -39,7 +40,7 @@ export function detectEvents(
   const check = new ArgumentCheck('detectEvents');
   const clusterings = checkedClusterings(check, clustering);
   check.optionsBy(EVENT_RULES, options);
-  const settings = { ...options };
+  const settings = { ...options, isFixed: !isObservable(clustering) };
 
   return (nodes) =>
     defer(() => {

@@ -26,6 +26,11 @@ export interface DetectEventsOptions {
   readonly checkpoint?: StageStore;
 }
 
+interface DetectorSettings extends DetectEventsOptions {
+  /** Says that the first centers stay, even if the checkpoint is of a run that learned. */
+  readonly isFixed?: boolean;
+}
+
 export const DEFAULT_ALERT = 0.001;
 export const ALERT: Rule = {
   must: 'a probability between 0 and 1',
@@ -70,7 +75,7 @@ export class EventDetector {
   private nextSweep = 0;
 
   constructor(
-    private readonly options: DetectEventsOptions,
+    private readonly options: DetectorSettings,
     private readonly emit: (event: FeedEvent) => void,
   ) {
     this.judge = new Judge(options.alert ?? DEFAULT_ALERT, this.devices);
@@ -233,6 +238,7 @@ export class EventDetector {
       room: this.room.save(),
       spikes: this.judge.spikes.save(),
       hops: this.judge.hops.save(),
+      ...(this.judge.hasLearned && { hasLearned: true }),
       clusters,
       columns,
       clock: this.clock.save(),
@@ -249,6 +255,7 @@ export class EventDetector {
     this.room.restore(saved.room);
     this.judge.spikes.restore(saved.spikes);
     this.judge.hops.restore(saved.hops);
+    if (saved.hasLearned && !this.options.isFixed) this.judge.hasLearned = true;
     this.clock.restore(saved.clock);
   }
 }

@@ -45,6 +45,8 @@ export class Judge {
   /** The rates of the whole fleet. They apply to a device unless its own are higher. */
   readonly spikes = new StrayRate();
   readonly hops = new StrayRate();
+  /** Whether the centers have ever been replaced. Until then they are a baseline. */
+  hasLearned = false;
   private yardstick!: Yardstick;
   private clusterings = 0;
   private values = new Float64Array(0);
@@ -59,7 +61,7 @@ export class Judge {
 
   adopt(yardstick: Yardstick): void {
     this.yardstick = yardstick;
-    this.clusterings++;
+    if (++this.clusterings > 1) this.hasLearned = true;
     this.reaches = undefined;
     this.values = new Float64Array(yardstick.priors.length);
     this.limit = 2 * Math.log(100 * this.values.length);
@@ -93,10 +95,6 @@ export class Judge {
   }
 
   /** Whether there has been only one clustering, as with fixed centers. */
-  private get isBaseline(): boolean {
-    return this.clusterings === 1;
-  }
-
   private judgeUsual(
     device: Device,
     assignment: Assignment,
@@ -113,7 +111,7 @@ export class Judge {
       device.faultEvidence += evidenceOf('spikes', spikes, this.spikes) / (isMild ? 2 : 1);
       return device.faultEvidence < PROOF ? undefined : this.turnOutlier(device, assignment);
     }
-    if (!fits && this.isBaseline) {
+    if (!fits && !this.hasLearned) {
       device.faultEvidence += LINGERING;
       if (device.faultEvidence < PROOF) return void habit.follow(this.values);
       // Its habit has followed it out of the cluster, so coming back to that is no recovery.
@@ -238,7 +236,7 @@ export class Judge {
   private fits({ node, cluster, distance, pValue }: Assignment, departs: boolean): boolean {
     const { yardstick, alert } = this;
     if (pValue < alert || yardstick.since[cluster] === Infinity) return false;
-    if (!departs || this.isBaseline) return true;
+    if (!departs || !this.hasLearned) return true;
     this.reaches ??= peerReaches(yardstick, this.devices.values(), alert);
     return distance < this.reaches[cluster] * node.totalProbability;
   }

@@ -57,6 +57,8 @@ export interface StoredDetector {
   readonly room: StoredKeyRoom;
   readonly spikes: StoredStrayRate;
   readonly hops: StoredStrayRate;
+  /** Left out where the centers have never been replaced. */
+  readonly hasLearned?: boolean;
   readonly clusters: readonly StoredKnownCluster[];
   readonly columns?: readonly string[];
   readonly clock: StoredFeedClock;

@@ -120,6 +120,7 @@ function judgeFor(
     alert: pipeline.alert,
     byKey: nodeId === undefined,
     now: Date.now,
+    isFixed: baseline !== undefined,
     checkpoint,
   };
   const onLabel = (label: Label): void => {

@@ -3,7 +3,12 @@ import { describe, expect, it } from 'vitest';
 import type { Centers } from '../../../../lib/cluster/assigner.js';
 import { EventDetector } from '../../../../lib/cluster/events/detector.js';
 import { buildNode, type UncertainNode } from '../../../../lib/model/node.js';
-import { createCheckpoint, pLloydPP, type FeedEvent } from '../../../../pipelines/index.js';
+import {
+  createCheckpoint,
+  detectEvents,
+  pLloydPP,
+  type FeedEvent,
+} from '../../../../pipelines/index.js';
 import {
   BASELINE,
   eventsOf,
@@ -14,7 +19,7 @@ import {
   type Script,
 } from '../../../support/fleetEvents.js';
 import { emitted, range } from '../../../support/streams.js';
-import { of } from 'rxjs';
+import { from, of } from 'rxjs';
 
 const clustered = (nodes: UncertainNode[], k: number) =>
   emitted(of(nodes).pipe(pLloydPP(k, { effort: 'fast' })))[0];
@@ -163,4 +168,28 @@ it('forgets keys that came and went, but not the devices among them', () => {
   }
   expect(told(eventsOf(nodes(), { checkpoint }))).toEqual(['outlier steady']);
   expect(saved!().devices.length).toBeLessThanOrEqual(20_000);
+});
+
+describe('after a run that learned, devices that drift out of their cluster', () => {
+  const nodes = scripted(6, 700, (device, tick) =>
+    home(device).map((value) => value - Math.max(0, tick - 100) / 50),
+  );
+  const [before, after] = [nodes.slice(0, 600), nodes.slice(600)];
+  const resumedWith = (clustering) => {
+    const first = createCheckpoint();
+    emitted(from(before).pipe(detectEvents(of(BASELINE, BASELINE), { checkpoint: first })));
+    const checkpoint = createCheckpoint(first.toBytes());
+    return emitted(from(after).pipe(detectEvents(clustering, { checkpoint })));
+  };
+
+  it('are judged as without the restart', () => {
+    const unbroken = emitted(from(nodes).pipe(detectEvents(of(BASELINE, BASELINE))));
+    expect(resumedWith(of(BASELINE))).toEqual(unbroken);
+  });
+
+  it('turn outliers under a fixed baseline', () => {
+    expect(new Set(told(resumedWith(BASELINE)))).toEqual(
+      new Set(range(6).map((device) => `outlier unit-${device}`)),
+    );
+  });
 });
