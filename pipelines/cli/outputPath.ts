@@ -2,6 +2,7 @@
 
 import { closeSync, openSync, readSync, statSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
+import { constants, gunzipSync } from 'node:zlib';
 import { ArgumentError } from '../../lib/model/errors.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
 import { fileError } from '../sources/files.js';
@@ -32,11 +33,15 @@ export function checkOutputPath(flag: string, path: string, inputs: readonly str
 }
 
 function holdsOurOutput(path: string): boolean {
-  const head = Buffer.alloc(2 ** 16);
+  let head = Buffer.alloc(2 ** 16);
   try {
     const file = openSync(path, 'r');
-    readSync(file, head);
+    head = head.subarray(0, readSync(file, head));
     closeSync(file);
+    if (/\.gz$/i.test(path) && !startsWithMagic(head)) {
+      // A short start of the packed bytes is enough for a header, and cannot unpack to much.
+      head = gunzipSync(head.subarray(0, 2 ** 13), { finishFlush: constants.Z_SYNC_FLUSH });
+    }
   } catch {
     return false;
   }

@@ -107,6 +107,8 @@ class Publisher {
       ...parseOptionsOf(job.settings),
       ...(columns && { preferredColumns: columns }),
       ...Object.fromEntries(given),
+      // Scale factors are given for all numeric columns.
+      ...(job.settings.scale && { measurementsOnly: false }),
       live: sources.some(({ isSlow }) => isSlow),
     };
     const ids = await this.identify(parsing);

@@ -249,6 +249,7 @@ describe('labeled rows', () => {
     expect(probi([...call, '--labels', output]).status).toBe(0);
     probiJson([...call, '--labels', `${output}.gz`]);
     expect(String(gunzipSync(readFileSync(`${output}.gz`)))).toBe(written);
+    expect(probi([...call, '--labels', `${output}.gz`]).status).toBe(0);
     expect(probi(['cluster', '-k', 2, '--labels', output], text)).toMatchObject({
       status: 2,
       stderr: expect.stringContaining('only once'),

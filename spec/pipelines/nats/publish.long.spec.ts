@@ -45,6 +45,14 @@ describeWithProgram('nats-server')('publish', () => {
     expect((await suite.drained(job)).summary.count).toBe(480);
   });
 
+  test('keeps a counter among the columns if the job has a scale factor for it', async () => {
+    const job = await suite.job({ scale: [0.5, 1] });
+    const lines = Array.from({ length: 50 }, (_, at) => `${at},${(at * 7) % 5}.5\n`);
+    const parsing = { ...suite.at, parse: { measurementsOnly: true } };
+    await publish(job, file('counted.csv', `id,x\n${lines.join('')}`), parsing);
+    expect((await suite.drained(job)).summary.columns).toEqual(['id', 'x']);
+  });
+
   test('counts each sheet of a workbook, and each only once however it is chosen', async () => {
     const job = await suite.job({ parse: { columns: ['humidity'] } });
     const parts = unzipSync(readFileSync('fixtures/formats/two-sheets.xlsx'));
