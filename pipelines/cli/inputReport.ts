@@ -91,6 +91,11 @@ export class InputReport {
     note(text);
   }
 
+  /** Drops the counts of missing values by column, since other columns have been chosen. */
+  forgetColumns(): void {
+    this.missingByColumn.clear();
+  }
+
   /** Prints the closing notes. */
   finish(): void {
     this.advice?.tell(Boolean(this.tally.byCause.late));

@@ -111,6 +111,7 @@ export class CheckedReader implements Stage<ParseInput> {
     tally.countSkipped('missing', tally.rows);
     tally.rows = 0;
     tally.reopen(unread.length);
+    report.forgetColumns();
     this.keeper.clear(store);
     reader.startOver(unread, store);
   }

@@ -186,3 +186,10 @@ describe('probi watch', () => {
     expect(run.stderr.trimEnd()).not.toContain('\n');
   });
 });
+
+it('counts no missing values in columns that it has given up', () => {
+  const input = '{"uptime": 5, "heap": 9}\n' + '{"x": 1, "y": 2}\n'.repeat(40);
+  const { stderr } = probi(['watch', '-k', 1], input);
+  expect(stderr).toContain('starts anew without the 1 row');
+  expect(stderr).toMatch(/skipped 1 row with a missing value$/m);
+});
