@@ -6,7 +6,13 @@ import { MAX_COORDINATE } from '../model/limits.js';
 import { coordinateFault, weightFault } from '../model/uncertainNode.js';
 import { isBlank, isComment } from '../values/blankLines.js';
 import { MissingValues } from '../values/kinds.js';
-import { readNumber, type NumberStyle } from '../values/numbers.js';
+import {
+  looksNumeric,
+  needsDecimalMark,
+  readNumber,
+  styleOf,
+  type NumberStyle,
+} from '../values/numbers.js';
 import { Fault, missingAt, withRemedy } from './fault.js';
 import { globeFault, readLabel, timeValue } from './fieldValues.js';
 import { PartialRowsCheck } from './partialRowsCheck.js';
@@ -43,6 +49,14 @@ export interface RowForm {
 export type Details = Pick<Reading, 'key' | 'time' | 'weight' | 'nodeId' | 'probability' | 'sigma'>;
 
 const LISTED_LINES = 10;
+
+/** Takes the decimal mark from a row's other numbers, if they show what 1,234 means. */
+function settleMark(style: NumberStyle, values: readonly unknown[]): void {
+  const cells = values.map((value) => quantityIn(value, false)?.number ?? value);
+  const texts = cells.filter((cell) => typeof cell === 'string').map((cell) => cell.trim());
+  const shown = styleOf(texts.filter(looksNumeric));
+  if (shown.mark === ',' || shown.grouped) Object.assign(style, shown);
+}
 
 /** What tables and JSON share: turning a record's values into a reading, or leaving it out. */
 export class RecordReader {
@@ -238,6 +252,7 @@ export class RecordReader {
     const isPlain = typeof value === 'number' && Math.abs(value) <= MAX_COORDINATE;
     if (isPlain && this.missing.numbers.length === 0) return value;
     const text = typeof value === 'string' ? value.trim() : undefined;
+    if (form.style.mark === null && text && needsDecimalMark(text)) settleMark(form.style, values);
     const number = text === undefined ? value : readNumber(text, form.style);
     const isSentinel = typeof number === 'number' && this.missing.numbers.includes(number);
     const fault = coordinateFault(number);

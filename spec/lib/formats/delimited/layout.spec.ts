@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { bytesOf, read, run } from '../harness.js';
+import { bytesOf, FEED, read, run } from '../harness.js';
 
 const POINTS = [
   [1.5, 2],
@@ -109,6 +109,24 @@ describe('what is ambiguous', () => {
     expect(() => read('x,y\n"1,234",5.5\n')).toThrow(/"1,234" is ambiguous/);
     expect(() => read('x;y\n1.234;5,5\n')).toThrow(/"1.234" is ambiguous/);
     expect(() => read('temp\n21,5\n22,25\n')).toThrow(/`decimal: ','` or `delimiter: ','`/);
+  });
+
+  it.each([
+    ['x;y', '230,123;14,001', '229,500;0,923', '231,250;30,100'],
+    ['x;y', '230,123 V;14,001 A', '229,500 V;0,923 A', '231,250 V;30,100 A'],
+    ['{"x":"230,123","y":"14,001"}', '{"x":"229,500","y":"0,923"}', '{"x":"231,250","y":"30,100"}'],
+  ])('is settled on a feed by a later row, in any column: %s %s', (...lines) => {
+    const { points, skipped } = run(lines, FEED);
+    expect(points.slice(-2)).toEqual([
+      [229.5, 0.923],
+      [231.25, 30.1],
+    ]);
+    expect(points.length + skipped.length).toBe(3);
+  });
+
+  it('is not settled on a feed by an address', () => {
+    const row = '230,123;192.168.100.200';
+    expect(run(['x;host', row, row, row], FEED).points).toEqual([]);
   });
 
   it('is refused where a column suggests that the usual mark groups thousands', () => {
