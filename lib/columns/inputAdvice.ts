@@ -25,6 +25,7 @@ export class InputAdvice {
     },
     /** Gives a column that may name devices, if nodes have several readings or events are told. */
     private readonly likelyKey: () => LikelyKey | undefined,
+    private readonly unitsOf: (columns?: readonly string[]) => string[],
     private readonly warn: (text: string) => void,
   ) {}
 
@@ -48,11 +49,21 @@ export class InputAdvice {
     this.firstReadings = undefined;
     if (first && !columns && !geo && !preferredColumns)
       columnWarnings(first, this.options.isScaled).forEach(this.warn);
+    if (first?.length) this.tellOfIdleUnits(first[0].columns);
     this.sentinels.newWarnings().forEach(this.warn);
     const device = key === undefined && !keyFromTopic && nodeId === undefined && this.likelyKey();
     if (!device || !(device.isSeen || live ? first : hasLateRows)) return;
     const remedy = `${option('key', device.name)} keeps them apart`;
     const harm = this.options.events ? 'they are judged as one' : 'their readings share nodes';
     this.warn(`if column ${show(device.name)} names devices, ${harm}; ${remedy}`);
+  }
+
+  private tellOfIdleUnits(columns: readonly string[] | undefined): void {
+    const columnOf = (entry: string): string => entry.split('=')[0];
+    const converted = this.unitsOf(columns).map(columnOf);
+    for (const entry of this.options.units ?? []) {
+      if (converted.includes(columnOf(entry))) continue;
+      this.warn(`${show(entry)} of ${option('units')} fits no column whose values have a unit`);
+    }
   }
 }

@@ -31,6 +31,8 @@ export interface ParseOptions {
   readonly preferredColumns?: readonly string[];
   /** Keeps times, counters and ids out of the default `columns`, as the command does. Default: false. */
   readonly measurementsOnly?: boolean;
+  /** Such as `['power=W']`: what values with a unit are converted to. Default: that of the first values. */
+  readonly units?: readonly string[];
   /** Latitude and longitude in degrees, checked for range, in place of `columns`. Default: none. */
   readonly geo?: readonly [Column, Column];
   /** The column that names the device. Default: none. */
@@ -122,6 +124,11 @@ export const PARSE_RULES: Rules<ParseOptions> = {
     holds: (names) => Array.isArray(names) && names.every((name) => typeof name === 'string'),
   },
   measurementsOnly: SWITCH,
+  units: {
+    must: 'a list such as ["power=W"]',
+    holds: (units) =>
+      Array.isArray(units) && units.every((one) => typeof one === 'string' && /.=./s.test(one)),
+  },
   geo: { must: 'two columns', holds: (geo) => isColumnList(geo) && geo.length === 2 },
   key: COLUMN,
   keyFromTopic: SWITCH,

@@ -24,7 +24,7 @@ import { isAboutCall, Selection, type Binding, type Choice } from './selection.j
 import { skippedFor, type SkipPlace } from '../model/skipping.js';
 import { TimeReader } from '../values/times.js';
 import { OneRow, type Batch } from '../model/batch.js';
-import { inUnit, quantityIn, unlessBare, type Units } from './units.js';
+import { inUnit, quantityIn, unitFor, unlessBare, type Units } from './units.js';
 import { deviationFault } from '../model/sigma.js';
 
 /** A line of input, with where it came from. */
@@ -239,8 +239,9 @@ export class RecordReader {
     const number = this.number(found ? values.with(index, found.number) : values, index, form);
     if (number instanceof Fault) return number;
     const unit = found?.unit ?? '';
-    if (units[axis] === null) choice.units = unlessBare(units.with(axis, unit));
-    const value = inUnit(number, unit, units[axis] ?? unit, values[index]);
+    const wanted = units[axis] ?? unitFor(this.selection.columns[axis], unit, this.options.units);
+    if (units[axis] === null) choice.units = unlessBare(units.with(axis, wanted));
+    const value = inUnit(number, unit, wanted, values[index]);
     if (typeof value === 'number') return value;
     return this.missing.has(String(values[index]).trim())
       ? missingAt(form.names[index], values[index])

@@ -6,7 +6,7 @@ import { ColumnFinder, isPosition, listed, positionNames, type Schema } from './
 import { MissingValues } from '../values/kinds.js';
 import { option } from '../model/optionNames.js';
 import { deviceEvidence, holdsMeasurements, isBookkeeping, takesTurns } from './bookkeeping.js';
-import { unitsOf, type Units } from './units.js';
+import { commonUnit, unitFor, unlessBare, type Units } from './units.js';
 
 export const ROLES = [
   'coordinates',
@@ -139,9 +139,10 @@ export class Selection {
     if (this.choice && (this.choice.named || !schema.named)) return;
     const isFirst = !this.choice;
     const names = byRole((role) => binding[role].map((index) => schema.names[index]));
-    const samples = (): (readonly unknown[])[] =>
-      binding.coordinates.map((at) => schema.sample?.(at) ?? []);
-    const units = this.choice ? this.choice.units : unitsOf(samples(), Boolean(this.options.geo));
+    const { geo, units: asked } = this.options;
+    const unitAt = (at: number): string | null =>
+      unitFor(schema.names[at], commonUnit(schema.sample?.(at) ?? [], Boolean(geo)), asked);
+    const units = this.choice ? this.choice.units : unlessBare(binding.coordinates.map(unitAt));
     this.choice = { names, named: schema.named, width: schema.names.length, binding, units };
     if (!isFirst) return;
     this.columns = Object.freeze([...names.coordinates]);

@@ -1,4 +1,4 @@
-// Keeps each coordinate in one unit: the one that most of its first values have.
+// Keeps each coordinate in one unit: the one asked for, or else that of most of its first values.
 
 import { show } from '../model/errors.js';
 import { looksNumeric } from '../values/numbers.js';
@@ -9,19 +9,22 @@ export type Units = (string | null)[];
 
 const HEMISPHERE = /^(?:.*=)?°?([NSEW])$/;
 
-/** Undefined if all columns have bare numbers, which spares the readers any further check. */
-export function unitsOf(
-  samples: readonly (readonly unknown[])[],
-  isGeo: boolean,
-): Units | undefined {
-  return unlessBare(samples.map((values) => commonUnit(values, isGeo)));
+/** The unit of a column whose values are written in `found`. Bare numbers stay as they are. */
+export function unitFor<Found extends string | null>(
+  column: string,
+  found: Found,
+  asked: readonly string[] = [],
+): Found | string {
+  const unit = asked.find((entry) => entry.startsWith(`${column}=`))?.slice(column.length + 1);
+  return found && unit ? (quantityOf(`1 ${unit}`)?.unit ?? unit) : found;
 }
 
+/** Undefined if all columns have bare numbers, which spares the readers any further check. */
 export function unlessBare(units: Units): Units | undefined {
   return units.every((unit) => unit === '') ? undefined : units;
 }
 
-function commonUnit(values: readonly unknown[], isGeo: boolean): string | null {
+export function commonUnit(values: readonly unknown[], isGeo: boolean): string | null {
   const counts = new Map<string, number>();
   for (const value of values) {
     const text = typeof value === 'string' ? value.trim() : '';

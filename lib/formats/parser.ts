@@ -73,6 +73,14 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
     return this.rows.selection.likelyKey;
   }
 
+  /** The units of those of the columns that have one, as the option `units` takes them. */
+  unitsOf(columns: readonly string[] = []): string[] {
+    return columns.flatMap((column) => {
+      const unit = this.readers.unitOf(column);
+      return unit === undefined ? [] : `${column}=${unit}`;
+    });
+  }
+
   /** Whether a reading may come of several rows, and so of several sources. */
   get joinsRows(): boolean {
     return this.readers.joiner !== undefined;

@@ -53,6 +53,15 @@ export class RowReaders {
     return isNew;
   }
 
+  /** The unit of a coordinate, if its values are written with one. */
+  unitOf(column: string): string | undefined {
+    const { choice, columns } = this.reader.selection;
+    const isMetric = this.options.metric !== undefined || this.shown.influx !== undefined;
+    return (
+      (isMetric ? this.units.get(column) : choice?.units?.[columns.indexOf(column)]) || undefined
+    );
+  }
+
   finish(): void {
     if (!this.shared) this.joiner?.finish();
     this.reader.partialRows.tell(this.reader.selection.columns);

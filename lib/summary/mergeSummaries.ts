@@ -30,8 +30,8 @@ export interface MergeSummariesOptions {
 const BUCKETS_KEPT = 4;
 
 /**
- * One summary of the streams that these summarize. They must agree in columns, scale, geometry
- * and forgetting; if not, this throws a `FormatError`.
+ * One summary of the streams that these summarize. They must agree in columns, units, scale,
+ * geometry and forgetting; if not, this throws a `FormatError`.
  *
  * @example
  * of(mergeSummaries([monday, tuesday])).pipe(pLloydPP(10));
@@ -117,6 +117,7 @@ const TRAITS: Record<string, (facts: SummaryFacts) => string | undefined> = {
   dimension: ({ dimension }) => dimension?.toString(),
   columns: ({ columns }) =>
     columns && JSON.stringify(columns.map((name) => name.trim().toLowerCase())),
+  units: ({ input }) => (Array.isArray(input?.units) ? input.units.join(',') : undefined),
   scale: ({ scale, moments }) => (moments ? 'standardized' : (scale?.join(',') ?? 'none')),
   forgetting: ({ forgetting }) =>
     forgetting

@@ -8,6 +8,8 @@ import type { Skipped } from '../../lib/model/reading.js';
 import type { StageStore } from '../../lib/model/stageStore.js';
 import { byDevice, Tally } from '../../lib/nodes/tally.js';
 import { counted, grouped } from '../../lib/values/counts.js';
+import { contentOf, createSummary, type Summary } from '../../lib/model/summary.js';
+import type { InputSettings } from '../settings/inputSettings.js';
 import { NodeReader } from '../nodeReader.js';
 import type { ClusterTextOptions } from '../settings/options.js';
 import { note } from './terminal.js';
@@ -40,6 +42,7 @@ export class InputReport {
   private readonly examples: Partial<Record<Cause, string[]>> = {};
   private readonly missingByColumn = new Map<string | number, number>();
   private readonly notes = new Set<string>();
+  private reader: NodeReader | undefined;
   private advice: InputAdvice | undefined;
   private periodStart = -Infinity;
   private skippedInPeriod = 0;
@@ -65,6 +68,7 @@ export class InputReport {
     const advice = new InputAdvice(
       { ...parse, isScaled: Boolean(options.standardize ?? options.scale), events: options.events },
       () => (isGrouped || options.events ? reader.likelyKey : undefined),
+      (columns) => reader.parser.unitsOf(columns),
       (text) => this.note(`warning: ${text}`),
     );
     this.advice = this.tally.rows === 0 ? advice : undefined;
@@ -72,7 +76,15 @@ export class InputReport {
       this.advice?.add(batch);
       onBatch?.(batch);
     });
-    return reader;
+    return (this.reader = reader);
+  }
+
+  /** The summary, remembering the flags that its input was read with, and the units found in it. */
+  remembering(summary: Summary, flags: InputSettings | undefined): Summary {
+    const units = this.reader?.parser.unitsOf(summary.columns) ?? [];
+    const input = units.length > 0 ? { ...flags, units } : flags;
+    const { facts, held } = contentOf(summary);
+    return input ? createSummary({ ...facts, input }, held) : summary;
   }
 
   private noteSkipped(skipped: Skipped): void {

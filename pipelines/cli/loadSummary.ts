@@ -3,7 +3,7 @@
 import { ArgumentError, FormatError } from '../../lib/model/errors.js';
 import { sourceStartedBy } from '../../lib/model/sourceStart.js';
 import { startsWithMagic } from '../../lib/summary/magic.js';
-import { contentOf, createSummary, type Summary } from '../../lib/model/summary.js';
+import type { Summary } from '../../lib/model/summary.js';
 import { asFlag } from '../settings/flagSpelling.js';
 import { inputSettingsOf } from '../settings/inputSettings.js';
 import { byFlag, type PipelineSettings } from '../settings/settings.js';
@@ -56,7 +56,10 @@ export async function loadSummary(
         undefined,
         (keeper) => (reader = report.openReader(settings, keeper)),
       ),
-      map((summary) => ({ name: 'the data', summary: remembering(summary, settings) })),
+      map((summary) => ({
+        name: 'the data',
+        summary: report.remembering(summary, inputSettingsOf(settings)),
+      })),
     );
   }
 
@@ -93,10 +96,4 @@ export function missingK(): ArgumentError {
 /** A full disk or a failed copy leaves such a file where a summary should be. */
 function emptyFile(name: string): FormatError {
   return new FormatError(`${name}: it is empty, and so not a probi summary`);
-}
-
-function remembering(summary: Summary, settings: PipelineSettings): Summary {
-  const { facts, held } = contentOf(summary);
-  const input = inputSettingsOf(settings);
-  return input ? createSummary({ ...facts, input }, held) : summary;
 }

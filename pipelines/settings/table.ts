@@ -95,6 +95,9 @@ const TABLE: Table = {
 
   'parse.missing': columns('<list>', 'values that mean "missing", besides empty, NA, NaN, null, ?',
     { read: readList, repeats: true }),
+  // A checkpoint keeps the units that it chose, as it does the columns.
+  'parse.units': columns('<list>', 'convert values that have a unit, such as power=W (default: to that of the first values)',
+    { read: readList, must: 'COLUMN=UNIT, with commas between them', shapes: false }),
   'parse.strict': columns('', 'stop at a missing value, instead of skipping its row', { shapes: false }),
   'parse.skipBad': columns('', 'skip and count malformed rows, instead of stopping', { shapes: false }),
 

@@ -9,7 +9,7 @@ import { Fault } from '../fault.js';
 import { readLabel } from '../fieldValues.js';
 import { RecordReader, type Line, type RowForm } from '../recordReader.js';
 import { byRole, Selection } from '../selection.js';
-import { inUnit, quantityIn } from '../units.js';
+import { inUnit, quantityIn, unitFor } from '../units.js';
 import type { InfluxSeries } from './influx.js';
 import type { Joiner } from './joiner.js';
 import { PartialSelection } from './partialSelection.js';
@@ -140,14 +140,15 @@ export class PartReader extends RecordReader {
     return { point, nodeId: metric, fault, key, time, weight, line: at.line, source: at.source };
   }
 
-  /** Each metric is in the unit in which it was first written. */
+  /** Unless an option says otherwise, each metric is in the unit in which it was first written. */
   private measured(metric: string, values: readonly unknown[], form: RowForm): number | Fault {
     const { units } = this;
     const [index] = form.binding.coordinates;
     const plain = this.number(values, index, form);
     if (plain instanceof Fault ? plain.cause === 'missing' : !units.has(metric)) return plain;
     const found = quantityIn(values[index], false);
-    if (found && !units.has(metric) && units.size < MAX_COLUMNS) units.set(metric, found.unit);
+    if (found && !units.has(metric) && units.size < MAX_COLUMNS)
+      units.set(metric, unitFor(metric, found.unit, this.options.units));
     const wanted = units.get(metric);
     if (wanted === undefined) return plain;
     const number = found ? this.number(values.with(index, found.number), index, form) : plain;

@@ -4,7 +4,7 @@ import { map, pipe } from 'rxjs';
 import type { FeedEvent } from '../../../lib/cluster/events/event.js';
 import { ArgumentError } from '../../../lib/model/errors.js';
 import { DEFAULT_SEED } from '../../../lib/model/random.js';
-import type { Summary } from '../../../lib/model/summary.js';
+import { contentOf, type Summary } from '../../../lib/model/summary.js';
 import type { Dashboard } from '../../dashboard/server.js';
 import { CheckpointFile } from '../../live/checkpoint/checkpointFile.js';
 import { FeedRunner } from '../../live/feedRunner.js';
@@ -72,7 +72,11 @@ export async function watch(text: string, flags: WatchFlags, signal: AbortSignal
     const parts = { report, status, checkpoint, events, outlet, dashboard, screen };
     const last = await follow({ source, settings, signal, ...parts });
     if (last?.weight === 0) note('stopped before there was a node to cluster');
-    if (last && output) (await import('../summaryFiles.js')).writeSummary(output, last);
+    if (last && output)
+      (await import('../summaryFiles.js')).writeSummary(
+        output,
+        report.remembering(last, settings.input),
+      );
   } finally {
     // In reverse order, so that the broker's last confirmations are noted under the checkpoint's lock.
     for (const part of opened.reverse()) await part.close();
@@ -118,7 +122,8 @@ async function follow(run: Run): Promise<Summary | undefined> {
     if (summary === last) noteFewerCenters(clustering.centers.length, k);
     const result = (status.result = resultOf(k, clustering, factsOf(summary), seed));
     dashboard?.show(summary, result);
-    const text = JSON.stringify({ ...withInput(result, settings.input), ...report.tally.gaps });
+    const { input } = contentOf(report.remembering(summary, settings.input)).facts;
+    const text = JSON.stringify({ ...withInput(result, input), ...report.tally.gaps });
     run.outlet?.clustering(text);
     return text;
   };
