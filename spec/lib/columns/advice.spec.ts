@@ -46,6 +46,7 @@ describe('InputAdvice', () => {
     const advice = new InputAdvice(
       options,
       () => parser.likelyKey,
+      (columns) => parser.unitsOf(columns),
       (one) => warnings.push(one),
     );
     const parser: Parser = new Parser(options, {
