@@ -115,6 +115,16 @@ export class ClusterState {
     this.reassign();
   }
 
+  /** Like `reset` for labels that are sure, but sets only the labels and the distances. */
+  takeLabels(k: number, labels: Int32Array): void {
+    const { kernels } = this.table;
+    this.k = k;
+    this.labels.set(labels);
+    labels.forEach((label, node) => {
+      this.distances[node] = kernels.expectedDistance(node, this.center(label));
+    });
+  }
+
   /** Adds the center that the caller has written at `center(k)`. */
   addCenter(): void {
     if (this.k === 0) return this.reset(1);

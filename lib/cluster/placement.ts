@@ -4,7 +4,7 @@ import { NodeTable } from '../geometry/nodeTable.js';
 import { massOf, type UncertainNode } from '../model/node.js';
 import type { Centers } from './assigner.js';
 import { ClusterState } from './clusterState.js';
-import { placeCenters } from './search.js';
+import { writeCenters } from './search.js';
 
 /** Each list but `gaps` has an entry for each node. */
 export interface Placement {
@@ -23,8 +23,12 @@ export interface Placement {
 /** The nodes pass through tables of about this many numbers, so that no large one is needed. */
 const TABLE_NUMBERS = 2 ** 17;
 
-/** For checked nodes of positive mass. */
-export function placementOf(nodes: readonly UncertainNode[], given: Centers): Placement {
+/** For checked nodes of positive mass. `labels` name their nearest centers, if those are known. */
+export function placementOf(
+  nodes: readonly UncertainNode[],
+  given: Centers,
+  labels?: Int32Array,
+): Placement {
   const { centers } = given;
   const content = centers.map((coordinates) => ({ coordinates }));
   const frame = frameFor(given, centers[0].length, content);
@@ -44,7 +48,9 @@ export function placementOf(nodes: readonly UncertainNode[], given: Centers): Pl
     }
     const table = NodeTable.of(nodes.slice(from, to), frame, centers.length);
     const partition = new ClusterState(table);
-    placeCenters(partition, points);
+    writeCenters(partition, points);
+    if (labels) partition.takeLabels(centers.length, labels.subarray(from, to));
+    else partition.reset(centers.length);
     copyFrom(partition, frame, from, placement);
     if (from === 0) findGaps(partition, frame, placement.gaps);
     table.release();

@@ -38,8 +38,8 @@ const PASS_PRICE = 5;
 
 /**
  * Lloyd steps in passes over the nodes, one in memory at a time, until a step would save little.
- * Gives the clusters with their exact costs. With `labels`, the first pass trusts them, and so
- * spares the distances to all other centers.
+ * Gives the clusters with their exact costs, and each node's. With `labels`, the first pass trusts
+ * them, and so spares the distances to all other centers.
  */
 export function refineByPasses(
   nodes: readonly UncertainNode[],
@@ -47,8 +47,9 @@ export function refineByPasses(
   space: Space,
   tolerance: number,
   labels?: Int32Array,
-): Cluster[] {
+): { clusters: Cluster[]; labels: Int32Array } {
   const mass = totalMass(nodes);
+  const found = new Int32Array(nodes.length);
   for (let centers = start, passes = 1; ; passes++) {
     const assigner = new Assigner({ centers, ...space });
     const { frame } = assigner;
@@ -63,6 +64,7 @@ export function refineByPasses(
     nodes.forEach((node, index) => {
       if (trusted) assigner.load(node);
       const cluster = trusted ? trusted[index] : assigner.assign(node, index + 1).cluster;
+      found[index] = cluster;
       addPull(pulls[cluster], assigner.pull(cluster), massOf(node) / mass);
     });
     const tally = assigner.tally();
@@ -82,7 +84,8 @@ export function refineByPasses(
       );
     });
     const isSettled = saving * frame.unit <= (PASS_PRICE * tolerance * tally.cost) / mass;
-    if (!trusted && (isSettled || passes === MAX_PASSES)) return clustersIn(tally);
+    if (!trusted && (isSettled || passes === MAX_PASSES))
+      return { clusters: clustersIn(tally), labels: found };
     centers = moved;
   }
 }

@@ -171,18 +171,22 @@ function partitionAt(
   return partition;
 }
 
-/** A deviation column is added or dropped as the table needs. */
 export function placeCenters(
   partition: ClusterState,
   centers: readonly Point[],
   labels?: Int32Array,
 ): void {
+  writeCenters(partition, centers);
+  if (centers.length > 0) partition.reset(centers.length, labels);
+}
+
+/** A deviation column is added or dropped as the table needs. */
+export function writeCenters(partition: ClusterState, centers: readonly Point[]): void {
   const { table } = partition;
   centers.forEach((center, cluster) => {
     table.numbers.set(center.subarray(0, table.dimension), partition.center(cluster));
     table.project(partition.center(cluster));
   });
-  if (centers.length > 0) partition.reset(centers.length, labels);
 }
 
 function sampleOf(points: NodeTable, size: number, random: Random): NodeTable {

@@ -29,6 +29,9 @@ export interface SolveSettings {
   readonly start?: readonly (readonly number[])[];
 }
 
+/** A clustering, and each node's cluster where finding that again would take long. */
+type Solution = Clustering & { readonly labels?: Int32Array };
+
 const MAX_TABLE_NUMBERS = 2 ** 21;
 /** The realizations of an average node, below which sketches save little. */
 const MIN_BULK = 2;
@@ -41,7 +44,7 @@ export function solve(
   nodes: readonly UncertainNode[],
   k: number,
   settings: SolveSettings,
-): Clustering {
+): Solution {
   const { space, variant, outliers = 0 } = settings;
   const plain = outliers === 0 ? solveWhole(nodes, k, settings) : undefined;
   if (plain && (variant === 'paper' || !isDrowned(plain))) return plain;
@@ -82,7 +85,7 @@ function finishOnRealizations(
   let best = measure(start);
   for (let round = 0; !isFinished && round < MAX_TRIMMING_ROUNDS; round++) {
     const kept = withoutOutliers(nodes, best, outliers);
-    const moved = refineByPasses(kept, best.centers, space, tolerance);
+    const moved = refineByPasses(kept, best.centers, space, tolerance).clusters;
     const [next, former] = [measure(moved.map(({ center }) => center)), best];
     if (next.cost < former.cost) best = next;
     if (next.cost >= former.cost * (1 - 10 * tolerance)) break;
@@ -92,11 +95,7 @@ function finishOnRealizations(
 }
 
 /** Serves or sets aside each node as a whole. With outliers, only the centers are of use. */
-function solveWhole(
-  nodes: readonly UncertainNode[],
-  k: number,
-  settings: SolveSettings,
-): Clustering {
+function solveWhole(nodes: readonly UncertainNode[], k: number, settings: SolveSettings): Solution {
   const { space, variant, effort, random, outliers, start = [] } = settings;
   const content =
     start.length > 0 ? [{ coordinates: Float64Array.from(start.flat()) }, ...nodes] : nodes;
@@ -121,12 +120,15 @@ function solveWhole(
     }
     const centers = points.map((center) => frame.read(center, 0));
     const kept = outliers ? withoutOutliers(nodes, { centers, ...space }, outliers) : nodes;
-    const clustering = inOrder(
-      refineByPasses(kept, centers, space, plan.tolerance, outliers ? undefined : rough?.labels),
-      space,
+    const likely = outliers ? undefined : rough?.labels;
+    const { clusters, labels } = refineByPasses(kept, centers, space, plan.tolerance, likely);
+    const clustering = inOrder(clusters, space);
+    const places = clusters.map(({ center }) =>
+      clustering.centers.findIndex((sorted) => compare(sorted, center) === 0),
     );
     // Only a table can tell whether more centers would help.
-    if (clustering.centers.length === k) return clustering;
+    if (clustering.centers.length === k)
+      return { ...clustering, labels: labels.map((label) => places[label]) };
   }
   const table = NodeTable.of(nodes, frame, k);
   const partition =

@@ -85,11 +85,14 @@ export class Solver {
       ? medianPoints(withMedians(nodes, medianMethod(variant), space, random))
       : nodes;
     const settings = { space, variant, effort, random, outliers };
-    let found = solve(subjects, k, { ...settings, start });
+    let { labels, ...found } = solve(subjects, k, { ...settings, start });
     let searched = start ? this.state.searched : found;
     if (start && variant === 'default' && (!searched || hasChanged(searched, found))) {
-      const cold = solve(subjects, k, { ...settings, random: createRandom(seed) });
-      if (cold.cost < (1 - LEAST_SAVING) * found.cost) found = cold;
+      const { labels: coldLabels, ...cold } = solve(subjects, k, {
+        ...settings,
+        random: createRandom(seed),
+      });
+      if (cold.cost < (1 - LEAST_SAVING) * found.cost) [found, labels] = [cold, coldLabels];
       searched = found;
     }
     let { nextId } = this.state;
@@ -101,7 +104,7 @@ export class Solver {
     // One glitch makes its whole node lie far.
     const rows = realizationCount(nodes);
     const spoiled = Math.min(0.5, (outliers * rows) / nodes.length);
-    const placement = placementOf(nodes, found);
+    const placement = placementOf(nodes, found, onMedians ? undefined : labels);
     const pValueCurves = fitCurves(placement, ids.length, spoiled);
     const costError = costErrorOf(
       { ...problem, nodes: subjects },
