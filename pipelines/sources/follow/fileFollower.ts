@@ -6,7 +6,7 @@ import { reportGap, type FeedBatch, type FeedOptions } from '../feed.js';
 import { CHUNK_BYTES, entryAt, type GrowingFile } from './growingFile.js';
 import { handOver, type Ending } from './handOver.js';
 import { advanced, firstLineLength, HEAD_BYTES, isDistinctive, NO_BYTES } from './position.js';
-import { linesOf, type FilePosition } from './position.js';
+import { linesOf, startsWith, type FilePosition } from './position.js';
 import { RotatedCopies } from './rotatedCopies.js';
 import { isEarlierState, Survey, type Opened } from './survey.js';
 
@@ -196,7 +196,11 @@ export class FileFollower {
   private isMadeAnew(found: Opened, { current }: Survey): boolean {
     const { head } = this.position as FilePosition;
     const deletedAt = (this.file as GrowingFile).entry.changed;
-    return found === current && linesOf(head).length === 1 && found.born >= deletedAt;
+    const { unfinished } = this;
+    // A copy may be born in the same tick. It shows itself by going on with the unfinished line.
+    const goesOn =
+      unfinished.length > 0 && startsWith(found.head.subarray(head.length), unfinished);
+    return found === current && linesOf(head).length === 1 && found.born >= deletedAt && !goesOn;
   }
 
   /** What is copied over a file in place is empty at first, and grows back. */

@@ -171,3 +171,11 @@ it('takes no half row for an earlier state of a file that began alike', async ()
   const steps = [['append', 5], ...kinds.map((kind) => [kind, 1])] as Scenario['steps'];
   await check({ header: '', appends: true, naming: 'feed.csv.#', steps });
 });
+
+it('takes no half row from a file of just a header that is replaced by its copy', async () => {
+  const steps = ['half', 'read', 'replace'].map((kind) => [kind, 1]) as Scenario['steps'];
+  // The fault needs the copy and the renaming to fall into one tick of the file system.
+  for (let round = 0; round < 100; round++) {
+    await check({ header: 'x,y\n', appends: false, naming: 'feed.csv.#', steps });
+  }
+});
