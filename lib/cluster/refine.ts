@@ -38,8 +38,8 @@ const PASS_PRICE = 5;
 
 /**
  * Lloyd steps in passes over the nodes, one in memory at a time, until a step would save little.
- * Gives the clusters with their exact costs, and each node's. With `labels`, the first pass trusts
- * them, and so spares the distances to all other centers.
+ * Gives the clusters with their exact costs, and each node's cluster. With `labels`, the first pass
+ * trusts them, and so spares the distances to all other centers.
  */
 export function refineByPasses(
   nodes: readonly UncertainNode[],

@@ -94,7 +94,6 @@ export class Judge {
       : this.judgeUsual(device, assignment, departure);
   }
 
-  /** Whether there has been only one clustering, as with fixed centers. */
   private judgeUsual(
     device: Device,
     assignment: Assignment,
