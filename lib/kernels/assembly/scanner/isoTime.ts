@@ -6,10 +6,11 @@ import { byteAt, COLON, isDigit, MINUS, PLUS, POINT, SPACE, ZERO } from './bytes
 const LETTER_T = 84;
 const LETTER_Z = 90;
 
-/** The year, month and day of the last time, as written, and their midnight. */
-let lastMonth: u64 = 0;
-let lastDay = -1;
+/** The last time up to its minute, as written; its midnight, or NaN; and its minute of the day. */
+let lastStart: u64 = 0;
+let lastEnd: u64 = 0;
 let lastMidnight: f64 = NaN;
+let lastMinutes = 0;
 
 /** Far above any part of a time unless both bytes are digits. */
 function twoDigits(at: usize): i32 {
@@ -36,20 +37,24 @@ function midnightAt(at: usize): f64 {
   return <f64>(first + day - 1) * 86400000;
 }
 
+function readUpToMinute(at: usize): void {
+  const gap = byteAt(at + 10);
+  const hours = twoDigits(at + 11);
+  const minutes = twoDigits(at + 14);
+  const isClock = hours < 24 && minutes < 60 && byteAt(at + 13) == COLON;
+  lastStart = load<u64>(at);
+  lastEnd = load<u64>(at, 8);
+  lastMidnight = isClock && (gap == LETTER_T || gap == SPACE) ? midnightAt(at) : NaN;
+  lastMinutes = hours * 60 + minutes;
+}
+
 /** Stores the milliseconds since 1970, and gives where the time ends, or 0 if there is none. */
 export function isoTime(from: usize, target: usize, allowsSpace: bool): usize {
-  if (load<u64>(from) != lastMonth || <i32>load<u16>(from, 8) != lastDay) {
-    lastMonth = load<u64>(from);
-    lastDay = <i32>load<u16>(from, 8);
-    lastMidnight = midnightAt(from);
-  }
-  const gap = byteAt(from + 10);
-  if (lastMidnight != lastMidnight || (gap != LETTER_T && !(gap == SPACE && allowsSpace))) return 0;
-  const hours = inline.always(twoDigits(from + 11));
-  let minutes = inline.always(twoDigits(from + 14));
+  if (load<u64>(from) != lastStart || load<u64>(from, 8) != lastEnd) readUpToMinute(from);
+  if (lastMidnight != lastMidnight || (!allowsSpace && byteAt(from + 10) == SPACE)) return 0;
   const seconds = inline.always(twoDigits(from + 17));
-  if (hours > 23 || minutes > 59 || seconds > 59) return 0;
-  if (byteAt(from + 13) != COLON || byteAt(from + 16) != COLON) return 0;
+  if (seconds > 59 || byteAt(from + 16) != COLON) return 0;
+  let minutes = lastMinutes;
   let at = from + 19;
   let milliseconds: f64 = 0;
   if (byteAt(at) == POINT) {
@@ -57,7 +62,9 @@ export function isoTime(from: usize, target: usize, allowsSpace: bool): usize {
     const first = ++at;
     for (; isDigit(byteAt(at)); at++) digits = digits * 10 + byteAt(at) - ZERO;
     if (at == first || at - first > 9) return 0;
-    milliseconds = (<f64>digits * 1000) / load<f64>((at - first) << 3, POWERS);
+    milliseconds = <f64>digits;
+    if (at - first != 3)
+      milliseconds = (milliseconds * 1000) / load<f64>((at - first) << 3, POWERS);
   }
   const zone = byteAt(at);
   if (zone == LETTER_Z) at++;
@@ -68,7 +75,7 @@ export function isoTime(from: usize, target: usize, allowsSpace: bool): usize {
     if (zoneHours > 18 || zoneMinutes > 59) return 0;
     minutes += (zone == PLUS ? -1 : 1) * (60 * zoneHours + zoneMinutes);
   }
-  const clock = <f64>((hours * 60 + minutes) * 60 + seconds) * 1000 + milliseconds;
+  const clock = <f64>(minutes * 60 + seconds) * 1000 + milliseconds;
   store<f64>(target, lastMidnight + clock);
   return at;
 }

@@ -95,8 +95,13 @@ function wordAt(at: usize): u64 {
   return load<u64>(at) ^ 0x3030303030303030;
 }
 
+/** The top bit of each byte that is no digit. */
+function nonDigits(word: u64): u64 {
+  return ((word + 0x7676767676767676) | word) & 0x8080808080808080;
+}
+
 function leadingDigits(word: u64): i32 {
-  return <i32>(ctz(((word + 0x7676767676767676) | word) & 0x8080808080808080) >> 3);
+  return <i32>(ctz(inline.always(nonDigits(word))) >> 3);
 }
 
 /** The number that the first 1 to 8 digits of a word spell, found without a loop. */
@@ -108,24 +113,48 @@ function valueOf(word: u64, count: i32): f64 {
   return <f64>(<i32>((fours * 42949672960001) >> 32));
 }
 
-/** Stores the number at `from`, and gives where it ends, or 0 if there is no ordinary number. */
-export function number(from: usize, target: usize, decimal: i32): usize {
-  // Up to seven digits on each side of the mark need no branch that depends on their count.
+/** Up to seven digits on each side of the mark need no branch that depends on their count. */
+function mediumNumber(from: usize, target: usize, decimal: i32): usize {
   const sign = <i32>(byteAt(from) == MINUS);
   const whole = wordAt(from + sign);
   const wholeDigits = inline.always(leadingDigits(whole));
-  if (<u32>(wholeDigits - 1) >= 7) return longNumber(from, target, decimal);
   let at = from + sign + wholeDigits;
-  let value = inline.always(valueOf(whole, wholeDigits));
-  if (byteAt(at) == decimal) {
-    const fraction = wordAt(at + 1);
-    const decimals = inline.always(leadingDigits(fraction));
-    if (<u32>(decimals - 1) >= 7) return longNumber(from, target, decimal);
-    const power = load<f64>(decimals << 3, POWERS);
-    value = (value * power + inline.always(valueOf(fraction, decimals))) / power;
-    at += 1 + decimals;
+  if (<u32>(wholeDigits - 1) >= 7 || byteAt(at) != decimal)
+    return longNumber(from, target, decimal);
+  const fraction = wordAt(at + 1);
+  const decimals = inline.always(leadingDigits(fraction));
+  at += 1 + decimals;
+  if (<u32>(decimals - 1) >= 7 || (byteAt(at) | 32) == LETTER_E) {
+    return longNumber(from, target, decimal);
   }
-  if ((byteAt(at) | 32) == LETTER_E) return longNumber(from, target, decimal);
+  const power = load<f64>(decimals << 3, POWERS);
+  const digits = inline.always(valueOf(whole, wholeDigits)) * power;
+  const value = (digits + inline.always(valueOf(fraction, decimals))) / power;
   store<u64>(target, reinterpret<u64>(value) | ((<u64>sign) << 63));
   return at;
+}
+
+/** Stores the number at `from`, and gives where it ends, or 0 if there is no ordinary number. */
+export function number(from: usize, target: usize, decimal: i32): usize {
+  // Most readings fit into one word, with their decimal mark and the byte after them.
+  const sign = <i32>(byteAt(from) == MINUS);
+  const first = from + sign;
+  const word = wordAt(first);
+  const others = inline.always(nonDigits(word));
+  const wholeDigits = <i32>(ctz(others) >> 3);
+  if (<u32>(wholeDigits - 1) >= 7) return longNumber(from, target, decimal);
+  let length = wholeDigits;
+  let value: f64;
+  if (byteAt(first + wholeDigits) == decimal) {
+    length = <i32>(ctz(others & (others - 1)) >> 3);
+    const decimals = length - wholeDigits - 1;
+    if (length == 8 || decimals == 0) return mediumNumber(from, target, decimal);
+    // The whole digits move up by one byte, over the mark.
+    const throughMark = others ^ (others - 1);
+    const digits = ((word << 8) & throughMark) | (word & ~throughMark);
+    value = inline.always(valueOf(digits, length)) / load<f64>(decimals << 3, POWERS);
+  } else value = inline.always(valueOf(word, length));
+  if ((byteAt(first + length) | 32) == LETTER_E) return longNumber(from, target, decimal);
+  store<u64>(target, reinterpret<u64>(value) | ((<u64>sign) << 63));
+  return first + length;
 }
