@@ -34,8 +34,8 @@ const LEFT_BY_OTHERS = 0.6;
 const CONTEST_FLATTERY = 4.2;
 /** A node's squared distance to the next center exceeds its own by this share of the squared gap. */
 const GAP_WEIGHT = 0.4;
-/** Without balancing, even a cluster that stands alone is flattered. */
-const LEAST_CONTEST_OF_OTHERS = 1 / 3;
+/** Even a cluster that stands alone is flattered, as far as no balancing cancels the errors. */
+const [LEAST_CONTEST_OF_OTHERS, LEAST_CONTEST_PER_LEFT] = [1 / 3, 0.6];
 /** Balancing lessens the flattery too, by this power of the share of the variance that it leaves. */
 const FLATTERY_POWER = 0.4;
 /** The buckets with this share of the squared costs are measured, and stand for the rest. */
@@ -138,7 +138,7 @@ function reductionErrors(
         costs.add((distances[node] / cost) * mass, share);
         ownSquares += share * share;
         const contest = Math.max(
-          isBalanced ? 0 : LEAST_CONTEST_OF_OTHERS,
+          isBalanced ? LEAST_CONTEST_PER_LEFT * Math.min(1, left) : LEAST_CONTEST_OF_OTHERS,
           contestOf(placement, node),
         );
         flattered += (masses[node] * Math.min(flattery[node], distances[node]) * contest) / cost;

@@ -20,9 +20,9 @@ interface Case extends Simulation {
   isUnrecorded?: boolean;
 }
 
-const [SIZE, SEEDS] = [200, 20];
+const [SIZE, SEEDS] = [200, 100];
 const CASES: Case[] = [
-  ...[1, 2, 5, 50].map((columns) => ({ columns })),
+  ...[1, 2, 5, 50, 120].map((columns) => ({ columns })),
   { columns: 50, isSingle: true, k: 5 },
   { columns: 2, shape: 'uniform', isSingle: true, k: 5 },
   { columns: 3, shape: 'lognormal' },
@@ -74,6 +74,6 @@ it('holds at least 90% of the time, and is at most five times the typical error'
     };
   });
   expect(mean(outcomes.map(({ held }) => held))).toBeGreaterThanOrEqual(0.9);
-  // Twenty trials tell one case's share only roughly.
+  // A hundred trials tell one case's share only roughly.
   expect(outcomes.filter(({ held, width }) => held < 0.85 || width > 5)).toEqual([]);
 });
