@@ -145,7 +145,7 @@ export class FileFollower {
         found &&
         found.inode !== entry?.inode &&
         !isRotated &&
-        !(entry?.isDeleted && this.isMadeAnew(found, survey))
+        !(entry?.isDeleted && (this.isMadeAnew(found, survey) || (await this.isSuccessor(found))))
       ) {
         return () => this.resume(found, survey);
       }
@@ -201,6 +201,14 @@ export class FileFollower {
     const goesOn =
       unfinished.length > 0 && startsWith(found.head.subarray(head.length), unfinished);
     return found === current && linesOf(head).length === 1 && found.born >= deletedAt && !goesOn;
+  }
+
+  /** Any file holds a position at the very start. A deleted file is not left unread for a later one. */
+  private async isSuccessor(found: Opened): Promise<boolean> {
+    const file = this.file as GrowingFile;
+    if ((this.position as FilePosition).head.length > 0) return false;
+    const { head } = await file.opening();
+    return found.modified >= file.entry.modified && !startsWith(found.head, head);
   }
 
   /** What is copied over a file in place is empty at first, and grows back. */

@@ -179,3 +179,10 @@ it('takes no half row from a file of just a header that is replaced by its copy'
     await check({ header: 'x,y\n', appends: false, naming: 'feed.csv.#', steps });
   }
 });
+
+it('reads an open file that was empty, and is deleted after several rotations', async () => {
+  const kinds = ['append', 'rename', 'rename', 'copytruncate', 'expire'];
+  const steps = kinds.map((kind) => [kind, 1]) as Scenario['steps'];
+  const { watcher, rows } = await play({ header: '', appends: false, naming: 'feed.csv.#', steps });
+  expect(watcher.seen).toEqual(range(0, rows));
+});
