@@ -7,6 +7,7 @@ import { bundleForNode } from './bundle.js';
 
 const LAUNCHER = 'dist/bin/probi.cjs';
 const COMMAND = 'dist/bin/command.cjs';
+const SCAN_THREAD = 'pipelines/sources/scanThread';
 /** The functions that this run calls are cached. */
 const USUAL_RUN =
   'cluster fixtures/simulated-fleet.csv -k 4 --key device --time time --node-window 10m';
@@ -40,6 +41,7 @@ export async function bundleCommand(): Promise<void> {
   await bundleForNode(COMMAND, BUNDLED, {
     entryPoints: ['pipelines/cli/probi.ts'],
     minifyWhitespace: true,
+    minifySyntax: true,
     lineLimit: 200,
     plugins: [worldApart],
     alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
@@ -47,6 +49,8 @@ export async function bundleCommand(): Promise<void> {
   writeFileSync(COMMAND, readFileSync(COMMAND, 'utf8').replace(/\bimport\(/g, 'importPackage('));
   await bundleForNode(LAUNCHER, [], { entryPoints: ['pipelines/cli/launch.ts'] });
   chmodSync(LAUNCHER, 0o755);
+  // A thread starts a quarter sooner from one CommonJS file.
+  await bundleForNode(`dist/${SCAN_THREAD}.cjs`, [], { entryPoints: [`${SCAN_THREAD}.ts`] });
   cacheBytecode();
 }
 

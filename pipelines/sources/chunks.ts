@@ -4,6 +4,8 @@ import { CR, LF } from '../../lib/formats/lineSplitter.js';
 
 export type Chunks = AsyncIterable<Uint8Array>;
 
+export const CHUNK_BYTES = 384 * 1024;
+
 const GZIP = '\x1f\x8b';
 /** A frame of data, and the empty frame with which pzstd begins. */
 const ZSTD = ['\x28\xb5\x2f\xfd', '\x50\x2a\x4d\x18'];

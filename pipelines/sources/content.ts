@@ -2,15 +2,15 @@
 
 import { IoError } from '../../lib/model/errors.js';
 import { storedInMemory, type Stored } from './binary/stored.js';
-import { peeked, startsWith, unpacked, type Chunks } from './chunks.js';
+import { CHUNK_BYTES, peeked, startsWith, unpacked, type Chunks } from './chunks.js';
 import { fileError } from './files.js';
-
-export const CHUNK_BYTES = 384 * 1024;
 
 interface ContentOptions {
   /** Opens the bytes for reading in any order, if they are a regular file. */
   readonly openStored?: () => Stored;
   readonly isInArchive?: boolean;
+  /** Called before the first chunk if the bytes are the content, with nothing to unpack or decode. */
+  readonly onPlain?: () => void;
 }
 
 interface IndexedFormat {
@@ -67,6 +67,7 @@ export async function* contentOf(
         return yield* (await import('./binary/arrowStream.js')).arrowStreamChunks(chunks);
       }
       const format = INDEXED.find(({ signs }) => signs.some((sign) => startsWith(head, sign)));
+      if (!format && !isPacked) options.onPlain?.();
       if (!format) return yield* chunks;
       const stored =
         (!isPacked && options.openStored?.()) || (await storedInMemory(chunks, format.what));

@@ -3,9 +3,10 @@
 import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { storedFile, type Stored } from './binary/stored.js';
-import { isPacked, type Chunks } from './chunks.js';
-import { CHUNK_BYTES, contentOf } from './content.js';
+import { CHUNK_BYTES, isPacked, type Chunks } from './chunks.js';
+import { contentOf } from './content.js';
 import { fileError } from './files.js';
+import type { FilePlace } from './scanSlot.js';
 
 export interface InputFile {
   /** `-` is standard input. */
@@ -19,12 +20,17 @@ export interface InputFile {
 export interface ReadOptions {
   /** Reads no more than so many stored bytes of a regular file. Default: up to its end. */
   readonly limit?: number;
-  /** Gives the memory for the next chunk of a regular file. Default: new memory, which is slower. */
-  readonly memory?: () => Uint8Array;
+  /** Takes each chunk of a regular file in turn. Default: new memory for each, which is slower. */
+  readonly memory?: Uint8Array;
   /** Closes a pipe, even while a read waits on it. That read then fails. */
   readonly signal?: AbortSignal;
   /** Called with the stored length of each piece that is read. */
   readonly onRead?: (bytes: number) => void;
+  /**
+   * Asked between the chunks of a regular file that is plain text. It may take the rest of the
+   * file, and then gives the length of each piece as it reads it.
+   */
+  readonly readRest?: (place: FilePlace) => Iterable<number> | undefined;
 }
 
 const TURN_MS = 10;
@@ -45,7 +51,8 @@ export function inputFile(path: string): InputFile {
 
 /** The file's content in chunks. An empty file gives none. */
 export function readChunks({ path, name, size }: InputFile, options: ReadOptions = {}): Chunks {
-  const { limit = Infinity, memory = newChunk, signal, onRead } = options;
+  const { signal, onRead, readRest } = options;
+  let isPlain = false;
   let [inOrder, byIndex, told] = [0, 0, 0];
   // A format with an index reads the start of the file a second time, and may skip parts of it.
   const tell = (): void => {
@@ -53,11 +60,21 @@ export function readChunks({ path, name, size }: InputFile, options: ReadOptions
     onRead?.(read - told);
     told = read;
   };
+  const count = (length: number): void => {
+    inOrder += length;
+    tell();
+  };
   async function* counted(): Chunks {
-    const chunks = size === undefined ? pipeChunks(path, signal) : fileChunks(path, limit, memory);
+    const chunks =
+      size === undefined
+        ? pipeChunks(path, signal)
+        : fileChunks(path, {
+            ...options,
+            onRead: count,
+            readRest: (at) => (isPlain ? readRest?.(at) : undefined),
+          });
     for await (const chunk of chunks) {
-      inOrder += chunk.length;
-      tell();
+      count(chunk.length);
       yield chunk;
     }
   }
@@ -70,29 +87,48 @@ export function readChunks({ path, name, size }: InputFile, options: ReadOptions
     };
     return { ...file, read };
   };
-  return contentOf(name, counted(), size ? { openStored: () => openStored(size) } : {});
+  return contentOf(
+    name,
+    counted(),
+    size ? { openStored: () => openStored(size), onPlain: () => (isPlain = true) } : {},
+  );
 }
 
-/** The system reads ahead by itself, and a read through Node's threads costs more than it hides. */
-async function* fileChunks(path: string, limit: number, memory: () => Uint8Array): Chunks {
-  const file = openSync(path, 'r');
+/**
+ * The system reads ahead by itself, and a read through Node's threads costs more than it hides.
+ * `onRead` hears only of what `readRest` reads.
+ */
+async function* fileChunks(path: string, options: ReadOptions): Chunks {
+  const { limit = Infinity, signal, onRead, readRest } = options;
+  let { memory } = options;
+  let turnAt = 0;
+  const takeTurns = async (): Promise<void> => {
+    if (performance.now() - turnAt <= TURN_MS) return;
+    await nextTurn();
+    turnAt = performance.now();
+  };
+  const descriptor = openSync(path, 'r');
   try {
-    for (let position = 0, turnAt = 0; ;) {
-      if (performance.now() - turnAt > TURN_MS) {
-        await nextTurn();
-        turnAt = performance.now();
+    for (let position = 0; ;) {
+      await takeTurns();
+      const rest = readRest?.({ descriptor, position });
+      for (const length of rest ?? []) {
+        onRead?.(length);
+        await takeTurns();
+        if (signal?.aborted) return;
       }
-      const chunk = memory();
-      const length = readSync(file, chunk, 0, Math.min(CHUNK_BYTES, limit - position), null);
+      if (rest) return;
+      const chunk = memory ?? newChunk();
+      const length = readSync(descriptor, chunk, 0, Math.min(CHUNK_BYTES, limit - position), null);
       if (length === 0) return;
       // The unpacker holds on to its input.
       const isHeld = position === 0 && isPacked(chunk);
-      if (isHeld) memory = newChunk;
+      if (isHeld) memory = undefined;
       position += length;
       yield isHeld ? Buffer.from(chunk.subarray(0, length)) : chunk.subarray(0, length);
     }
   } finally {
-    closeSync(file);
+    closeSync(descriptor);
   }
 }
 

@@ -6,7 +6,7 @@ import { decodedIn, startedWith } from '../../lib/formats/decoded.js';
 import type { ScannedLines } from '../../lib/formats/parser.js';
 import type { ScanPlan } from '../../lib/kernels/scanPlan.js';
 import { sourceStartedBy, startOfSource } from '../../lib/model/sourceStart.js';
-import { inputFile, newChunk, readChunks } from './inputFile.js';
+import { inputFile, newChunk, readChunks, type ReadOptions } from './inputFile.js';
 import { ScanPool } from './scanPool.js';
 
 export interface ReadFilesOptions {
@@ -49,16 +49,27 @@ async function emitFiles(
   let pool: ScanPool | undefined;
   subscriber.add(() => (closed.abort(), pool?.close()));
   let [stored, unpacked] = [0, 0];
-  const onRead = (bytes: number): void => void (stored += bytes);
-  const reused = plan && newChunk();
-  const memory = reused && ((): Uint8Array => pool?.nextInput ?? reused);
+  const tellProgress = (): void => onProgress?.(stored, Number.isNaN(total) ? undefined : total);
+  let isPoolReading = false;
+  const reading: ReadOptions = {
+    signal: closed.signal,
+    memory: plan && newChunk(),
+    onRead(bytes) {
+      stored += bytes;
+      if (isPoolReading && !subscriber.closed) tellProgress();
+    },
+    readRest(place) {
+      isPoolReading = pool !== undefined && !subscriber.closed;
+      return isPoolReading && plan ? pool?.read(place, plan) : undefined;
+    },
+  };
   let wantsPool = threads > 1;
   for (const file of files) {
     // The rows of a pipe must not wait for more to come.
     const mayShare = plan && file.size !== undefined;
     let isFirst = true;
     try {
-      for await (const chunk of readChunks(file, { signal: closed.signal, onRead, memory })) {
+      for await (const chunk of readChunks(file, reading)) {
         const isText = decodedIn(chunk) === undefined;
         if (isText) unpacked += chunk.length;
         if (wantsPool && mayShare && (unpacked / stored) * (total || stored) >= BYTES_FOR_THREADS) {
@@ -77,15 +88,16 @@ async function emitFiles(
         }
         if (subscriber.closed) return;
         isFirst = false;
-        onProgress?.(stored, Number.isNaN(total) ? undefined : total);
+        tellProgress();
       }
     } finally {
       // The rows before a failure come before it.
       pool?.flush();
+      isPoolReading = false;
     }
     // An empty file also has a start.
     if (isFirst) subscriber.next(startOfSource(new Uint8Array(), file.name, true));
     if (subscriber.closed) return;
-    if (isFirst) onProgress?.(stored, Number.isNaN(total) ? undefined : total);
+    if (isFirst) tellProgress();
   }
 }

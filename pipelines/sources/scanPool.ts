@@ -1,13 +1,13 @@
-// Lets other threads scan the chunks of a file ahead of the parser. A scan depends only on its
+// Lets other threads read and scan a file's chunks ahead of the parser. A scan depends only on its
 // bytes and its plan, and the parser takes the chunks in order, so no result depends on threads.
 
 import type { Worker } from 'node:worker_threads';
 import { ScannedLines } from '../../lib/formats/parser.js';
 import type { ScanPlan } from '../../lib/kernels/scanPlan.js';
 import { moduleBase64 } from '../../lib/kernels/sharedScanner.generated.js';
-import { ScanSlot } from './scanSlot.js';
+import { CHUNK_BYTES } from './chunks.js';
+import { ScanSlot, type FilePlace } from './scanSlot.js';
 import { startThread } from './threads.js';
-import { MAX_SCAN_BYTES } from '../../lib/kernels/scanMemory.js';
 
 export interface ScanThreadData {
   readonly module: WebAssembly.Module;
@@ -24,7 +24,7 @@ const MAX_SLOTS = 16;
 
 export class ScanPool {
   private readonly free: ScanSlot[];
-  private readonly offered: { slot: ScanSlot; length: number; plan: ScanPlan }[] = [];
+  private readonly offered: ScanSlot[] = [];
   private readonly shared: ScanThreadData;
   private readonly workers: Worker[] = [];
   private leftToUs = 0;
@@ -55,25 +55,40 @@ export class ScanPool {
     this.addThread();
   }
 
-  /** A chunk that is read into this needs no copy. */
-  get nextInput(): Uint8Array {
-    return this.free[0].input;
-  }
-
   /** Takes the next chunk, and the plan that the parser has now, if any. */
   push(chunk: Uint8Array, plan: ScanPlan | undefined): void {
-    if (!plan || chunk.length > MAX_SCAN_BYTES) {
+    if (!plan || chunk.length > CHUNK_BYTES) {
       this.flush();
       return this.emit(chunk);
     }
-    const { turns } = this.shared;
-    const slot = this.free.shift() as ScanSlot;
-    if (chunk.buffer !== slot.input.buffer) slot.input.set(chunk);
-    slot.offer(chunk.length, plan, turns[0]);
-    this.offered.push({ slot, length: chunk.length, plan });
-    Atomics.add(turns, 0, 1);
-    Atomics.notify(turns, 0);
+    this.offer(chunk, plan);
     if (this.free.length === 0) this.emitOldest();
+  }
+
+  /**
+   * Emits a file from a position to its end, and yields the length of each chunk after it. The
+   * thread that scans a chunk also reads it, so that the bytes stay in its cache.
+   */
+  *read({ descriptor, position }: FilePlace, plan: () => ScanPlan | undefined): Generator<number> {
+    this.flush();
+    try {
+      for (;;) {
+        while (this.free.length > 0) {
+          this.offer(
+            { descriptor, position: position + this.offered.length * CHUNK_BYTES },
+            plan(),
+          );
+        }
+        const length = this.emitOldest();
+        if (length === 0) return;
+        // The file may have grown since, and then the later chunks do not follow this one.
+        if (length < CHUNK_BYTES) this.withdraw();
+        position += length;
+        yield length;
+      }
+    } finally {
+      this.withdraw();
+    }
   }
 
   flush(): void {
@@ -81,25 +96,40 @@ export class ScanPool {
   }
 
   close(): void {
-    this.offered.length = 0;
+    this.withdraw();
     for (const worker of this.workers) void worker.terminate();
   }
 
-  private emitOldest(): void {
-    const [{ slot, length, plan }] = this.offered.splice(0, 1);
-    if (slot.scan() && ++this.leftToUs % CHUNKS_FOR_A_THREAD === 0) this.addThread();
-    const scan = slot.result(plan);
-    const [start, end] = slot.lines;
-    const lines = slot.input.subarray(start, end);
-    this.emit(slot.input.subarray(0, start));
+  private offer(chunk: Uint8Array | FilePlace, plan: ScanPlan | undefined): void {
+    const { turns } = this.shared;
+    const slot = this.free.shift() as ScanSlot;
+    slot.offer(chunk, plan, turns[0]);
+    this.offered.push(slot);
+    Atomics.add(turns, 0, 1);
+    Atomics.notify(turns, 0);
+  }
+
+  private withdraw(): void {
+    for (const slot of this.offered) slot.withdraw();
+    this.free.push(...this.offered.splice(0));
+  }
+
+  /** Gives the length of that chunk. */
+  private emitOldest(): number {
+    const slot = this.offered.shift() as ScanSlot;
+    if (slot.finish() && ++this.leftToUs % CHUNKS_FOR_A_THREAD === 0) this.addThread();
+    const { bytes, start, end, scan } = slot.result();
+    const lines = bytes.subarray(start, end);
+    this.emit(bytes.subarray(0, start));
     this.emit(scan && end > start ? new ScannedLines(lines, scan) : lines);
-    this.emit(slot.input.subarray(end, length));
+    this.emit(bytes.subarray(end));
     this.free.push(slot);
+    return bytes.length;
   }
 
   private addThread(): void {
     if (this.workers.length + 1 >= this.threads) return;
-    const worker = startThread('sources/scanThread.js', this.shared);
+    const worker = startThread('sources/scanThread.cjs', this.shared);
     // Whatever a thread leaves undone, this one does.
     worker.on('error', () => undefined).unref();
     this.workers.push(worker);

@@ -1,4 +1,4 @@
-// Scans chunks for a `ScanPool` until it is ended.
+// Reads and scans chunks for a `ScanPool` until it is ended.
 
 import { workerData } from 'node:worker_threads';
 import type { ScanThreadData } from './scanPool.js';
@@ -11,6 +11,6 @@ for (;;) {
   const turn = Atomics.load(turns, 0);
   // The main thread works from the oldest chunk on, so taking the newest keeps it from waiting.
   const newest = slots.reduce((best, slot) => (slot.waitingTurn > best.waitingTurn ? slot : best));
-  if (newest.waitingTurn >= 0) newest.scan();
+  if (newest.waitingTurn >= 0) newest.work();
   else Atomics.wait(turns, 0, turn);
 }

@@ -1,3 +1,4 @@
+import { appendFileSync, statSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { lastValueFrom, tap } from 'rxjs';
 import { describe, expect, it } from 'vitest';
@@ -65,6 +66,30 @@ describe('--threads', () => {
     const alone = clustered(paths, 1);
     expect(alone.stderr).toMatch(/line 143553, column x: "oops" is not a number/);
     expect(clustered(paths, 2)).toEqual(alone);
+  });
+
+  it('reads a file that grows without a gap, and tells its progress to the end', async () => {
+    const lines = (from: number, count: number) =>
+      range(count).reduce((text, at) => `${text}${from + at},${PADDING}\n`, '');
+    const path = file('growing.csv', lines(0, 200_000));
+    const seen: number[] = [];
+    let [written, told] = [200_000, 0];
+    const parser = new Parser(
+      {},
+      {
+        closed: false,
+        next({ points }) {
+          for (let row = 0; row < points.length; row++) seen.push(points[row]);
+          if (seen.length < written || written > 230_000) return;
+          appendFileSync(path, lines(written, 9000));
+          written += 9000;
+        },
+      },
+    );
+    const options = { threads: 2, plan: () => parser.plan, onProgress: (bytes) => (told = bytes) };
+    await lastValueFrom(readFiles([path], options).pipe(tap((input) => parser.push(input))));
+    expect([seen.length, seen.findIndex((value, row) => value !== row)]).toEqual([236_000, -1]);
+    expect(told).toBe(statSync(path).size);
   });
 
   it('shares the work of a large file, and not of a small one', async () => {
