@@ -1,31 +1,20 @@
-// Reads a record's values by their roles, whatever format they came in.
+// Turns a record into a reading or leaves it out, whatever format it came in.
 
+import { OneRow, type Batch } from '../model/batch.js';
 import { blankNumbers } from '../model/coordinates.js';
-import { ArgumentError, DataError, show, type Place } from '../model/errors.js';
-import { MAX_COORDINATE } from '../model/limits.js';
-import { coordinateFault, weightFault } from '../model/uncertainNode.js';
+import { ArgumentError, DataError, type Place } from '../model/errors.js';
+import type { Reading, Sink, Skipped } from '../model/reading.js';
+import { skippedFor, type SkipPlace } from '../model/skipping.js';
 import { isBlank, isComment } from '../values/blankLines.js';
-import { MissingValues } from '../values/kinds.js';
-import {
-  looksNumeric,
-  needsDecimalMark,
-  readNumber,
-  styleOf,
-  type NumberStyle,
-} from '../values/numbers.js';
-import { Fault, missingAt, withRemedy } from './fault.js';
-import { globeFault, readLabel, timeValue } from './fieldValues.js';
+import { Fault, withRemedy } from './fault.js';
+import { FieldReader, type Details, type RowForm } from './fieldReader.js';
+import { globeFault } from './fieldValues.js';
+import type { ParseOptions } from './parseOptions.js';
 import { PartialRowsCheck } from './partialRowsCheck.js';
 import { PoolingCheck } from './poolingCheck.js';
-import type { ParseOptions } from './parseOptions.js';
-import type { Reading, Sink, Skipped } from '../model/reading.js';
 import type { RowListening } from './rowListener.js';
-import { isAboutCall, Selection, type Binding, type Choice } from './selection.js';
-import { skippedFor, type SkipPlace } from '../model/skipping.js';
-import { TimeReader } from '../values/times.js';
-import { OneRow, type Batch } from '../model/batch.js';
-import { inUnit, quantityIn, unitFor, unlessBare, type Units } from './units.js';
-import { deviationFault } from '../model/sigma.js';
+import { isAboutCall, Selection } from './selection.js';
+import { quantityIn, unitFor, unlessBare } from './units.js';
 
 /** A line of input, with where it came from. */
 export interface Line {
@@ -37,32 +26,11 @@ export interface Line {
   readonly time?: number;
 }
 
-/** How the values of a record make a reading. */
-export interface RowForm {
-  readonly names: readonly string[];
-  readonly binding: Binding;
-  readonly style: NumberStyle;
-  /** Whether the record has more fields than these, which its reader shows to `inspect`. */
-  readonly isExcerpt?: boolean;
-}
-
-export type Details = Pick<Reading, 'key' | 'time' | 'weight' | 'nodeId' | 'probability' | 'sigma'>;
-
 const LISTED_LINES = 10;
 
-/** Takes the decimal mark from a row's other numbers, if they show what 1,234 means. */
-function settleMark(style: NumberStyle, values: readonly unknown[]): void {
-  const cells = values.map((value) => quantityIn(value, false)?.number ?? value);
-  const texts = cells.filter((cell) => typeof cell === 'string').map((cell) => cell.trim());
-  const shown = styleOf(texts.filter(looksNumeric));
-  if (shown.mark === ',' || shown.grouped) Object.assign(style, shown);
-}
-
-/** What tables and JSON share: turning a record's values into a reading, or leaving it out. */
 export class RecordReader {
   readonly selection: Selection;
-  readonly times: TimeReader;
-  readonly missing: MissingValues;
+  readonly fields: FieldReader;
   readonly pooling: PoolingCheck;
   readonly partialRows: PartialRowsCheck;
   /** Told of each line that is left out. */
@@ -78,9 +46,8 @@ export class RecordReader {
   ) {
     const note = (text: string): void => options.onNote?.(text);
     this.selection = new Chooser(options, note);
-    this.times = new TimeReader(options, note);
-    this.missing = new MissingValues(options.missing);
-    this.pooling = new PoolingCheck(options, this.missing);
+    this.fields = new FieldReader(options, note);
+    this.pooling = new PoolingCheck(options, this.fields.missing);
     this.partialRows = new PartialRowsCheck(options);
   }
 
@@ -144,10 +111,11 @@ export class RecordReader {
     if (this.pooling.isActive && !form.isExcerpt) this.inspect(form.names, values, at);
     if (missing && this.partialRows.isActive) {
       const has = (axis: number): boolean =>
-        !(this.number(values, coordinates[axis], form) instanceof Fault);
+        !(this.fields.number(values, coordinates[axis], form) instanceof Fault);
       this.partialRows.see([...coordinates.keys()].filter(has), this.selection.columns);
     }
-    const details = missing ?? this.rangeFault(point) ?? this.details(values, form, at.topic);
+    const details =
+      missing ?? this.rangeFault(point) ?? this.fields.details(values, form, at.topic);
     return details instanceof Fault ? details : this.reading(point, at.line, at.source, details);
   }
 
@@ -155,32 +123,6 @@ export class RecordReader {
     const { key, time, weight, nodeId, probability, sigma } = details;
     const { columns } = this.selection;
     return { point, line, source, columns, key, time, weight, nodeId, probability, sigma };
-  }
-
-  /** Everything about a record but its point. */
-  details(values: readonly unknown[], form: RowForm, topic?: string): Details | Fault {
-    const { binding, names } = form;
-    const key = this.options.keyFromTopic ? topic : this.labelIn(values, binding.key, form);
-    if (key instanceof Fault) return key;
-    const nodeId = this.labelIn(values, binding.nodeId, form);
-    if (nodeId instanceof Fault) return nodeId;
-    const time = binding.time.length > 0 ? this.time(values, form) : undefined;
-    if (time instanceof Fault) return time;
-    const weight =
-      binding.weight.length > 0 ? this.number(values, binding.weight[0], form) : undefined;
-    if (weight instanceof Fault) return weight;
-    const fault = weight === undefined ? undefined : weightFault(weight);
-    if (fault) return new Fault('malformed', fault, names[binding.weight[0]]);
-    const sigma = binding.sigma.length > 0 ? this.deviations(values, form) : undefined;
-    if (sigma instanceof Fault) return sigma;
-    if (binding.probability.length === 0)
-      return { key, time, weight, nodeId, probability: undefined, sigma };
-    const probability = this.number(values, binding.probability[0], form);
-    if (probability instanceof Fault) return probability;
-    if (probability >= 0 && probability <= 1)
-      return { key, time, weight, nodeId, probability, sigma };
-    const reason = `a probability must be from 0 to 1, got ${probability}`;
-    return new Fault('malformed', reason, names[binding.probability[0]]);
   }
 
   /** What is wrong with a latitude and longitude, where those were asked for. */
@@ -223,85 +165,18 @@ export class RecordReader {
     return new ArgumentError(source === undefined ? reason : `${source}: ${reason}`);
   }
 
+  /** A coordinate, in the unit of its column if it may have one. */
   protected coordinate(values: readonly unknown[], axis: number, form: RowForm): number | Fault {
-    return this.selection.choice?.units
-      ? this.quantity(values, axis, form)
-      : this.number(values, form.binding.coordinates[axis], form);
-  }
-
-  /** A coordinate that may have a unit, in the unit of its column. */
-  private quantity(values: readonly unknown[], axis: number, form: RowForm): number | Fault {
+    const { choice, columns } = this.selection;
     const index = form.binding.coordinates[axis];
-    const choice = this.selection.choice as Choice;
-    const units = choice.units as Units;
+    if (!choice?.units) return this.fields.number(values, index, form);
+    const { units } = choice;
     let found = quantityIn(values[index], Boolean(this.options.geo));
     if (units[axis] === null && !found?.isSure) found = undefined;
-    const number = this.number(found ? values.with(index, found.number) : values, index, form);
-    if (number instanceof Fault) return number;
-    const unit = found?.unit ?? '';
-    const wanted = units[axis] ?? unitFor(this.selection.columns[axis], unit, this.options.units);
-    if (units[axis] === null) choice.units = unlessBare(units.with(axis, wanted));
-    const value = inUnit(number, unit, wanted, values[index]);
-    if (typeof value === 'number') return value;
-    return this.missing.has(String(values[index]).trim())
-      ? missingAt(form.names[index], values[index])
-      : new Fault('malformed', value, form.names[index]);
-  }
-
-  protected number(values: readonly unknown[], index: number, form: RowForm): number | Fault {
-    const value = values[index];
-    const isPlain = typeof value === 'number' && Math.abs(value) <= MAX_COORDINATE;
-    if (isPlain && this.missing.numbers.length === 0) return value;
-    const text = typeof value === 'string' ? value.trim() : undefined;
-    if (form.style.mark === null && text && needsDecimalMark(text)) settleMark(form.style, values);
-    const number = text === undefined ? value : readNumber(text, form.style);
-    const isSentinel = typeof number === 'number' && this.missing.numbers.includes(number);
-    const fault = coordinateFault(number);
-    if (!fault && !isSentinel) return number as number;
-    if (
-      isSentinel ||
-      value === null ||
-      value === undefined ||
-      this.missing.has(text ?? show(value))
-    ) {
-      return missingAt(form.names[index], value);
-    }
-    return new Fault(
-      'malformed',
-      typeof number === 'string' ? number : (fault ?? ''),
-      form.names[index],
-    );
-  }
-
-  private deviations(values: readonly unknown[], form: RowForm): number[] | Fault {
-    const deviations: number[] = [];
-    for (const index of form.binding.sigma) {
-      const deviation = this.number(values, index, form);
-      if (deviation instanceof Fault) return deviation;
-      const fault = deviationFault(deviation);
-      if (fault) return new Fault('malformed', fault, form.names[index]);
-      deviations.push(deviation);
-    }
-    return deviations;
-  }
-
-  private labelIn(
-    values: readonly unknown[],
-    indexes: readonly number[],
-    { names }: RowForm,
-  ): string | undefined | Fault {
-    return indexes.length > 0 ? readLabel(values[indexes[0]], names[indexes[0]]) : undefined;
-  }
-
-  time(values: readonly unknown[], { binding, names }: RowForm): number | Fault {
-    for (const index of binding.time) {
-      const value = values[index] ?? '';
-      const mayBeMissing =
-        typeof value === 'string' ? value.length < 10 : typeof value === 'number';
-      if (mayBeMissing && this.missing.has(String(value).trim()))
-        return missingAt(names[index], value);
-    }
-    const time = this.times.read(timeValue(values, binding.time));
-    return typeof time === 'number' ? time : new Fault('malformed', time, names[binding.time[0]]);
+    return this.fields.quantity(values, index, form, found, (unit) => {
+      const wanted = units[axis] ?? unitFor(columns[axis], unit, this.options.units);
+      if (units[axis] === null) choice.units = unlessBare(units.with(axis, wanted));
+      return wanted;
+    });
   }
 }

@@ -6,6 +6,7 @@ import { withScan, type Scan } from '../kernels/scanner.js';
 import { isSamePlan } from '../kernels/scanPlan.js';
 import type { Encoding } from './encoding.js';
 import type { Scanning } from './format.js';
+import { KnownLabels } from './knownLabels.js';
 import { afterLineEnd, lineEndFrom } from './lineSplitter.js';
 import { ScannedRows } from './scannedRows.js';
 
@@ -25,10 +26,7 @@ const MAX_RESCANS = 4;
 export class BlockReader {
   private lines: Float64Array | undefined;
   private rescans = 0;
-  private labels = {
-    scanning: undefined as Scanning | undefined,
-    known: new Map<string, string>(),
-  };
+  private labels: { scanning: Scanning; known: KnownLabels<string> } | undefined;
 
   constructor(
     private readonly cursor: LineCursor,
@@ -57,7 +55,9 @@ export class BlockReader {
   private readScan(scan: Scan, bytes: Uint8Array, scanning: Scanning): number {
     const { cursor, records } = this;
     const { ends } = scan;
-    if (this.labels.scanning !== scanning) this.labels = { scanning, known: new Map() };
+    if (this.labels?.scanning !== scanning) {
+      this.labels = { scanning, known: new KnownLabels((written) => scanning.valueOf(written)) };
+    }
     const rows = new ScannedRows(scan, bytes, scanning, records, this.encoding, this.labels.known);
     let start = 0;
     for (let row = 0; row < ends.length && !records.sink.closed;) {
@@ -70,7 +70,7 @@ export class BlockReader {
       const end = current ? rows.ordinaryUntil(row) : row;
       if (end > row) {
         scanning.onScanned?.(end - row);
-        records.putBatch(rows.batch(row, end, this.nextLines(end - row), cursor.source));
+        records.putBatch(rows.block.batch(row, end, this.nextLines(end - row), cursor.source));
         start = ends[end - 1];
         row = end;
       } else {

@@ -1,6 +1,7 @@
 // What the router of lines needs from the reader of one format.
 
-import type { Line, RowForm } from '../columns/recordReader.js';
+import type { RowForm } from '../columns/fieldReader.js';
+import type { Line } from '../columns/recordReader.js';
 import type { ScanField, ScanPlan } from '../kernels/scanPlan.js';
 
 /** A format reads any line by `push`, and may say how the scanner can read its ordinary ones. */

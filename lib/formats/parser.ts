@@ -226,7 +226,8 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
   }
 
   private save(): StoredParser {
-    const { selection, times } = this.rows;
+    const { selection } = this.rows;
+    const { times } = this.rows.fields;
     const plain = jsonCopy({
       items: this.items,
       choice: selection.choice,
@@ -250,7 +251,7 @@ export class Parser implements Stage<ParseInput | RecordInput | ScannedLines>, L
     this.items = items;
     this.rows.selection.choice = choice;
     this.rows.selection.columns = Object.freeze(columns);
-    this.rows.times.restore(times);
+    this.rows.fields.times.restore(times);
     this.stream = this.streamRouter(stream.kind.source).restore(stream);
     this.messages = messages && this.router(messages.kind).restore(messages);
     this.objects = objects && new ObjectReader(this.rows, objects.kind).restore(objects);

@@ -1,6 +1,7 @@
 // Translates the roles of a record's columns into the scanner's fields.
 
-import type { RecordReader, RowForm } from '../columns/recordReader.js';
+import type { RowForm } from '../columns/fieldReader.js';
+import type { RecordReader } from '../columns/recordReader.js';
 import { ROLES } from '../columns/selection.js';
 import { COORDINATE, EPOCH, ISO_TIME, NUMBER, TEXT } from '../kernels/scanMemory.js';
 import { IGNORED_FIELD } from '../kernels/scanPlan.js';
@@ -12,7 +13,7 @@ const TIME_KINDS = { iso: ISO_TIME, number: EPOCH, other: TEXT };
 
 /** Undefined if a column has two roles, since the scanner reads each field once. */
 function scanFieldsOf({ names, binding }: RowForm, records: RecordReader): ScanFields | undefined {
-  const time = binding.time.length === 1 ? TIME_KINDS[records.times.spelling] : TEXT;
+  const time = binding.time.length === 1 ? TIME_KINDS[records.fields.times.spelling] : TEXT;
   const kinds = {
     key: TEXT,
     nodeId: TEXT,
@@ -49,7 +50,7 @@ export class ScanningCache<Shape> {
     const { basis, records } = this;
     // The scanner would take a bare number for one in its column's unit.
     if (records.selection.choice?.units) return undefined;
-    const { spelling } = records.times;
+    const { spelling } = records.fields.times;
     if (records.needsEveryRow) return undefined;
     if (basis[0] === shape && basis[1] === form.style.mark && basis[2] === spelling) {
       return this.scanning;

@@ -98,15 +98,6 @@ export function labelAt(labels: Labels | undefined, row: number): string | undef
   return labels && labels.indexes[row] >= 0 ? labels.texts[labels.indexes[row]] : undefined;
 }
 
-/** The labels of some rows, as a view. Their `indexes` must be an `Int32Array`. */
-export function labelsBetween(
-  all: Labels | undefined,
-  from: number,
-  to: number,
-): Labels | undefined {
-  return all && { texts: all.texts, indexes: (all.indexes as Int32Array).subarray(from, to) };
-}
-
 export function numberAt(column: ArrayLike<number> | undefined, row: number): number | undefined {
   return column === undefined || Number.isNaN(column[row]) ? undefined : column[row];
 }
@@ -177,9 +168,19 @@ export function copyOfBatch(batch: Batch): Batch {
   const copy = { ...batch, points: new Float64Array(batch.points) };
   for (const name of NUMBER_COLUMNS) copy[name] &&= new Float64Array(copy[name]);
   copy.sigmas &&= copy.sigmas.map((column) => new Float64Array(column));
-  for (const name of LABEL_COLUMNS) {
-    const labels = batch[name];
-    copy[name] = labels && { texts: [...labels.texts], indexes: new Int32Array(labels.indexes) };
-  }
+  for (const name of LABEL_COLUMNS) copy[name] &&= usedLabels(copy[name]);
+  return copy;
+}
+
+/** A parser's texts also hold those of earlier batches. */
+function usedLabels({ texts, indexes }: Labels): Labels {
+  const places = new Map<number, number>();
+  const copy = { texts: [] as string[], indexes: new Int32Array(indexes) };
+  copy.indexes.forEach((index, row) => {
+    if (index < 0) return;
+    let place = places.get(index);
+    if (place === undefined) places.set(index, (place = copy.texts.push(texts[index]) - 1));
+    copy.indexes[row] = place;
+  });
   return copy;
 }

@@ -26,6 +26,19 @@ test.prop([fc.constantFrom(2, 30), fc.constantFrom(1, 3, 10), odd, roles])(
   },
 );
 
+it('keeps keys right past more than the parser remembers, and gives a batch only its own', () => {
+  const keys = range(80_000).map((row) => (row % 9 ? `id${row % 50_000}` : '__proto__'));
+  const bytes = Buffer.from(['key,x', ...keys.map((key) => `${key},1`), ''].join('\n'));
+  const chunks = range(Math.ceil(bytes.length / 9999)).map((at) =>
+    bytes.subarray(at * 9999, (at + 1) * 9999),
+  );
+  const labels = emitted<any>(from(chunks).pipe(parseBatches({ key: 'key' }))).map(
+    (batch) => batch.keys,
+  );
+  expect(labels.flatMap(({ texts, indexes }) => [...indexes].map((at) => texts[at]))).toEqual(keys);
+  expect(labels.filter(({ texts, indexes }) => texts.length > indexes.length)).toEqual([]);
+});
+
 describe("a user's batch", () => {
   const points = Float64Array.of(0, 0, 0, 1, 9, 9, 9, 8);
 

@@ -7,9 +7,10 @@ import { styleOf } from '../../values/numbers.js';
 import type { ParseOptions } from '../parseOptions.js';
 import { Fault } from '../fault.js';
 import { readLabel } from '../fieldValues.js';
-import { RecordReader, type Line, type RowForm } from '../recordReader.js';
+import type { RowForm } from '../fieldReader.js';
+import { RecordReader, type Line } from '../recordReader.js';
 import { byRole, Selection } from '../selection.js';
-import { inUnit, quantityIn, unitFor } from '../units.js';
+import { quantityIn, unitFor } from '../units.js';
 import type { InfluxSeries } from './influx.js';
 import type { Joiner } from './joiner.js';
 import { PartialSelection } from './partialSelection.js';
@@ -113,7 +114,7 @@ export class PartReader extends RecordReader {
     const faults = numbers.filter((number) => number instanceof Fault);
     const malformed = faults.find(({ cause }) => cause === 'malformed');
     if (malformed || faults.length === numbers.length) return malformed ?? faults[0];
-    const details = this.details(values, form, at.topic);
+    const details = this.fields.details(values, form, at.topic);
     if (details instanceof Fault) return details;
     const point = numbers.map((number) => (number instanceof Fault ? NaN : number));
     return this.reading(point, at.line, at.source, details);
@@ -122,7 +123,7 @@ export class PartReader extends RecordReader {
   /** A bad value is no fault of the row yet, since its metric may not be chosen. */
   private readMetric(values: readonly unknown[], form: RowForm, at: Line): ReadPart | Fault {
     const { metricSource } = this;
-    const details = this.details(values, form, at.topic);
+    const details = this.fields.details(values, form, at.topic);
     if (details instanceof Fault) return details;
     let metric = metricSource === 'topic' ? readLabel(at.topic, 'topic') : (details.nodeId ?? '');
     if (metric instanceof Fault) return metric;
@@ -144,16 +145,13 @@ export class PartReader extends RecordReader {
   private measured(metric: string, values: readonly unknown[], form: RowForm): number | Fault {
     const { units } = this;
     const [index] = form.binding.coordinates;
-    const plain = this.number(values, index, form);
+    const plain = this.fields.number(values, index, form);
     if (plain instanceof Fault ? plain.cause === 'missing' : !units.has(metric)) return plain;
     const found = quantityIn(values[index], false);
     if (found && !units.has(metric) && units.size < MAX_COLUMNS)
       units.set(metric, unitFor(metric, found.unit, this.options.units));
     const wanted = units.get(metric);
     if (wanted === undefined) return plain;
-    const number = found ? this.number(values.with(index, found.number), index, form) : plain;
-    if (number instanceof Fault) return number;
-    const value = inUnit(number, found?.unit ?? '', wanted, values[index]);
-    return typeof value === 'number' ? value : new Fault('malformed', value, form.names[index]);
+    return this.fields.quantity(values, index, form, found, () => wanted);
   }
 }

@@ -2,18 +2,18 @@
 // goes to the general reader, which decides on it and words its fault.
 
 import { Fault } from '../../columns/fault.js';
-import { readLabel } from '../../columns/fieldValues.js';
-import type { RecordReader, RowForm } from '../../columns/recordReader.js';
+import type { RowForm } from '../../columns/fieldReader.js';
+import type { RecordReader } from '../../columns/recordReader.js';
 import { folded } from '../../columns/schema.js';
-import { labelsBetween, type Batch, type Labels } from '../../model/batch.js';
+import { usedColumns } from '../../columns/selection.js';
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
-import { MAX_COORDINATE, MAX_WEIGHT } from '../../model/limits.js';
+import { MAX_COORDINATE } from '../../model/limits.js';
 import { styleOf } from '../../values/numbers.js';
+import { Block } from '../block.js';
 import type { ColumnGroup, Values } from '../decoded.js';
+import { KnownLabels } from '../knownLabels.js';
 import { FlatColumns } from './flatColumns.js';
 import { wholeRows } from './wholeRows.js';
-import { MAX_SIGMA } from '../../model/sigma.js';
-import { usedColumns } from '../../columns/selection.js';
 
 /** So many coordinates are laid out at a time, which the processor's cache can hold. */
 const BLOCK_VALUES = 32_768;
@@ -31,10 +31,10 @@ export class ColumnReader {
   /** 1 for each row of the block that is left to the general reader. */
   private readonly unusual: Uint8Array;
   /** The values of the open columns in the current block, by their place in the schema. */
-  private readonly block: Values[] = [];
+  private readonly values: Values[] = [];
   private readonly row: unknown[] = [];
-  /** The labels that recent blocks had in each column, since device names come again and again. */
-  private readonly recent: { texts: string[]; known: Map<unknown, number> }[] = [];
+  /** By the column's place in the schema. */
+  private readonly known: KnownLabels<unknown>[] = [];
   private opened: number[] = [];
   private count = 0;
   /** Only for a row listener. */
@@ -45,7 +45,7 @@ export class ColumnReader {
     private readonly source: string | undefined,
     first: ColumnGroup,
   ) {
-    this.columns = new FlatColumns(first, source, records.missing);
+    this.columns = new FlatColumns(first, source, records.fields.missing);
     const { schema } = this.columns;
     const binding =
       schema.names.length > MAX_COLUMNS
@@ -86,7 +86,7 @@ export class ColumnReader {
     for (let done = 0; done < group.rows && !records.sink.closed; done += this.blockRows) {
       const length = Math.min(this.blockRows, group.rows - done);
       if (!records.needsEveryRow) this.opened = used;
-      this.opened.forEach((at, index) => (this.block[at] = cursors[index](length)));
+      this.opened.forEach((at, index) => (this.values[at] = cursors[index](length)));
       this.readBlock(length);
       this.count += length;
     }
@@ -104,35 +104,19 @@ export class ColumnReader {
     for (let row = 0; records.options.geo && row < length; row++) {
       if (records.rangeFault(points, 2 * row)) unusual[row] = 1;
     }
-    const [keys, nodeIds] = [binding.key, binding.nodeId].map((role) =>
-      role.length > 0 ? this.labels(role[0], length) : undefined,
-    );
-    const amounts = (role: readonly number[], most: number): Float64Array[] =>
-      role.map((at) => this.copyNumbers(at, length, 0, most, new Float64Array(length), 0, 1));
-    const weights = amounts(binding.weight, MAX_WEIGHT).at(0);
-    const probabilities = amounts(binding.probability, 1).at(0);
-    const sigmas = binding.sigma.length > 0 ? amounts(binding.sigma, MAX_SIGMA) : undefined;
+    const block = new Block(binding, records.selection.columns, {
+      points,
+      times: binding.time.length > 0 ? this.times : undefined,
+      labels: (at) => this.labels(at, length),
+      amounts: (at, most) => this.copyNumbers(at, length, 0, most, new Float64Array(length), 0, 1),
+    });
     for (let from = 0; from < length && !records.sink.closed;) {
       const to = records.needsEveryRow ? from : this.ordinaryUntil(from, length);
       if (to === from) {
         this.readRow(from++);
         continue;
       }
-      const batch: Batch = {
-        dimension,
-        points: points.subarray(from * dimension, to * dimension),
-        columns: records.selection.columns,
-        keys: labelsBetween(keys, from, to),
-        nodeIds: labelsBetween(nodeIds, from, to),
-        times: binding.time.length > 0 ? this.times.subarray(from, to) : undefined,
-        weights: weights?.subarray(from, to),
-        probabilities: probabilities?.subarray(from, to),
-        sigmas: sigmas?.map((column) => column.subarray(from, to)),
-        nodes: undefined,
-        lines: lines.subarray(from, to),
-        source,
-      };
-      records.putBatch(batch);
+      records.putBatch(block.batch(from, to, lines.subarray(from, to), source));
       from = to;
     }
   }
@@ -142,9 +126,9 @@ export class ColumnReader {
     const { records, whole } = this;
     records.rowNumber =
       whole && records.options.rowListener?.cells(at, whole.names, whole.rows.next().value);
-    const sentinels = this.records.missing.numbers;
+    const sentinels = this.records.fields.missing.numbers;
     for (const column of this.opened) {
-      const value = this.columns.valueAt(column, this.block[column], row);
+      const value = this.columns.valueAt(column, this.values[column], row);
       if (value instanceof Fault) return this.records.leaveOut(value, at);
       // A 32-bit float holds -999.9 only roughly.
       this.row[column] = sentinels.find((one) => Math.fround(one) === value) ?? value;
@@ -163,7 +147,7 @@ export class ColumnReader {
     step: number,
   ): Float64Array {
     const { unusual } = this;
-    const values = this.block[at];
+    const values = this.values[at];
     const numbers =
       values instanceof Float64Array
         ? values
@@ -173,7 +157,7 @@ export class ColumnReader {
       const value = (target[to] = numbers[row]);
       if (!(value >= least && value <= most)) unusual[row] = 1;
     }
-    for (const sentinel of this.records.missing.numbers) {
+    for (const sentinel of this.records.fields.missing.numbers) {
       const rough = Math.fround(sentinel);
       for (let row = 0; row < length; row++) {
         if (numbers[row] === sentinel || numbers[row] === rough) unusual[row] = 1;
@@ -182,29 +166,24 @@ export class ColumnReader {
     return target;
   }
 
-  private labels(at: number, length: number): Labels {
-    const values = this.block[at];
+  private labels(at: number, length: number): { texts: string[]; indexes: Int32Array } {
+    const values = this.values[at];
     const indexes = new Int32Array(length);
-    if ((this.recent[at]?.known.size ?? Infinity) > this.blockRows) {
-      this.recent[at] = { texts: [], known: new Map() };
-    }
-    const { texts, known } = this.recent[at];
+    const known = (this.known[at] ??= new KnownLabels((value) =>
+      this.columns.valueAt(at, [value], 0),
+    ));
+    known.makeRoom();
     for (let row = 0; row < length; row++) {
-      let index = known.get(values[row]);
-      if (index === undefined) {
-        const label = readLabel(this.columns.valueAt(at, values, row), '');
-        known.set(values[row], (index = label instanceof Fault ? -1 : texts.push(label) - 1));
-      }
-      if ((indexes[row] = index) < 0) this.unusual[row] = 1;
+      if ((indexes[row] = known.indexOf(values[row])) < 0) this.unusual[row] = 1;
     }
-    return { texts, indexes };
+    return { texts: known.texts, indexes };
   }
 
   /** The end of the ordinary rows from `from` on. What a time means may depend on those before. */
   private ordinaryUntil(from: number, length: number): number {
-    const { block, times, columns, unusual } = this;
+    const { values, times, columns, unusual } = this;
     const parts = this.form.binding.time;
-    const typed = parts.length === 1 && columns.typeOf(parts[0]) === 'time' && block[parts[0]];
+    const typed = parts.length === 1 && columns.typeOf(parts[0]) === 'time' && values[parts[0]];
     let row = from;
     for (; row < length && unusual[row] === 0; row++) {
       if (parts.length === 0) continue;
@@ -214,10 +193,10 @@ export class ColumnReader {
       }
       let isAsBefore = row > from;
       for (const at of parts) {
-        isAsBefore &&= block[at][row] === block[at][row - 1];
-        if (!isAsBefore) this.row[at] = columns.valueAt(at, block[at], row);
+        isAsBefore &&= values[at][row] === values[at][row - 1];
+        if (!isAsBefore) this.row[at] = columns.valueAt(at, values[at], row);
       }
-      const time = isAsBefore ? times[row - 1] : this.records.time(this.row, this.form);
+      const time = isAsBefore ? times[row - 1] : this.records.fields.time(this.row, this.form);
       if (time instanceof Fault) break;
       times[row] = time;
     }

@@ -30,7 +30,7 @@ export function divide(lines: readonly Line[], rows: RecordReader): Division {
   const attempt = (plain: Dialect): Trial => {
     // Between spaces, the stamp and its arrow are columns like any other.
     const dialect = hasStamps && plain.delimiter !== ' ' ? { ...plain, hasStamps } : plain;
-    const sample = sampleRows(lines, dialect, rows.missing, comment);
+    const sample = sampleRows(lines, dialect, rows.fields.missing, comment);
     return scored(
       dialect,
       sample.filter(({ text }) => !EXCEL_HINT.test(text)),

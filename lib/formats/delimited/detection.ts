@@ -60,7 +60,7 @@ export function judge(
     : { is: 'table', table, layout };
   const times =
     binding.time.length > 0 ? data.map((row) => String(timeValue(row.cells, binding.time))) : [];
-  const datesAreClear = rows.times.preview(times);
+  const datesAreClear = rows.fields.times.preview(times);
   if (isFinal) return verdict;
   if (patience === 'feed') return isTrusted(layout, table, rows) ? verdict : OPEN;
   if (!datesAreClear || lacksDecimalMark(table, layout)) return OPEN;

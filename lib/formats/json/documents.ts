@@ -89,7 +89,7 @@ export class Documents {
     const { rows } = this;
     const { isGuessed, columns } = rows.selection;
     if (!isGuessed || !this.maySearch(record)) return;
-    const inner = objectSchema([Object.fromEntries(embeddedFields(record))], rows.missing);
+    const inner = objectSchema([Object.fromEntries(embeddedFields(record))], rows.fields.missing);
     const unused = inner.names.filter(
       (name, index) => inner.kinds[index] === 'number' && !columns.includes(name),
     );
@@ -114,7 +114,7 @@ export class Documents {
 
   private numberCount(value: unknown): number {
     const { kinds } = Array.isArray(value)
-      ? arraySchema([value], this.rows.missing)
+      ? arraySchema([value], this.rows.fields.missing)
       : recordSchema([value as JsonObject], this.rows);
     return isObject(value) && isWholeNode(value, this.rows) ? 0 : countOf(kinds, 'number');
   }

@@ -225,7 +225,8 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
 
   /** Learns from the records held how numbers in strings and dates are written. */
   private preview(records: readonly JsonObject[]): void {
-    const { selection, times, options } = this.rows;
+    const { selection, options } = this.rows;
+    const { times } = this.rows.fields;
     const names = selection.choice?.named ? selection.choice.names : undefined;
     if (!names) return;
     const valuesAt = (paths: readonly string[]): unknown[][] => {

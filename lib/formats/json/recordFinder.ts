@@ -76,7 +76,7 @@ export class RecordFinder {
   private schemaOf(records: readonly unknown[]): Schema {
     const sample = records.slice(0, SAMPLE_LINES);
     return Array.isArray(sample[0])
-      ? arraySchema(sample.filter(Array.isArray), this.rows.missing)
+      ? arraySchema(sample.filter(Array.isArray), this.rows.fields.missing)
       : recordSchema(sample.filter(isObject), this.rows);
   }
 }

@@ -13,7 +13,8 @@ const LISTED_SETS = 8;
 
 /** JSON in a string gives columns that can be asked for. They are guessed if there are no others. */
 export function recordSchema(records: readonly JsonObject[], rows: RecordReader): Schema {
-  const { missing, options, selection } = rows;
+  const { options, selection } = rows;
+  const { missing } = rows.fields;
   const isChoosing = selection.mustGuess && !options.preferredColumns;
   const schemaOf = (some: readonly JsonObject[]): Schema =>
     objectSchema(some, missing, options.hold !== undefined);

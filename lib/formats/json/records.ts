@@ -3,7 +3,8 @@
 import { MAX_COLUMNS } from '../../model/inputLimits.js';
 import { styleOf, type NumberStyle } from '../../values/numbers.js';
 import { Fault } from '../../columns/fault.js';
-import type { Line, RowForm, RecordReader } from '../../columns/recordReader.js';
+import type { RowForm } from '../../columns/fieldReader.js';
+import type { Line, RecordReader } from '../../columns/recordReader.js';
 import { ColumnFinder, folded, headerNames, type Schema } from '../../columns/schema.js';
 import { byRole, ROLES, type ByRole } from '../../columns/selection.js';
 import { arraySchema, enclosedRecords, PathGetter, type JsonObject } from './paths.js';
@@ -68,7 +69,7 @@ export class JsonRecords {
   }
 
   schemaOfArrays(arrays: readonly unknown[][]): Schema {
-    const schema = arraySchema(arrays, this.rows.missing);
+    const schema = arraySchema(arrays, this.rows.fields.missing);
     const header = this.state.arrayHeader;
     const isNamed = header?.length === schema.names.length;
     return isNamed ? { ...schema, names: headerNames(header, header.length), named: true } : schema;
@@ -85,7 +86,11 @@ export class JsonRecords {
       this.isMixed
     )
       return false;
-    if (!record.every((cell) => typeof cell === 'string' && rows.missing.kindOf(cell) === 'text'))
+    if (
+      !record.every(
+        (cell) => typeof cell === 'string' && rows.fields.missing.kindOf(cell) === 'text',
+      )
+    )
       return false;
     state.arrayHeader = record as string[];
     rows.options.rowListener?.arrayHeader(at, state.arrayHeader);
@@ -203,7 +208,7 @@ export class JsonRecords {
           : rows.selection.asked[role].map(String),
       ),
     ));
-    const details = rows.details(this.valuesOf(record, form), form, at.topic);
+    const details = rows.fields.details(this.valuesOf(record, form), form, at.topic);
     const reading = details instanceof Fault ? details : wholeNode(record, details, at, rows);
     if (reading instanceof Fault) rows.leaveOut(reading, at);
     else rows.put(reading);

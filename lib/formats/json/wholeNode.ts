@@ -5,7 +5,8 @@ import { realizations } from '../../model/node.js';
 import { checkedNode } from '../../model/uncertainNode.js';
 import type { Reading } from '../../model/reading.js';
 import { Fault } from '../../columns/fault.js';
-import type { Details, Line, RecordReader } from '../../columns/recordReader.js';
+import type { Details } from '../../columns/fieldReader.js';
+import type { Line, RecordReader } from '../../columns/recordReader.js';
 import { isObject, type JsonObject } from './paths.js';
 
 export function isWholeNode(record: JsonObject, { options }: RecordReader): boolean {
