@@ -152,7 +152,9 @@ export class DelimitedReader implements Format<StoredDelimited> {
       const header = verdict.layout?.header && judged[verdict.layout.header.index];
       if (!this.skipsAll) throw this.rows.unusable(verdict.reason, header ?? judged[0]);
       this.dropHeld(verdict.reason, (line) => !isFinal && line === header);
-    } else if (isFinal) {
+    } else if (verdict.is === 'empty') {
+      // Rotation leaves files of just a header. A message that is one is more likely noise.
+      this.held = this.held.filter((line) => line !== verdict.header || line.topic !== undefined);
       this.dropHeld(NO_ROW, () => false);
     } else if (this.skipsAll && this.held.length >= SAMPLE_LINES / 2) {
       // No header is this far above its table, so the older lines are reported as noise.

@@ -13,7 +13,8 @@ import { usedColumns, type Binding } from '../../columns/selection.js';
 import { MAX_FEED_HELD, SAMPLE_LINES, type Patience } from '../patience.js';
 
 type Verdict =
-  | { readonly is: 'open' | 'empty' }
+  | { readonly is: 'open' }
+  | { readonly is: 'empty'; readonly header: Line | undefined }
   | { readonly is: 'unusable'; readonly reason: string; readonly layout?: Layout }
   | { readonly is: 'table'; readonly table: RowFormat; readonly layout: Layout };
 
@@ -40,7 +41,11 @@ export function judge(
   const layout = findLayout(lines, rows);
   if (!layout) return isFinal ? withoutNumbers(lines, rows) : OPEN;
   const { schema, data } = layout;
-  if (data.length === 0) return isFinal ? { is: 'empty' } : OPEN;
+  const header = layout.header && lines[layout.header.index];
+  if (data.length === 0) return isFinal ? { is: 'empty', header } : OPEN;
+  if (isFinal && patience === 'feed' && rows.options.skipBad && endsInFirstRow(layout)) {
+    return { is: 'empty', header: lines[layout.above[0].index] };
+  }
   if (schema.names.length > MAX_COLUMNS) {
     return { is: 'unusable', reason: `found no table of at most ${MAX_COLUMNS} columns`, layout };
   }
@@ -75,11 +80,17 @@ function withoutNumbers(lines: readonly Line[], rows: RecordReader): Verdict {
   // A header alone is an empty table. Its names may end in digits, as P1 does.
   const isHeader = ({ text }: Line): boolean =>
     !/[\d\p{Cc}]/u.test(text.replace(/\t|[a-z(][\d.]+/gi, ''));
-  if (content.length <= 1 && content.every(isHeader)) return { is: 'empty' };
+  if (content.length <= 1 && content.every(isHeader)) return { is: 'empty', header: content.at(0) };
   const example = show(content[Math.min(1, content.length - 1)].text);
   const reason = `found no column of numbers in lines such as ${example}`;
   const hint = `see ${option('delimiter')}, ${option('skipLines')} and ${option('encoding')}`;
   return { is: 'unusable', reason: `${reason}; ${hint}` };
+}
+
+/** Whether there is just a header and half a row, which must not settle the columns of a feed. */
+function endsInFirstRow({ header, above, data }: Layout): boolean {
+  if (header || above.length !== 1 || data.length !== 1) return false;
+  return above[0].numbers === 0 && above[0].filled > data[0].cells.length;
 }
 
 /** Below a header of one name, "21,5" may be two columns or a decimal comma. */

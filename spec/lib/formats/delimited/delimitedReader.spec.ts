@@ -160,6 +160,16 @@ describe('several sources', () => {
     ]);
   });
 
+  it.each([
+    ['a header alone, first', ['x,y\n', 'x,y\n1,2\n3,4\n'], []],
+    ['a header alone, later', ['x,y\n1,2\n', 'x,y\n', 'x,y\n3,4\n'], []],
+    ['a header and half a row', ['x,y\n7', 'x,y\n1,2\n3,4\n'], [2]],
+  ])('go on past a rotated file of %s', (_, texts, lines) => {
+    const { points, skipped } = run(sources(...texts), { live: true, skipBad: true });
+    expect(points.flat()).toEqual([1, 2, 3, 4]);
+    expect(skipped.map(({ line }) => line)).toEqual(lines);
+  });
+
   it('fall back on positions that were asked for', () => {
     const { points } = run(sources('n,T (1)\n1,2', 'n,T (2)\n1,3', 'T (1),n\n4,1'), {
       columns: [2],
