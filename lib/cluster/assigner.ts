@@ -72,11 +72,7 @@ export class Assigner {
   assign(node: UncertainNode, item: number): Assignment {
     const { given } = this;
     checkNode(node, item, given, given.centers[0].length);
-    const { cluster, distance: least } = this.nearest(node);
-    this.weights[cluster] += massOf(node);
-    this.costs[cluster] += massOf(node) * least;
-    this.typical[cluster].add(least, massOf(node));
-    if (this.trimmed) this.addRows(this.trimmed, cluster, node);
+    const { cluster, distance: least } = this.count(node);
     const score =
       least && least / (this.givenTypical[cluster] || this.typical[cluster].value || Infinity);
     const id = given.ids?.[cluster] ?? cluster;
@@ -86,6 +82,17 @@ export class Assigner {
     if (pValue >= EXPLAINED_BELOW) return { node, cluster, id, distance, score, pValue };
     const farColumns = farColumnsOf(node, given.centers[cluster], given);
     return { node, cluster, id, distance, score, pValue, farColumns };
+  }
+
+  /** Like `nearest`, and adds the node to the tally. */
+  count(node: UncertainNode): { cluster: number; distance: number } {
+    const found = this.nearest(node);
+    const { cluster, distance } = found;
+    this.weights[cluster] += massOf(node);
+    this.costs[cluster] += massOf(node) * distance;
+    this.typical[cluster].add(distance, massOf(node));
+    if (this.trimmed) this.addRows(this.trimmed, cluster, node);
+    return found;
   }
 
   /** The distance is that of the realized node, which must have been checked. The tally stays. */

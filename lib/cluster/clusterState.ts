@@ -37,9 +37,8 @@ export class ClusterState {
     readonly table: NodeTable,
     outliers = 0,
   ) {
-    const { workspace, count, dimension, numbers, integers, masses } = table;
-    if (outliers > 0)
-      this.trimming = new Trimming(numbers.subarray(masses, masses + count), outliers);
+    const { workspace, count, dimension, numbers, integers } = table;
+    if (outliers > 0) this.trimming = new Trimming(table.everyMass, outliers);
     // One spare center, for trying out a new one.
     const capacity = table.shape.centers + 1;
     const [labels, members] = [count, count].map((size) => workspace.allotIntegers(size));

@@ -181,7 +181,11 @@ function strataOf(
   const bulk = parts && parts.far.length < length / 4 ? parts.bulk : undefined;
   const table = bulk ? sketches.subset(bulk) : sketches;
   const { numbers, output, dimension, count } = table;
-  const { list, order, ends } = stratify(table, Math.max(1, (size - (length - count)) >> 1));
+  const {
+    order,
+    ends,
+    at: addresses,
+  } = stratify(table, Math.max(1, (size - (length - count)) >> 1));
   const strata: Stratum[] = [];
   for (let from = 0, index = 0; from < count; from = ends[from], index++) {
     // Neighbors in the list are often one stratum's halves, so a fixed step would favor one side.
@@ -198,7 +202,7 @@ function strataOf(
       const deviation = numbers[table.meanOf(order[at]) + dimension - 1];
       byShape.add(distance - Math.hypot(placement.meanDistances[node] / frame.unit, deviation), 1);
     }
-    table.kernels.moments(list + from, members.length, output);
+    table.kernels.moments(addresses.list + from, members.length, output);
     const scatter = numbers[output + 2 * dimension + 1] / numbers[output + 2 * dimension];
     const width = scatter / distances.mean ** 2 || 0;
     // Balancing cannot cancel the part of a node's distance that its sketch does not show.

@@ -42,7 +42,7 @@ function seedPlainly(partition: ClusterState, k: number, random: Random): number
   }
   const nearest = new Float64Array(rowCount).fill(Infinity);
   for (let found = 0; found < k; found++) {
-    const draw = new WeightedDraw(rowCount, (row) => rowMasses[row] * (found ? nearest[row] : 1));
+    const draw = new WeightedDraw(rowMasses.map((mass, row) => mass * (found ? nearest[row] : 1)));
     if (draw.total === 0) return found;
     const center = partition.center(found);
     table.place(center, rows + draw.at(random()) * dimension);

@@ -63,7 +63,7 @@ export function refineByPasses(
     }));
     nodes.forEach((node, index) => {
       if (trusted) assigner.load(node);
-      const cluster = trusted ? trusted[index] : assigner.assign(node, index + 1).cluster;
+      const cluster = trusted ? trusted[index] : assigner.count(node).cluster;
       found[index] = cluster;
       addPull(pulls[cluster], assigner.pull(cluster), massOf(node) / mass);
     });

@@ -9,7 +9,7 @@ export function drawInCluster(partition: ClusterState, cluster: number, random: 
 }
 
 export function drawClusterByCost(partition: ClusterState, random: Random): number {
-  return new WeightedDraw(partition.k, (cluster) => partition.costs[cluster]).at(random());
+  return new WeightedDraw(partition.costs.subarray(0, partition.k)).at(random());
 }
 
 /** Writes the best of some drawn realizations as the spare center. Gives what it would save. */
@@ -30,7 +30,7 @@ export function chooseSpare(partition: ClusterState, draws: number, draw: () => 
 export function seedGreedily(partition: ClusterState, k: number, random: Random): void {
   const { table } = partition;
   if (partition.k === 0) {
-    const byMass = new WeightedDraw(table.count, (node) => table.numbers[table.masses + node]);
+    const byMass = new WeightedDraw(table.everyMass);
     table.place(partition.center(0), table.realizationAt(byMass.at(random()), random()));
     partition.addCenter();
   }

@@ -76,7 +76,7 @@ function finishOnRealizations(
 ): Clustering {
   const measure = (centers: number[][]): Clustering => {
     const assigner = new Assigner({ centers, ...space }, outliers);
-    nodes.forEach((node, index) => assigner.assign(node, index + 1));
+    for (const node of nodes) assigner.count(node);
     assigner.release();
     return assigner.tally();
   };

@@ -43,7 +43,7 @@ export class Trimming {
   /** A node that is set aside, by mass. */
   drawOutlier(random: Random): number {
     const { masses, wholeMasses } = this;
-    return new WeightedDraw(masses.length, (node) => wholeMasses[node] - masses[node]).at(random());
+    return new WeightedDraw(masses.map((mass, node) => wholeMasses[node] - mass)).at(random());
   }
 
   private candidates(distances: Float64Array): Int32Array {

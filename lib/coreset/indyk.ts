@@ -18,7 +18,7 @@ export function indykCenters(
   random: Random,
 ): ClusterState {
   const partition = new ClusterState(NodeTable.of(points, frame, 2 * k));
-  const byMass = new WeightedDraw(points.length, (index) => massOf(points[index]));
+  const byMass = new WeightedDraw(Float64Array.from(points, massOf));
   const sampleSize = Math.ceil(Math.sqrt(k * points.length * Math.log2(2 * k)));
 
   function addCentersOf(subset: readonly UncertainNode[], before: number): void {

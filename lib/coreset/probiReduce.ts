@@ -58,10 +58,14 @@ export function sampleStrata(
   const isWide = frame.dimension >= LEAST_PROJECTED_DIMENSION;
   const sketches = isWide ? projected(nodes, frame, random) : sketchNodes(nodes, frame);
   const picks = balancedSample(sketches, size, random);
+  sketches.release();
+  return withMasses(nodes, massesOfPicks(nodes, picks));
+}
+
+function massesOfPicks(nodes: readonly UncertainNode[], picks: Int32Array): Float64Array {
   const masses = new Float64Array(nodes.length);
   for (let index = 0; index < nodes.length; index++) masses[picks[index]] += massOf(nodes[index]);
-  sketches.release();
-  return withMasses(nodes, masses);
+  return masses;
 }
 
 function projected(nodes: readonly UncertainNode[], frame: Frame, random: Random): NodeTable {

@@ -112,7 +112,7 @@ function drawFrom(
   masses: Float64Array,
   random: Random,
 ): void {
-  const byMass = new WeightedDraw(cell.length, (index) => massOf(nodes[cell[index]]));
+  const byMass = new WeightedDraw(Float64Array.from(cell, (node) => massOf(nodes[node])));
   for (let draw = 0; draw < samples; draw++) masses[cell[byMass.at(random())]]++;
   for (const node of cell) masses[node] = (masses[node] / samples) * byMass.total;
 }

@@ -14,8 +14,8 @@ const CANDIDATES = 9;
 const FAR_FACTOR = 16;
 
 /** Evenly spaced by mass. */
-function candidatesAmong(count: number, massAt: (index: number) => number): number[] {
-  const byMass = new WeightedDraw(count, massAt);
+function candidatesAmong(masses: Float64Array): number[] {
+  const byMass = new WeightedDraw(masses);
   return Array.from({ length: CANDIDATES }, (_, at) => byMass.at((at + 0.5) / CANDIDATES));
 }
 
@@ -33,7 +33,7 @@ function mostCentral(points: NodeTable, candidates: readonly number[]): number {
 
 /** The mean of a node in the bulk of the data, in the coordinates of the frame. */
 export function centralPoint(nodes: readonly UncertainNode[], frame: Frame): Float64Array {
-  const candidates = candidatesAmong(nodes.length, (node) => massOf(nodes[node]));
+  const candidates = candidatesAmong(Float64Array.from(nodes, massOf));
   const sketches = sketchNodes(
     candidates.map((node) => nodes[node]),
     frame,
@@ -54,12 +54,8 @@ export function splitFar(
   points: NodeTable,
   share: number,
 ): { bulk: number[]; far: number[] } | undefined {
-  const { numbers, count } = points;
-  const masses = numbers.subarray(points.masses, points.masses + count);
-  const center = mostCentral(
-    points,
-    candidatesAmong(count, (node) => masses[node]),
-  );
+  const { numbers, count, everyMass: masses } = points;
+  const center = mostCentral(points, candidatesAmong(masses));
   const out = points.workspace.allotNumbers(count);
   points.kernels.straightDistances(points.rows, count, center, out);
   const distances = numbers.subarray(out, out + count);

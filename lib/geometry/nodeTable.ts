@@ -1,7 +1,7 @@
 // Lays nodes out in a workspace, where the kernels can read them.
 import { PULL, type Kernels } from '../kernels/kernels.js';
 import { Workspace } from '../kernels/workspace.js';
-import { isSharedUniform, massOf, totalMass, type UncertainNode } from '../model/node.js';
+import { isSharedUniform, massOf, realizationCount, type UncertainNode } from '../model/node.js';
 import { powerOfTwoAbove, type Frame } from './frame.js';
 
 /** Keeps a node that is absurdly lighter than the rest from weighing nothing. */
@@ -64,10 +64,8 @@ export class NodeTable {
     this.shares = workspace.allotNumbers(rowCount);
     this.rows = workspace.allotNumbers(rowCount * dimension);
     this.means = this.isPoints ? this.rows : workspace.allotNumbers(count * dimension);
-    for (let node = 0; node < count; node++) {
-      this.integers[this.starts + node] = this.integers[this.everyNode + node] = node;
-    }
-    this.integers[this.starts + count] = count;
+    countUp(this.integers, this.starts, count + 1);
+    countUp(this.integers, this.everyNode, count);
     if (this.isPoints) this.numbers.fill(1, this.shares, this.shares + count);
     const means = this.isPoints ? -1 : this.means;
     this.kernels.bindTable(dimension, this.rows, this.shares, this.starts, this.masses, means);
@@ -75,12 +73,12 @@ export class NodeTable {
 
   /** A table of nodes of positive mass. */
   static of(nodes: readonly UncertainNode[], frame: Frame, centers: number): NodeTable {
-    let rowCount = 0;
-    for (const node of nodes) rowCount += node.probabilities.length;
+    const rowCount = realizationCount(nodes);
     const { dimension, sphere } = frame;
     const table = new NodeTable({ count: nodes.length, rowCount, dimension, centers, sphere });
     table.setMasses(nodes);
-    for (let index = 0; index < nodes.length; index++) table.write(index, nodes[index], frame);
+    if (table.isPoints && frame.plain) table.writePoints(nodes);
+    else for (let index = 0; index < nodes.length; index++) table.write(index, nodes[index], frame);
     return table;
   }
 
@@ -88,14 +86,15 @@ export class NodeTable {
     return this.shape.rowCount === this.shape.count;
   }
 
+  /** A view of the masses. */
+  get everyMass(): Float64Array {
+    return this.numbers.subarray(this.masses, this.masses + this.count);
+  }
+
   setMasses(nodes: readonly UncertainNode[]): void {
-    this.massUnit = powerOfTwoAbove(totalMass(nodes));
-    for (let index = 0; index < nodes.length; index++) {
-      this.numbers[this.masses + index] = Math.max(
-        massOf(nodes[index]) / this.massUnit,
-        LEAST_MASS,
-      );
-    }
+    const masses = this.everyMass;
+    this.massUnit = powerOfTwoAbove(writeMasses(nodes, masses));
+    divideMasses(masses, this.massUnit);
   }
 
   /** Writes a node's rows and mean, right after those of the node before it. */
@@ -168,6 +167,30 @@ export class NodeTable {
   release(): void {
     this.workspace.release();
   }
+
+  private writePoints(nodes: readonly UncertainNode[]): void {
+    const { workspace, rows, dimension } = this;
+    for (let index = 0; index < nodes.length; index++) {
+      workspace.copyIn(nodes[index].coordinates, rows + index * dimension);
+    }
+  }
+}
+
+// The engine compiles the whole function around a long loop, so each has a short one of its own.
+
+function countUp(integers: Int32Array, start: number, count: number): void {
+  for (let index = 0; index < count; index++) integers[start + index] = index;
+}
+
+/** Gives their sum. */
+function writeMasses(nodes: readonly UncertainNode[], masses: Float64Array): number {
+  let total = 0;
+  for (let index = 0; index < nodes.length; index++) total += masses[index] = massOf(nodes[index]);
+  return total;
+}
+
+function divideMasses(masses: Float64Array, unit: number): void {
+  for (let at = 0; at < masses.length; at++) masses[at] = Math.max(masses[at] / unit, LEAST_MASS);
 }
 
 /** How many bounds on distances a node has. They pay for wide nodes, and at most triple a table. */

@@ -1,8 +1,8 @@
 // Stands for each node by one point, so that choices need not read its realizations.
-import type { UncertainNode } from '../model/node.js';
+import { realizationCount, type UncertainNode } from '../model/node.js';
 import type { Frame } from './frame.js';
-import { NodeSlot } from './nodeSlot.js';
 import { NodeTable } from './nodeTable.js';
+import { Sketcher } from './sketcher.js';
 
 /**
  * One point for each node: its mean μ, and as a last column its deviation s, the expected
@@ -10,30 +10,23 @@ import { NodeTable } from './nodeTable.js';
  * node's expected distance. Sketches guide choices; no reported figure comes from them.
  */
 export function sketchNodes(nodes: readonly UncertainNode[], frame: Frame, centers = 0): NodeTable {
-  const deviations = nodes.some((node) => node.probabilities.length > 1);
-  const flat = frame.sphere ? { ...frame, sphere: false } : frame;
-  const count = nodes.length;
-  const sketches = deviations
-    ? emptySketches(count, frame.dimension, centers)
-    : new NodeTable({ count, rowCount: count, dimension: frame.dimension, centers });
-  const slot = new NodeSlot(flat);
-  sketches.setMasses(nodes);
-  for (let index = 0; index < count; index++) {
-    if (deviations) writeSketch(slot.load(nodes[index]), 0, sketches, index);
-    else sketches.write(index, nodes[index], flat);
+  const { dimension } = frame;
+  if (realizationCount(nodes) === nodes.length) {
+    return NodeTable.of(nodes, frame.sphere ? { ...frame, sphere: false } : frame, centers);
   }
-  slot.release();
+  const sketches = emptySketches(nodes.length, dimension, centers);
+  const sketcher = new Sketcher(frame);
+  sketches.setMasses(nodes);
+  sketcher.writeNodes(nodes, sketches.numbers, sketches.rows);
+  sketcher.release();
   return sketches;
 }
 
 /** The sketches of the nodes of a table. */
 export function sketchTable(table: NodeTable): NodeTable {
   const sketches = emptySketches(table.count, table.dimension, table.shape.centers);
-  sketches.numbers.set(
-    table.numbers.subarray(table.masses, table.masses + table.count),
-    sketches.masses,
-  );
-  for (let node = 0; node < table.count; node++) writeSketch(table, node, sketches, node);
+  sketches.everyMass.set(table.everyMass);
+  for (let node = 0; node < table.count; node++) writeSketch(table, node, sketches);
   return sketches;
 }
 
@@ -47,11 +40,11 @@ function emptySketches(count: number, dimension: number, centers = 0): NodeTable
   });
 }
 
-function writeSketch(table: NodeTable, node: number, sketches: NodeTable, index: number): void {
+function writeSketch(table: NodeTable, node: number, sketches: NodeTable): void {
   const { numbers, dimension } = table;
   const mean = table.meanOf(node);
   const target = sketches.numbers;
-  const row = sketches.meanOf(index);
+  const row = sketches.meanOf(node);
   for (let at = 0; at < dimension; at++) target[row + at] = numbers[mean + at];
   target[row + dimension] = table.kernels.expectedDistance(node, mean);
 }

@@ -7,6 +7,21 @@ export const TRY_WITHOUT_OWN = 2;
 /** What `route` gives for a point without a cell. */
 export const FAR = -1;
 
+/**
+ * The numbers of one group of the gate: its mass, the mass at which it draws another node, the share
+ * of the stream's mass that fills it, and the index of its node if that was drawn in this offer.
+ */
+export const GROUP = { mass: 0, redraw: 1, fullShare: 2, drawn: 3, length: 4 } as const;
+export const NO_INDEX = -1;
+/** A node that `join` lets pass; or with a mass of 0, a cell whose group has come to have an index. */
+export const OUTCOME = { cell: 0, index: 1, mass: 2, length: 3 } as const;
+
+/** In place of the address of shares, where each row of a node has the same. */
+export const UNIFORM = -1;
+
+/** How many points `pick` draws from a stratum before it halves them. */
+export const CANDIDATES = 4;
+
 /** Keeps a bound below its distance, whatever the rounding of a long drift. */
 export const BOUND_MARGIN = 1 - 1e-11;
 
@@ -56,6 +71,18 @@ export interface Kernels {
   expectedDistance(node: number, point: number): number;
   writeMean(node: number, out: number): void;
   /**
+   * Writes each node's mean and its expected straight distance from it, and may spoil three numbers
+   * past the last. It needs no table, and any that is bound must be bound anew.
+   */
+  sketch(
+    rows: number,
+    starts: number,
+    shares: number,
+    count: number,
+    dimension: number,
+    out: number,
+  ): void;
+  /**
    * The sums of a Weiszfeld step. The nearest realization, with its duplicates, is held apart.
    * Writes the others' pull, the vector to the held one, and the figures in `PULL`.
    */
@@ -71,6 +98,8 @@ export interface Kernels {
    * Gives the column that scatters most.
    */
   moments(members: number, count: number, out: number): number;
+  /** For points: moves those up to the cut to the front of the list, and gives their number. */
+  split(list: number, count: number, axis: number, cut: number): number;
   /**
    * For points: sorts the list into at most `size` runs, and writes each one's end at its start in
    * `ends`. A run's scatter includes `shapeVariance` of its squared mean in the last column.
@@ -101,8 +130,36 @@ export interface Kernels {
     reaches: number,
     out: number,
   ): void;
+  /**
+   * Joins nodes to the groups of their cells until `most` have passed, and gives the next index.
+   * The first node has the index `from`, and draws at `place`. `tally` holds the stream's mass, and
+   * gets the length of the outcomes and then those. It needs no table.
+   */
+  join(
+    cells: number,
+    masses: number,
+    from: number,
+    count: number,
+    groups: number,
+    place: number,
+    most: number,
+    tally: number,
+  ): number;
   /** Writes the dot product of each row at `a` with each row at `b`. It needs no table. */
   products(a: number, aCount: number, b: number, bCount: number, length: number, out: number): void;
-  /** For points: adds ±mass·(a − b) to a fading error, so as to shrink it. Gives 1 for −, else 0. */
-  balance(a: number, b: number, mass: number, fade: number, error: number): number;
+  /**
+   * For strata of points: writes each point's pick, as integers at the start of the `scratch` of
+   * `stratify`; see `balancedSample`. `place` is where its random numbers begin, `turns` has a bit
+   * for each halving, and the error keeps the share `fade` of itself at each step.
+   */
+  pick(
+    list: number,
+    count: number,
+    ends: number,
+    place: number,
+    turns: number,
+    fade: number,
+    scratch: number,
+    out: number,
+  ): void;
 }

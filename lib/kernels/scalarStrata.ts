@@ -1,9 +1,9 @@
 import { FAR, type Kernels } from './kernels.js';
 import { MaxHeap } from './maxHeap.js';
-import { ScalarTableKernels } from './scalarTable.js';
+import { ScalarDrawKernels } from './scalarDraws.js';
 
 /** The scalar kernels that cut space into cells and strata. */
-export class ScalarStrataKernels extends ScalarTableKernels {
+export class ScalarStrataKernels extends ScalarDrawKernels {
   route(...given: Parameters<Kernels['route']>): void {
     const [points, count, width, cells, axes, cuts, means, meanWidth, reaches, out] = given;
     const { numbers, integers } = this;
@@ -51,7 +51,8 @@ export class ScalarStrataKernels extends ScalarTableKernels {
     for (let strata = 1; strata < size && heap.size > 0; strata++) {
       const start = heap.pop();
       const end = integers[ends + start];
-      const middle = this.split(list + start, list + end, axes[start], cuts[start]) - list;
+      const below = this.split(list + start, end - start, axes[start], cuts[start]);
+      const middle = start + (below > 0 && start + below < end ? below : (end - start) >> 1);
       add(start, middle);
       add(middle, end);
     }
@@ -61,17 +62,16 @@ export class ScalarStrataKernels extends ScalarTableKernels {
     return scatter;
   }
 
-  /** Moves the nodes below the cut to the front. Gives where the others begin, never at an end. */
-  private split(start: number, end: number, axis: number, cut: number): number {
+  split(start: number, count: number, axis: number, cut: number): number {
     const { numbers, integers, dimension, rows } = this;
     let middle = start;
-    for (let index = start; index < end; index++) {
+    for (let index = start; index < start + count; index++) {
       // Swapping every time spares a branch that cannot be predicted.
       const node = integers[index];
       integers[index] = integers[middle];
       integers[middle] = node;
-      middle += Number(numbers[rows + node * dimension + axis] < cut);
+      middle += Number(numbers[rows + node * dimension + axis] <= cut);
     }
-    return middle > start && middle < end ? middle : start + ((end - start) >> 1);
+    return middle - start;
   }
 }

@@ -1,4 +1,4 @@
-import { PULL } from './kernels.js';
+import { PULL, UNIFORM, type Kernels } from './kernels.js';
 
 /** The scalar kernels that need only a table of nodes. */
 export class ScalarTableKernels {
@@ -59,7 +59,7 @@ export class ScalarTableKernels {
     return this.straightDistance(a, b);
   }
 
-  private addDifference(out: number, factor: number, a: number, b: number): void {
+  protected addDifference(out: number, factor: number, a: number, b: number): void {
     const { numbers, dimension } = this;
     for (let at = 0; at < dimension; at++) {
       numbers[out + at] += factor * (numbers[a + at] - numbers[b + at]);
@@ -105,6 +105,27 @@ export class ScalarTableKernels {
     numbers.copyWithin(out, first, first + dimension);
     for (let row = integers[starts + node] + 1; row < integers[starts + node + 1]; row++) {
       this.addDifference(out, numbers[shares + row], rows + row * dimension, first);
+    }
+  }
+
+  sketch(...given: Parameters<Kernels['sketch']>): void {
+    const [rows, starts, shares, count, dimension, out] = given;
+    const { numbers, integers } = this;
+    this.dimension = dimension;
+    for (let node = 0, mean = out; node < count; node++, mean += dimension + 1) {
+      const [start, end] = [integers[starts + node], integers[starts + node + 1]];
+      const shareOf = (row: number): number =>
+        shares === UNIFORM ? 1 / (end - start) : numbers[shares + row];
+      const first = rows + start * dimension;
+      numbers.copyWithin(mean, first, first + dimension);
+      for (let row = start + 1; row < end; row++) {
+        this.addDifference(mean, shareOf(row), rows + row * dimension, first);
+      }
+      let deviation = 0;
+      for (let row = start; row < end; row++) {
+        deviation += shareOf(row) * this.straightDistance(rows + row * dimension, mean);
+      }
+      numbers[mean + dimension] = deviation;
     }
   }
 
@@ -194,24 +215,6 @@ export class ScalarTableKernels {
         numbers[out++] = even + odd + (at < length ? numbers[row + at] * numbers[other + at] : 0);
       }
     }
-  }
-
-  balance(a: number, b: number, mass: number, fade: number, error: number): number {
-    const { numbers, dimension, rows } = this;
-    const first = rows + a * dimension;
-    const second = rows + b * dimension;
-    let even = 0,
-      odd = 0,
-      last = 0;
-    for (let at = 0; at < dimension; at++) {
-      const product = (numbers[error + at] *= fade) * (numbers[first + at] - numbers[second + at]);
-      if (at & 1) odd += product;
-      else if (at + 1 < dimension) even += product;
-      else last = product;
-    }
-    const aligned = even + odd + last > 0;
-    this.addDifference(error, aligned ? -mass : mass, first, second);
-    return aligned ? 1 : 0;
   }
 }
 

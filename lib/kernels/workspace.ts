@@ -53,13 +53,14 @@ export class Workspace {
   /** Copies values to an address in `numbers`, by the fastest way for their kind. */
   copyIn(values: ArrayLike<number>, at: number): void {
     const { length } = values;
-    if (length <= 16) {
-      for (let index = 0; index < length; index++) this.numbers[at + index] = values[index];
+    const { numbers } = this;
+    if (Array.isArray(values)) {
+      for (let index = 0; index < length; index++) numbers[at + index] = values[index] as number;
     } else if (values instanceof Int16Array) {
       const tail = 4 * (at + length) - length;
       this.shorts.set(values, tail);
       this.kernels.widen(tail, length, at);
-    } else this.numbers.set(values, at);
+    } else numbers.set(values, at);
   }
 
   /** Gives an address in `numbers`. */

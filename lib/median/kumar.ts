@@ -95,7 +95,7 @@ function realizationsOf(
       rowMasses.push(numbers[masses + node] * numbers[shares + row]);
     }
   }
-  return { rows, byMass: new WeightedDraw(rows.length, (index) => rowMasses[index]) };
+  return { rows, byMass: new WeightedDraw(Float64Array.from(rowMasses)) };
 }
 
 function copyPoint(source: NodeTable, from: number, target: NodeTable, to: number): void {

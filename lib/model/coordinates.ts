@@ -1,7 +1,7 @@
 // How the numbers of readings and nodes are held in memory.
 
 /** Up to this length a plain array is several times cheaper to make than a typed one. */
-export const MAX_PLAIN_LENGTH = 128;
+const MAX_PLAIN_LENGTH = 128;
 
 const blanks: (number[] | undefined)[] = new Array<undefined>(MAX_PLAIN_LENGTH + 1);
 

@@ -106,12 +106,14 @@ export function massOf(node: UncertainNode): number {
 
 export function totalMass(nodes: readonly UncertainNode[]): number {
   let total = 0;
-  for (const node of nodes) total += massOf(node);
+  for (let index = 0; index < nodes.length; index++) total += massOf(nodes[index]);
   return total;
 }
 
 export function realizationCount(nodes: readonly UncertainNode[]): number {
-  return nodes.reduce((sum, node) => sum + node.probabilities.length, 0);
+  let count = 0;
+  for (let index = 0; index < nodes.length; index++) count += nodes[index].probabilities.length;
+  return count;
 }
 
 /** Written out field by field, since a spread is slower and gives objects of many shapes. */

@@ -26,10 +26,10 @@ export class WeightedDraw {
   private readonly sums: Float64Array;
   readonly total: number;
 
-  constructor(count: number, score: (index: number) => number) {
-    this.sums = new Float64Array(count);
+  constructor(scores: Float64Array) {
+    const sums = (this.sums = new Float64Array(scores.length));
     let total = 0;
-    for (let index = 0; index < count; index++) this.sums[index] = total += score(index);
+    for (let index = 0; index < sums.length; index++) sums[index] = total += scores[index];
     this.total = total;
   }
 

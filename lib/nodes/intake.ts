@@ -97,7 +97,8 @@ export class Intake implements Stage<ReadingInput> {
       const fits = batch.dimension === (this.maker.nodes.dimension || batch.dimension);
       const last = Math.min(to, row + piece);
       const end = fits ? firstDoubtfulRow(batch, [row, last], needs, isParsed) : row;
-      if (end > row) this.group(batch, row, end);
+      if (end > row + 1) this.maker.gathering(() => this.group(batch, row, end));
+      else if (end > row) this.group(batch, row, end);
       if (end < last) this.pushReading(readingAt(batch, end));
       row = end < last ? end + 1 : end;
     }

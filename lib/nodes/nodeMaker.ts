@@ -5,10 +5,11 @@ import { DataError, show } from '../model/errors.js';
 import { MAX_OPEN_VALUES } from '../model/inputLimits.js';
 import { MAX_REALIZATIONS } from '../model/limits.js';
 import type { UncertainNode } from '../model/node.js';
-import { NodeRun, type NodeSink } from '../model/nodeRun.js';
+import { BatchRun, type NodeSink } from '../model/nodeRun.js';
 import type { Skipped } from '../model/reading.js';
 import type { Sigma } from '../model/sigma.js';
 import { skippedFor } from '../model/skipping.js';
+import { ClosedNodes } from './closedNodes.js';
 import { spreadOut } from './deviations.js';
 import { KeyRoom } from './keyRoom.js';
 import type { Membership } from './membership.js';
@@ -35,6 +36,8 @@ export class NodeMaker {
   readonly room = new KeyRoom();
   readonly details: RowDetails;
   private readonly target = new Int32Array(1);
+  private readonly closed = new ClosedNodes(this.nodes);
+  private isGathering = false;
 
   constructor(
     private readonly settings: MakerSettings,
@@ -56,6 +59,7 @@ export class NodeMaker {
       this.refuse(fault, batch, row);
       return false;
     }
+    if (nodes.counts[node] === 0) nodes.begin(node, batch, row);
     this.target[0] = node;
     nodes.add(this.target, batch, row, row + 1, this.items);
     this.tally.rows++;
@@ -64,11 +68,32 @@ export class NodeMaker {
 
   /** Emits a node. The grouping must not use it again. */
   close(node: OpenNode): void {
+    const { closed, settings } = this;
     const details = this.nodes.detailsOf(node);
-    this.settings.membership?.close(details?.firstRow ?? 0);
-    const taken = this.nodes.take(node, this.columns);
+    if (details) this.emitGathered();
+    closed.columns = this.columns;
+    closed.add(node);
+    if (this.isGathering && !details) {
+      if (closed.isFull) this.emitGathered();
+      return;
+    }
+    settings.membership?.close(details?.firstRow ?? 0);
+    const taken = closed.nodeAt(0, closed.massAt(0), details?.probabilities);
     const deviations = details?.deviations;
-    this.sink.next(deviations ? spreadOut(taken, deviations, this.settings.geo) : taken);
+    closed.clear();
+    this.sink.next(deviations ? spreadOut(taken, deviations, settings.geo) : taken);
+  }
+
+  /** The nodes that close during `work` reach the sink in runs, if it gains by that. */
+  gathering(work: () => void): void {
+    if (!this.sink.prefersRuns) return work();
+    this.isGathering = true;
+    try {
+      work();
+    } finally {
+      this.isGathering = false;
+      this.emitGathered();
+    }
   }
 
   /** Closes or drops a node that is short of readings, as `remainder` says. */
@@ -87,8 +112,9 @@ export class NodeMaker {
   /** Emits up to `most` nodes, and gives the number of their rows. */
   emitRun(batch: Batch, first: number, most: number, size: number): number {
     const { sink } = this;
+    this.emitGathered();
     const count = sink.nextRun ? Math.min(most, sink.room ?? most) : 1;
-    const run = new NodeRun(batch, first, count, size, this.columns);
+    const run = new BatchRun(batch, first, count, size, this.columns);
     this.items += count * size;
     this.tally.rows += count * size;
     if (sink.nextRun) sink.nextRun(run);
@@ -102,6 +128,7 @@ export class NodeMaker {
       if (typeof own === 'string') return this.refuse(own, batch, row);
       node = spreadOut(node, own, this.settings.geo);
     }
+    this.emitGathered();
     this.tally.rows++;
     const { membership } = this.settings;
     membership?.close(membership.join(batch.rowNumber));
@@ -125,5 +152,14 @@ export class NodeMaker {
 
   note(text: string): void {
     this.settings.onNote?.(text);
+  }
+
+  private emitGathered(): void {
+    if (this.closed.count === 0) return;
+    try {
+      this.sink.nextRun?.(this.closed);
+    } finally {
+      this.closed.clear();
+    }
   }
 }

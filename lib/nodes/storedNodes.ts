@@ -22,8 +22,8 @@ export function storedNodes(
   let at = 0;
   for (const node of nodes) {
     if (!sources.has(table.sources[node])) sources.set(table.sources[node], sources.size);
-    const own = table.values[node];
-    for (let from = 0; from < lengthOf(node); from++) values[at++] = own[from];
+    table.rows.copy(node, values, at);
+    at += lengthOf(node);
   }
   const column = (all: ArrayLike<number>): StoredNumbers =>
     storedColumn(nodes, (node) => all[node]);
@@ -88,7 +88,7 @@ export function restoredNodes(
       details.probabilities = [...probabilities.subarray(probability, (probability += count))];
     }
     if (details.deviations || details.probabilities) table.details.set(node, details);
-    table.fill(node, values, value, count);
+    table.fill(node, values, value / dimension, count);
     value += count * dimension;
     table.weights[node] = weights[at];
     table.excessWeights[node] = excessWeights[at];

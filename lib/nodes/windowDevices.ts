@@ -1,6 +1,6 @@
 // The table of devices whose readings are grouped by time, and its stored form.
 
-import { labelAt, type Labels } from '../model/batch.js';
+import type { Labels } from '../model/batch.js';
 import { restoredKeys, restoredNumbers, storedColumn, storedKeys } from './columns.js';
 import type { OpenNode, OpenNodes } from './openNodes.js';
 import { lengthened, NONE, Slots } from './slots.js';
@@ -32,6 +32,9 @@ export class WindowDevices {
   direction = new Float64Array(0);
   /** The window of its first row, or -∞. The direction is that in which it leaves this one. */
   firstWindow = new Float64Array(0);
+  /** Rows with times from one to the other only join the newest node; see `SteadyRows`. Not stored. */
+  steadyFrom = new Float64Array(0);
+  steadyTo = new Float64Array(0);
   /** A device's open nodes form a list in order of time. These are its ends. */
   oldest = new Int32Array(0);
   newest = new Int32Array(0);
@@ -44,6 +47,8 @@ export class WindowDevices {
 
   private readonly slots = new Slots((capacity) => {
     for (const name of COLUMNS) this[name] = lengthened(this[name], capacity);
+    this.steadyFrom = lengthened(this.steadyFrom, capacity);
+    this.steadyTo = lengthened(this.steadyTo, capacity);
     this.oldest = lengthened(this.oldest, capacity);
     this.newest = lengthened(this.newest, capacity);
   });
@@ -53,7 +58,7 @@ export class WindowDevices {
   /** The device of a row, or `NONE`. */
   at(keys: Labels | undefined, row: number): Device {
     const index = keys ? keys.indexes[row] + 1 : 0;
-    const key = labelAt(keys, row);
+    const key = keys && index > 0 ? keys.texts[index - 1] : undefined;
     const isRecent = index < this.recentKeys.length && this.recentKeys[index] === key;
     return isRecent ? this.recentDevices[index] : this.lookUp(key, index);
   }
@@ -61,7 +66,7 @@ export class WindowDevices {
   create(key: string | undefined): Device {
     const device = this.slots.claim();
     this.firstOpen[device] = this.heardAt[device] = LONG_AGO;
-    this.leap[device] = this.firstWindow[device] = -Infinity;
+    this.leap[device] = this.firstWindow[device] = this.steadyTo[device] = -Infinity;
     this.touched[device] = 0;
     this.direction[device] = UNDECIDED;
     this.oldest[device] = this.newest[device] = NONE;
@@ -88,6 +93,7 @@ export class WindowDevices {
 
   /** Takes a node out of the device's list, and gives it. */
   without(device: Device, node: OpenNode): OpenNode {
+    this.steadyTo[device] = -Infinity;
     this.link(device, this.earlier[node], this.later[node]);
     return node;
   }

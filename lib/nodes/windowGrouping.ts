@@ -45,7 +45,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     private readonly span: number,
     private readonly lateness: number,
     private readonly live: boolean,
-    private readonly present: Pick<Present<never>, 'timeline' | 'reach' | 'acceptCurrent'>,
+    private readonly present: Pick<Present<never>, 'timeline' | 'reach' | 'acceptCalm'>,
     private readonly maker: NodeMaker,
   ) {
     this.nodes = maker.nodes;
@@ -61,6 +61,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     }
     const device = this.deviceOf(batch, row);
     const window = Math.floor(time / this.span);
+    devices.steadyTo[device] = -Infinity;
     if (devices.direction[device] === UNDECIDED) this.findDirection(device, window);
     if (window < devices.firstOpen[device] && !this.takesBack(device, time)) {
       return maker.refuse('it came after its time window had closed', batch, row, 'late');
@@ -77,6 +78,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     devices.touched[device] = nodes.touched[node];
     if (devices.direction[device] <= BACKWARD) this.retreat(device, time);
     else this.advance(device, time);
+    this.steady.expect(device);
     const { now } = this.present.timeline;
     if (now > this.clock) this.clock = now;
     else if (now < this.clock - this.present.reach) this.turnBack(now);
@@ -90,7 +92,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     if (present.timeline.now !== clock || clock >= sweepsAt) return from;
     const found = steady.find(batch, from, to, sweepsAt);
     if (found === from) return from;
-    const end = present.acceptCurrent(batch, from, found);
+    const end = present.acceptCalm(batch, from, found, steady);
     this.clock = steady.add(batch, from, end, item, clock);
     if (this.live) this.readingsSinceSweep += end - from;
     return end;

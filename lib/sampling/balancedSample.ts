@@ -1,12 +1,11 @@
 // Draws a sample whose errors cancel.
+import { CANDIDATES } from '../kernels/kernels.js';
 import type { Random } from '../model/random.js';
 import { MAX_FAR_SHARE, splitFar } from '../geometry/farPoints.js';
 import type { NodeTable } from '../geometry/nodeTable.js';
 import { stratify, type Strata } from './strata.js';
 import { varyingColumns } from './varyingColumns.js';
 
-const HALVINGS = 2;
-const CANDIDATES = 2 ** HALVINGS;
 /** An error is made good by its neighbors, not by strata far away. */
 const ERROR_FADE = 0.98;
 /** Columns that were left out may add this share to the scatter inside the strata. */
@@ -48,75 +47,16 @@ function sampleTogether(points: NodeTable, size: number, random: Random): Int32A
   const strata = narrow && stratify(narrow.table, size);
   const picks =
     strata && narrow.leftOut <= MAX_ADDED_SCATTER * strata.scatter
-      ? pickBalanced(narrow.table, strata, size, random)
-      : pickBalanced(points, stratify(points, size), size, random);
+      ? pickBalanced(narrow.table, strata, random)
+      : pickBalanced(points, stratify(points, size), random);
   narrow?.table.release();
   return picks;
 }
 
-/** Each loop has a function of its own, which the engine then compiles once, and quickly. */
-function pickBalanced(points: NodeTable, strata: Strata, size: number, random: Random): Int32Array {
-  const { numbers, output, dimension } = points;
-  const drawn = drawCandidates(points, strata, Math.min(size, points.count), random);
-  for (let kept = CANDIDATES / 2; kept >= 1; kept >>= 1) {
-    numbers.fill(0, output, output + dimension);
-    halve(points, drawn, kept, random() < 0.5 ? 1 : 0);
-  }
-  return picksOf(strata, drawn.candidates);
-}
-
-interface Drawn {
-  readonly candidates: Int32Array;
-  /** Of each stratum, and 0 after the last. */
-  readonly masses: Float64Array;
-}
-
-function drawCandidates(
-  points: NodeTable,
-  { order, ends }: Strata,
-  size: number,
-  random: Random,
-): Drawn {
-  const { count, numbers, masses } = points;
-  const drawn = { candidates: new Int32Array(size * CANDIDATES), masses: new Float64Array(size) };
-  for (let start = 0, stratum = 0; start < count; start = ends[start], stratum++) {
-    const last = ends[start] - 1;
-    let mass = 0;
-    for (let index = start; index <= last; index++) mass += numbers[masses + order[index]];
-    drawn.masses[stratum] = mass;
-    const offset = last > start ? random() : 0;
-    let index = start;
-    let passed = numbers[masses + order[index]];
-    for (let candidate = 0; candidate < CANDIDATES; candidate++) {
-      const target = ((candidate + offset) / CANDIDATES) * mass;
-      while (index < last && passed <= target) passed += numbers[masses + order[++index]];
-      drawn.candidates[stratum * CANDIDATES + candidate] = order[index];
-    }
-  }
-  return drawn;
-}
-
-function halve(
-  { kernels, output }: NodeTable,
-  { candidates, masses }: Drawn,
-  kept: number,
-  turn: number,
-): void {
-  for (let stratum = 0; stratum < masses.length; stratum++) {
-    const first = stratum * CANDIDATES;
-    for (let pair = 0; pair < kept; pair++) {
-      const a = candidates[first + 2 * pair];
-      const b = candidates[first + 2 * pair + 1];
-      const side = a === b ? 0 : kernels.balance(a, b, masses[stratum], ERROR_FADE, output);
-      candidates[first + pair] = side === turn ? a : b;
-    }
-  }
-}
-
-function picksOf({ order, ends }: Strata, candidates: Int32Array): Int32Array {
-  const picks = new Int32Array(order.length);
-  for (let start = 0, first = 0; start < order.length; start = ends[start], first += CANDIDATES) {
-    for (let index = start; index < ends[start]; index++) picks[order[index]] = candidates[first];
-  }
-  return picks;
+function pickBalanced(points: NodeTable, { at }: Strata, random: Random): Int32Array {
+  const { kernels, integers, count, output } = points;
+  const place = Math.floor(random() * 2 ** 31);
+  const turns = Math.floor(random() * CANDIDATES);
+  kernels.pick(at.list, count, at.ends, place, turns, ERROR_FADE, at.scratch, output);
+  return integers.slice(2 * at.scratch, 2 * at.scratch + count);
 }

@@ -1,47 +1,48 @@
 // Finds the cells of nodes in a tree.
 
 import { frameFor, type Frame } from '../geometry/frame.js';
+import { Sketcher, writeRows } from '../geometry/sketcher.js';
 import { Workspace } from '../kernels/workspace.js';
 import type { UncertainNode } from '../model/node.js';
 import type { NodeRun } from '../model/nodeRun.js';
 import type { CellTree } from './cellTree.js';
-import { QuickSketcher } from './quickSketch.js';
 
-const BLOCK_NODES = 1024;
-const BLOCK_NUMBERS = 16_384;
+/** At most so many nodes, and about so many numbers, are routed at once. They stay in the cache. */
+export const BLOCK_NODES = 1024;
+const BLOCK_NUMBERS = 2048;
 
 export class CellFinder {
+  /** The address of the cells that were found last. A node without a cell has `FAR`. */
+  readonly cells: number;
   private readonly frame: Frame;
-  private readonly workspace: Workspace;
-  private readonly sketcher: QuickSketcher;
+  private readonly sketcher: Sketcher;
   /** Of a sketch with its deviation. */
   private readonly width: number;
   /** Addresses in the workspace. */
-  private readonly at: Record<'axes' | 'cuts' | 'means' | 'reaches' | 'sketches' | 'found', number>;
+  private readonly at: Record<'axes' | 'cuts' | 'means' | 'reaches' | 'sketches', number>;
 
-  /** `simd` is given only by tests. */
+  /** The numbers that it takes of its workspace. */
+  static capacityFor({ space, dimension, axes }: CellTree): number {
+    const width = frameFor(space, dimension, []).dimension + 1;
+    return axes.length * (width + 3) + BLOCK_NUMBERS + 2 * BLOCK_NODES + width;
+  }
+
   constructor(
     private readonly tree: CellTree,
-    simd?: boolean,
+    private readonly workspace: Workspace,
   ) {
     const { axes, cuts, means, reaches } = tree;
     const cells = axes.length;
     this.frame = frameFor(tree.space, tree.dimension, []);
     const width = (this.width = this.frame.dimension + 1);
-    const sketchRoom = BLOCK_NUMBERS + BLOCK_NODES + width;
-    // One of its own, since it lasts as long as the tree.
-    const workspace = (this.workspace = new Workspace(
-      cells * (width + 3) + sketchRoom + BLOCK_NODES,
-      simd,
-    ));
     const at = (this.at = {
       axes: workspace.allotIntegers(cells),
       cuts: workspace.allotNumbers(cells),
       means: workspace.allotNumbers(cells * width),
       reaches: workspace.allotNumbers(cells),
-      sketches: workspace.allotNumbers(sketchRoom),
-      found: workspace.allotIntegers(BLOCK_NODES),
+      sketches: workspace.allotNumbers(BLOCK_NUMBERS + BLOCK_NODES + width),
     });
+    this.cells = workspace.allotIntegers(BLOCK_NODES);
     workspace.integers.set(axes, at.axes);
     workspace.numbers.set(cuts, at.cuts);
     workspace.numbers.set(reaches, at.reaches);
@@ -54,47 +55,31 @@ export class CellFinder {
       );
       if (known < width) workspace.numbers[at.means + cell * width + known] = 0;
     }
-    this.sketcher = new QuickSketcher(this.frame, workspace.numbers);
+    this.sketcher = new Sketcher(this.frame, (capacity) => new Workspace(capacity));
   }
 
-  /** The cell of a node, or `FAR`. */
-  cellOf(node: UncertainNode): number {
-    this.sketcher.sketchNode(node, this.at.sketches);
-    this.route(1, this.widthAt(node.probabilities.length));
-    return this.workspace.integers[this.at.found];
+  routeNode(node: UncertainNode): void {
+    const { at, frame, workspace } = this;
+    const width = this.widthAt(node.probabilities.length);
+    if (width === frame.dimension) frame.write(node.coordinates, workspace.numbers, at.sketches);
+    else this.sketcher.writeNodes([node], workspace.numbers, at.sketches);
+    this.route(1, width);
   }
 
-  /** The cells of some nodes of a run from `from` on. They last until the next call. */
-  cellsInRun(run: NodeRun, from: number): Int32Array {
-    const { size } = run;
-    const { at, sketcher, workspace } = this;
-    const { dimension, plain } = this.frame;
+  /** Routes some nodes of a run from `from` on, and gives their number. */
+  routeRun(run: NodeRun, from: number): number {
+    const { at, frame, workspace } = this;
     const count = Math.min(
       run.count - from,
       BLOCK_NODES,
-      Math.ceil(BLOCK_NUMBERS / (size * dimension)),
+      Math.ceil(BLOCK_NUMBERS / frame.dimension),
     );
-    let rows = run.batch.points as Float64Array;
-    let start = run.startOf(from);
-    if (!plain || !(rows instanceof Float64Array)) {
-      rows = sketcher.inFrame(rows.slice(start, run.startOf(from + count)), count * size);
-      start = 0;
-    }
-    const width = this.widthAt(size);
-    if (width === dimension)
-      workspace.numbers.set(rows.subarray(start, start + count * width), at.sketches);
-    else {
-      for (let node = 0; node < count; node++) {
-        sketcher.sketchRows(
-          rows,
-          start + node * size * dimension,
-          size,
-          at.sketches + node * width,
-        );
-      }
-    }
+    const width = this.widthAt(run.maxSize);
+    if (width === frame.dimension)
+      writeRows(run, from, from + count, frame, workspace.numbers, at.sketches);
+    else this.sketcher.writeRun(run, from, from + count, workspace.numbers, at.sketches);
     this.route(count, width);
-    return workspace.integers.subarray(at.found, at.found + count);
+    return count;
   }
 
   /** Among points alone, a point is its own sketch. */
@@ -103,7 +88,7 @@ export class CellFinder {
   }
 
   private route(count: number, width: number): void {
-    const { sketches, axes, cuts, means, reaches, found } = this.at;
+    const { sketches, axes, cuts, means, reaches } = this.at;
     const cells = this.tree.axes.length;
     this.workspace.kernels.route(
       sketches,
@@ -115,7 +100,7 @@ export class CellFinder {
       means,
       this.width,
       reaches,
-      found,
+      this.cells,
     );
   }
 }

@@ -2,16 +2,16 @@
 
 import { splitFar } from '../geometry/farPoints.js';
 import { frameFor } from '../geometry/frame.js';
-import { NodeTable } from '../geometry/nodeTable.js';
+import type { NodeTable } from '../geometry/nodeTable.js';
+import { sketchNodes } from '../geometry/sketch.js';
 import type { UncertainNode } from '../model/node.js';
 import type { Space } from '../model/space.js';
-import { QuickSketcher } from './quickSketch.js';
 
 /** Branch b leads to 2b and 2b + 1, and branch `cells + c` is cell c. */
 export interface CellTree {
   readonly space: Space;
   readonly dimension: number;
-  /** Whether sketches have a last column, the root of a node's mean squared distance from its mean. */
+  /** Whether sketches have a last column for the deviation. */
   readonly hasDeviations: boolean;
   readonly axes: Int32Array;
   readonly cuts: Float64Array;
@@ -36,26 +36,20 @@ export function cellTreeOf(
   const frame = frameFor(space, dimension, []);
   if (frameFor(space, dimension, nodes).unit !== frame.unit) return undefined;
   const cells = 2 ** depth;
-  const hasDeviations = nodes.some((node) => node.probabilities.length > 1);
-  const width = frame.dimension + Number(hasDeviations);
+  const sketches = sketchNodes(nodes, frame);
   const tree = {
     space,
     dimension,
-    hasDeviations,
+    hasDeviations: sketches.dimension > frame.dimension,
     axes: new Int32Array(cells),
     cuts: new Float64Array(cells),
-    means: new Float64Array(cells * width),
+    means: new Float64Array(cells * sketches.dimension),
     shares: new Float64Array(cells),
     reaches: new Float64Array(cells).fill(-1),
   };
-  const count = nodes.length;
-  const sketches = new NodeTable({ count, rowCount: count, dimension: width, centers: 0 });
-  sketches.setMasses(nodes);
-  const sketcher = new QuickSketcher(frame, sketches.numbers, hasDeviations);
-  nodes.forEach((node, index) => sketcher.sketchNode(node, sketches.meanOf(index)));
   const parts = splitFar(sketches, MAX_SHARE_WITHOUT_CELLS);
   if (parts) sketches.integers.set(parts.bulk, sketches.everyNode);
-  divide(tree, sketches, parts?.bulk.length ?? count);
+  divide(tree, sketches, parts?.bulk.length ?? nodes.length);
   sketches.release();
   return tree;
 }
@@ -63,11 +57,11 @@ export function cellTreeOf(
 /** Cuts each branch at its mean, across the axis along which it scatters most. */
 function divide(tree: CellTree, sketches: NodeTable, count: number): void {
   const { axes, cuts, means, shares, reaches } = tree;
-  const { numbers, integers, output, dimension, everyNode, rows } = sketches;
+  const { numbers, kernels, output, dimension, everyNode } = sketches;
   let total = 0;
   const visit = (branch: number, start: number, end: number, reach: number): void => {
     if (start === end) return;
-    const axis = sketches.kernels.moments(start, end - start, output);
+    const axis = kernels.moments(start, end - start, output);
     const mass = numbers[output + 2 * dimension];
     const cell = branch - axes.length;
     total ||= mass;
@@ -78,15 +72,9 @@ function divide(tree: CellTree, sketches: NodeTable, count: number): void {
       return;
     }
     const ownReach = (REACH * numbers[output + 2 * dimension + 1]) / mass;
-    const cut = (cuts[branch] = numbers[output + axis]);
     axes[branch] = axis;
-    let middle = start;
-    for (let index = start; index < end; index++) {
-      const node = integers[index];
-      integers[index] = integers[middle];
-      integers[middle] = node;
-      middle += Number(numbers[rows + node * dimension + axis] <= cut);
-    }
+    cuts[branch] = numbers[output + axis];
+    const middle = start + kernels.split(start, end - start, axis, cuts[branch]);
     visit(2 * branch, start, middle, ownReach);
     visit(2 * branch + 1, middle, end, ownReach);
   };

@@ -7,10 +7,10 @@ const SHAPE_VARIANCE = 0.1;
 /** Runs of `order`, in which neighbors in the list are neighbors in space. */
 export interface Strata {
   readonly order: Int32Array;
-  /** The address of `order`, for the kernels. */
-  readonly list: number;
   /** At the start of each run, where it ends. */
   readonly ends: Int32Array;
+  /** For the kernels: the addresses of `order` and `ends`, and of memory that is free again. */
+  readonly at: Record<'list' | 'ends' | 'scratch', number>;
   /** The scatter that is left inside the strata. */
   readonly scatter: number;
 }
@@ -30,8 +30,8 @@ export function stratify(points: NodeTable, size: number): Strata {
   const scatter = kernels.stratify(list, count, size, shapeVariance, ends, scratch, output);
   return {
     order: integers.subarray(list, list + count),
-    list,
     ends: integers.subarray(ends, ends + count),
+    at: { list, ends, scratch },
     scatter,
   };
 }

@@ -26,7 +26,7 @@ export function varyingColumns(
   if (2 * columns.length > dimension) return undefined;
 
   const table = new NodeTable({ ...shape, dimension: columns.length, centers: 0 });
-  table.numbers.set(numbers.subarray(points.masses, points.masses + count), table.masses);
+  table.everyMass.set(points.everyMass);
   gather(points, columns, table);
   return { table, leftOut };
 }

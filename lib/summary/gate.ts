@@ -4,15 +4,14 @@
 // proportion to mass, goes on with the mass of all. So the mass is exact and every cost unbiased.
 // A node that is far from its cell goes on as it is, which keeps rare and new clusters.
 
-import { FAR } from '../kernels/kernels.js';
-import { massOf, withMass, type UncertainNode } from '../model/node.js';
+import { FAR, GROUP, NO_INDEX } from '../kernels/kernels.js';
+import { withMass, type UncertainNode } from '../model/node.js';
 import type { NodeRun } from '../model/nodeRun.js';
-import type { Random } from '../model/random.js';
-import { CellFinder } from '../sampling/cellFinder.js';
+import type { Space } from '../model/space.js';
 import type { CellTree } from '../sampling/cellTree.js';
+import { CellGroups } from './cellGroups.js';
 import { packNodesWithPlaces, packNumbers, unpackNodes, unpackNumbers } from './packedNodes.js';
 import type { StoredGate } from './stored.js';
-import type { Space } from '../model/space.js';
 
 /** A group has at most this share of its cell's mass, so that a light cell is sampled well too. */
 const SHARE_OF_CELL = 1 / 8;
@@ -32,28 +31,25 @@ export function gatedSquares(fineness: number, count: number): number {
 
 export class Gate {
   private passed = 0;
-  /** For each cell: the node drawn so far, the group's mass, and the mass that draws another. */
+  /** For each cell, the node that its group has drawn so far. */
   private drawn: (UncertainNode | undefined)[];
-  private readonly masses: Float64Array;
-  private readonly redraws: Float64Array;
-  /** The share of the stream's mass at which each cell's group is full. */
-  private readonly fullShares: Float64Array;
-  private readonly finder: CellFinder;
+  private readonly groups: CellGroups;
+  /** What is being offered, and the cells whose groups have drawn from it. */
+  private offered: NodeRun | undefined;
+  private offeredNode: UncertainNode | undefined;
+  private readonly redrawn: number[] = [];
 
   constructor(
     private readonly tree: CellTree,
     /** A group has at most one part in this many of the stream's mass. */
     private readonly fineness: number,
-    private streamMass: number,
-    private readonly random: Random,
+    streamMass: number,
+    seed: number,
     private readonly pass: (node: UncertainNode) => void,
   ) {
-    const { length } = tree.shares;
-    this.drawn = new Array<undefined>(length).fill(undefined);
-    this.masses = new Float64Array(length);
-    this.redraws = new Float64Array(length);
-    this.fullShares = tree.shares.map((share) => Math.min(SHARE_OF_CELL * share, 1 / fineness));
-    this.finder = new CellFinder(tree);
+    const fullShares = tree.shares.map((share) => Math.min(SHARE_OF_CELL * share, 1 / fineness));
+    this.drawn = new Array<undefined>(fullShares.length).fill(undefined);
+    this.groups = new CellGroups(tree, fullShares, streamMass, seed);
   }
 
   get space(): Space {
@@ -65,68 +61,62 @@ export class Gate {
     return this.passed >= this.fineness;
   }
 
-  /** The node has a positive mass. */
-  offer(node: UncertainNode): void {
-    const cell = this.finder.cellOf(node);
-    if (this.wants(cell, massOf(node))) this.take(cell, node);
-    else if (this.isFull(cell)) this.passGroup(cell);
+  /** The node has a positive mass. `before` counts the stream's earlier nodes. */
+  offer(node: UncertainNode, before: number): void {
+    this.offeredNode = node;
+    this.groups.joinNode(node, before, this.onOutcome);
+    this.endOffer();
   }
 
-  /** Takes some nodes from `from` on, and gives the next. Only a node that is drawn becomes an object. */
-  offerRun(run: NodeRun, from: number): number {
-    const cells = this.finder.cellsInRun(run, from);
-    for (let at = 0; at < cells.length; at++) {
-      const cell = cells[at];
-      const mass = run.massAt(from + at);
-      if (mass === 0) continue;
-      if (this.wants(cell, mass)) this.take(cell, run.nodeAt(from + at));
-      else if (this.isFull(cell)) this.passGroup(cell);
-      else continue;
-      if (this.isWorn) return from + at + 1;
+  /**
+   * Takes the nodes from `from` on until the gate is worn, and gives the next. Only a node that
+   * passes, or that is still the drawn one at the end, becomes an object.
+   */
+  offerRun(run: NodeRun, from: number, before: number): number {
+    let next = from;
+    this.offered = run;
+    while (next < run.count && !this.isWorn) {
+      const most = this.fineness - this.passed;
+      next = this.groups.joinRun(run, next, before + (next - from), most, this.onOutcome);
     }
-    return from + cells.length;
+    this.endOffer();
+    return next;
   }
 
   /** The unfinished groups, each as its node. */
   waiting(): UncertainNode[] {
+    const masses = this.groups.column(GROUP.mass, this.drawn.length);
     const nodes: UncertainNode[] = [];
-    this.drawn.forEach((node, cell) => node && nodes.push(withMass(node, this.masses[cell])));
+    this.drawn.forEach((node, cell) => node && nodes.push(withMass(node, masses[cell])));
     return nodes;
   }
 
-  /** Joins the mass to the cell's group, and tells whether its node is needed. */
-  private wants(cell: number, mass: number): boolean {
-    this.streamMass += mass;
-    return cell === FAR || (this.masses[cell] += mass) > this.redraws[cell];
-  }
-
-  private take(cell: number, node: UncertainNode): void {
-    if (cell === FAR) return this.letThrough(node);
-    this.drawn[cell] = node;
-    // This replaces it with the same chances as a draw for each later node would.
-    this.redraws[cell] = this.masses[cell] / (1 - this.random());
-    if (this.isFull(cell)) this.passGroup(cell);
-  }
-
-  private isFull(cell: number): boolean {
-    return this.masses[cell] >= this.fullShares[cell] * this.streamMass;
-  }
-
-  private passGroup(cell: number): void {
-    const mass = this.masses[cell];
-    const node = this.drawn[cell] as UncertainNode;
-    this.drawn[cell] = undefined;
-    this.masses[cell] = this.redraws[cell] = 0;
-    this.letThrough(withMass(node, mass));
-  }
-
-  private letThrough(node: UncertainNode): void {
+  private readonly onOutcome = (cell: number, index: number, mass: number): void => {
+    if (mass === 0) return void this.redrawn.push(cell);
+    const node =
+      index !== NO_INDEX && this.offered
+        ? this.offered.nodeAt(index, mass)
+        : withMass(
+            (index === NO_INDEX ? this.drawn[cell] : this.offeredNode) as UncertainNode,
+            mass,
+          );
+    if (cell !== FAR) this.drawn[cell] = undefined;
     this.passed++;
     this.pass(node);
+  };
+
+  private endOffer(): void {
+    const { redrawn, offered, offeredNode } = this;
+    while (redrawn.length > 0) {
+      const cell = redrawn.pop() as number;
+      const index = this.groups.takeDrawn(cell);
+      if (index !== NO_INDEX) this.drawn[cell] = offered ? offered.nodeAt(index) : offeredNode;
+    }
+    this.offered = this.offeredNode = undefined;
   }
 
   save(): StoredGate {
-    const { tree } = this;
+    const { tree, groups, drawn } = this;
     return {
       scale: tree.space.scale,
       geo: tree.space.geo,
@@ -137,18 +127,19 @@ export class Gate {
       means: packNumbers(tree.means),
       shares: packNumbers(tree.shares),
       reaches: packNumbers(tree.reaches),
-      streamMass: this.streamMass,
+      streamMass: groups.streamMass,
+      seed: groups.seed,
       passed: this.passed,
-      masses: packNumbers(this.masses),
-      redraws: packNumbers(this.redraws),
-      drawn: packNodesWithPlaces(this.drawn.filter((node) => node !== undefined)),
+      masses: packNumbers(groups.column(GROUP.mass, drawn.length)),
+      redraws: packNumbers(groups.column(GROUP.redraw, drawn.length)),
+      drawn: packNodesWithPlaces(drawn.filter((node) => node !== undefined)),
     };
   }
 
   static restore(
     saved: StoredGate,
     columns: readonly string[] | undefined,
-    create: (tree: CellTree, streamMass: number) => Gate,
+    create: (tree: CellTree, streamMass: number, seed?: number) => Gate,
   ): Gate {
     const [cuts, means, shares, reaches] = [
       saved.cuts,
@@ -168,12 +159,13 @@ export class Gate {
       shares,
       reaches,
     };
-    const gate = create(tree, saved.streamMass);
+    const gate = create(tree, saved.streamMass, saved.seed);
     gate.passed = saved.passed;
-    gate.masses.set(unpackNumbers(saved.masses));
-    gate.redraws.set(unpackNumbers(saved.redraws));
+    const masses = unpackNumbers(saved.masses);
+    gate.groups.setColumn(GROUP.mass, masses);
+    gate.groups.setColumn(GROUP.redraw, unpackNumbers(saved.redraws));
     const drawn = unpackNodes(saved.drawn, columns).reverse();
-    gate.drawn = Array.from(gate.masses, (mass) => (mass > 0 ? drawn.pop() : undefined));
+    gate.drawn = Array.from(masses, (mass) => (mass > 0 ? drawn.pop() : undefined));
     return gate;
   }
 }

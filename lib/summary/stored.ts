@@ -42,6 +42,8 @@ export interface StoredGate {
   readonly shares: PackedNumbers;
   readonly reaches: PackedNumbers;
   readonly streamMass: number;
+  /** Where a gate was saved without one, it draws one. */
+  readonly seed?: number;
   readonly passed: number;
   readonly masses: PackedNumbers;
   readonly redraws: PackedNumbers;

@@ -87,7 +87,7 @@ export class Summarizer {
     if (massOf(node) > 0) {
       if (this.moments) addToMoments(this.moments, node);
       node = this.thinned(node);
-      if (this.gate) this.gate.offer(node);
+      if (this.gate) this.gate.offer(node, item - 1);
       else this.buckets.add(node, clock, this.now);
     }
     this.renewGateIfDue();
@@ -95,25 +95,31 @@ export class Summarizer {
 
   /** The same as adding each of its nodes, which the intake has checked. */
   addRun(run: NodeRun): void {
-    const { size } = run;
-    const { points, dimension } = run.batch;
-    const mayThin = this.keptOf(size, dimension, Infinity) < size;
+    const { points, dimension, maxSize } = run;
+    const mayThin = this.keptOf(maxSize, dimension, Infinity) < maxSize;
     for (let from = 0; from < run.count;) {
       const { gate, moments } = this;
       if (!gate || dimension !== this.dimension || mayThin) {
         this.add(run.nodeAt(from++));
         continue;
       }
-      const to = gate.offerRun(run, from);
+      const to = gate.offerRun(run, from, this.count);
       this.now = this.count += to - from;
-      this.rows += (to - from) * size;
-      for (let row = from * size; moments && row < to * size; row++) {
-        const mass = run.massAt(Math.floor(row / size)) * (1 / size);
-        includePoint(moments, mass, dimension, points, run.startOf(0) + row * dimension);
+      this.rows += run.rowOf(to) - run.rowOf(from);
+      for (let index = from; moments && index < to; index++) {
+        const [first, end] = [run.rowOf(index), run.rowOf(index + 1)];
+        const mass = run.massAt(index) * (1 / (end - first));
+        for (let row = first; row < end; row++) {
+          includePoint(moments, mass, dimension, points, row * dimension);
+        }
       }
       from = to;
       this.renewGateIfDue();
     }
+  }
+
+  get hasGate(): boolean {
+    return this.gate !== undefined;
   }
 
   /** Undefined unless the summary forgets by time and has nodes. */
@@ -244,8 +250,12 @@ export class Summarizer {
     this.gate = tree && this.gateWith(tree, totalMass(nodes));
   }
 
-  private gateWith(tree: CellTree, streamMass: number): Gate {
-    return new Gate(tree, this.fineness, streamMass, this.random, (node) => this.pass(node));
+  private gateWith(
+    tree: CellTree,
+    streamMass: number,
+    seed = Math.floor(this.random() * 2 ** 31),
+  ): Gate {
+    return new Gate(tree, this.fineness, streamMass, seed, (node) => this.pass(node));
   }
 
   /** A summary with a gate does not forget, so the node's own clock does not matter. */
@@ -283,7 +293,7 @@ export class Summarizer {
     this.buckets.restore(saved, this.columns);
     const gate =
       saved.gate &&
-      Gate.restore(saved.gate, this.columns, (tree, mass) => this.gateWith(tree, mass));
+      Gate.restore(saved.gate, this.columns, (tree, mass, seed) => this.gateWith(tree, mass, seed));
     if (this.fineness < Infinity) this.gate = gate;
     else for (const node of gate?.waiting() ?? []) this.pass(node);
   }

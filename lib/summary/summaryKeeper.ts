@@ -55,6 +55,11 @@ export class SummaryKeeper implements NodeSink {
     return this.snapshots.closed;
   }
 
+  get prefersRuns(): boolean {
+    const { onNode, untilDue } = this.settings;
+    return this.summarizer.hasGate && !onNode && !untilDue && this.room === Infinity;
+  }
+
   /** A run ends where a snapshot is due, so that the tally then has the rows up to there. */
   get room(): number {
     if (this.medians) return 1;

@@ -44,7 +44,7 @@ export class CostMeter {
   /** Realizations drawn by mass, which leave rare nodes far from any center. */
   drawnByMass(count: number, random: Random): Point[] {
     const { table } = this;
-    const byMass = new WeightedDraw(table.count, (node) => table.numbers[table.masses + node]);
+    const byMass = new WeightedDraw(table.everyMass);
     return Array.from({ length: count }, () =>
       this.pointAt(table.realizationAt(byMass.at(random()), random())),
     );

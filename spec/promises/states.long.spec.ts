@@ -27,8 +27,8 @@ describe.each(readdirSync(STATES))('the states of %s', (version) => {
   const outcomes = JSON.stringify(JSON.parse(read('outcomes.json').toString()), nearlyWhole);
   const expected = JSON.parse(outcomes, roughly);
   const names = Object.keys(expected);
-  // Version 1 scaled by the whole stream even where the summary forgot, which was wrong.
-  for (const name of version === 'v1' ? ['watch-many-flags', 'job-by-window'] : []) {
+  // A summary that forgets is scaled by its sample, which a later release may draw otherwise.
+  for (const name of ['watch-many-flags', 'job-by-window']) {
     expected[name].scale = JSON.parse(outcomes)[name].scale.map((old) => expect.closeTo(old, 4));
   }
   // Since version 2 a job's state knows its log. Here it meets a new one that begins with a gap.

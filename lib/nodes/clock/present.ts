@@ -2,12 +2,13 @@
 // the machine's clock. A row far from the present is held until the rows after it show whether its
 // clock is wrong or the stream has moved.
 
-import { labelAt, type Batch } from '../../model/batch.js';
+import type { Batch } from '../../model/batch.js';
 import { show } from '../../model/errors.js';
+import { recordCalmRows, type DeviceNumbers } from './calmRows.js';
 import { isAbsurd, isUptime, timeText, type TimeLimits } from './limits.js';
 import { Laggards } from './laggards.js';
 import type { Device, Habits, Held, StoredPresent, Timeline, Witnesses } from './stored.js';
-import { newHabits, timelineAt } from './timeline.js';
+import { listDevice, newHabits, timelineAt } from './timeline.js';
 import { MAX_HELD, QUORUM, verdictOn } from './verdict.js';
 
 /** Rows that were used, and have turned out to be wrong. */
@@ -25,8 +26,6 @@ export interface PresentHost<Item> {
   refuse(item: Item, reason: string, device: Device): void;
   disown(disowned: Disowned): void;
 }
-
-const MAX_DEVICES = 12;
 
 export class Present<Item> {
   private line: Timeline = timelineAt(-Infinity);
@@ -60,18 +59,12 @@ export class Present<Item> {
     return true;
   }
 
-  /** Accepts rows from `from` on while each is current and none is held. Gives the first left. */
-  acceptCurrent({ times, keys }: Batch, from: number, to: number): number {
-    const { line, reach } = this;
-    if (!times || this.held.length > 0) return from;
-    for (let row = from; row < to; row++) {
-      const time = times[row];
-      const device = labelAt(keys, row) ?? null;
-      if (time < line.now - reach || time > line.now + reach || this.runsAway(time, device))
-        return row;
-      this.record(time, device, true);
-    }
-    return to;
+  /** Accepts rows from `from` on while none raises a question. Gives the first left. */
+  acceptCalm(batch: Batch, from: number, to: number, numbers: DeviceNumbers): number {
+    const { line, habits, reach } = this;
+    if (this.held.length > 0 || habits.rows === 0) return from;
+    const lead = this.limits.forgets ? reach : Infinity;
+    return recordCalmRows({ line, habits, reach, lead }, batch, from, to, numbers);
   }
 
   /** Holds a row, or refuses it if its clock is known to be wrong. */
@@ -177,8 +170,7 @@ export class Present<Item> {
     if (time < line.earliest) line.earliest = time;
     if (time < line.since - this.reach) return;
     line.rows++;
-    if (line.devices.length < MAX_DEVICES && !line.devices.includes(device))
-      line.devices.push(device);
+    listDevice(line, device);
     if (device === line.leader) {
       if (time <= line.now) return;
       line.now = time;

@@ -3,8 +3,15 @@
 import type { Device, Habits, Timeline } from './stored.js';
 import { QUORUM } from './verdict.js';
 
+/** A timeline lists no more. */
+export const MAX_DEVICES = 12;
+
 export function timelineAt(now: number, leader: Device = null): Timeline {
   return { now, earliest: now, leader, since: now, rows: 0, devices: [], former: undefined };
+}
+
+export function listDevice({ devices }: Timeline, device: Device): void {
+  if (devices.length < MAX_DEVICES && !devices.includes(device)) devices.push(device);
 }
 
 export function newHabits(): Habits {

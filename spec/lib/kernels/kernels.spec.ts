@@ -1,14 +1,14 @@
 import { map } from 'rxjs';
 import { afterEach, expect, vi } from 'vitest';
 import { ClusterState } from '../../../lib/cluster/clusterState.js';
-import { FAR } from '../../../lib/kernels/kernels.js';
 import { ScalarKernels } from '../../../lib/kernels/scalar.js';
 import { activeKernels, Workspace } from '../../../lib/kernels/workspace.js';
 import { plainFrame } from '../../../lib/geometry/frame.js';
 import { NodeTable } from '../../../lib/geometry/nodeTable.js';
-import { NodeRun } from '../../../lib/model/nodeRun.js';
-import { CellFinder } from '../../../lib/sampling/cellFinder.js';
+import { totalMass, type UncertainNode } from '../../../lib/model/node.js';
+import { BatchRun } from '../../../lib/model/nodeRun.js';
 import { cellTreeOf } from '../../../lib/sampling/cellTree.js';
+import { Gate } from '../../../lib/summary/gate.js';
 import { mergeReduce, pLloydPP, probiReduce, weiszfeld } from '../../../pipelines/index.js';
 import { probiJson } from '../../support/cli.js';
 import { nodeLists, seeds } from '../../support/nodeArbitraries.js';
@@ -104,20 +104,38 @@ test.each([
   [1, 1],
   [3, 1],
   [6, 2],
-])('SIMD and scalar find the same cells, at %d columns and node size %d', (columns, nodeSize) => {
+])('SIMD and scalar gates pass the same nodes, at %d columns and node size %d', (columns, size) => {
   const centers = range(3).map((index) => range(columns).map((at) => 9 * ((at + index) % 3)));
-  const nodes = blobs(centers, 600, { nodeSize });
+  const nodes = blobs(centers, 600, { nodeSize: size });
   const tree = cellTreeOf(nodes.slice(0, 300), {}, 5)!;
   const points = nodes.flatMap((node) => Array.from(node.coordinates));
   points[0] = 1e6;
-  const run = new NodeRun({ dimension: columns, points }, 0, nodes.length - 1, nodeSize, undefined);
-  const [simd, scalar] = [true, false].map((hasSimd) => {
-    const finder = new CellFinder(tree, hasSimd);
-    const cells = [...finder.cellsInRun(run, 0)];
-    expect(cells).toEqual(range(run.count).map((at) => finder.cellOf(run.nodeAt(at))));
-    return cells;
+  const weights = size === 1 ? nodes.map((_, at) => (at + 1) % 4) : undefined;
+  const run = new BatchRun(
+    { dimension: columns, points, weights },
+    0,
+    nodes.length,
+    size,
+    undefined,
+  );
+  const passed = (offer: (gate: Gate) => void) => {
+    const seen: UncertainNode[] = [];
+    const gate = new Gate(tree, 1000, 3000, 7, (node) => seen.push(node));
+    offer(gate);
+    return [...seen, ...gate.waiting()];
+  };
+  const byRun = () => passed((gate) => expect(gate.offerRun(run, 0, 0)).toBe(run.count));
+  const simd = byRun();
+  const singly = passed((gate) => {
+    for (const at of range(run.count)) if (run.massAt(at) > 0) gate.offer(run.nodeAt(at), at);
   });
-  expect(simd).toEqual(scalar);
-  expect(simd[0]).toBe(FAR);
-  expect(new Set(simd).size).toBeGreaterThan(24);
+  expect(singly).toEqual(simd);
+  vi.spyOn(WebAssembly, 'Instance').mockImplementation(function () {
+    throw new Error('no WebAssembly');
+  });
+  expect(new Workspace(8).kernels).toBeInstanceOf(ScalarKernels);
+  expect(byRun()).toEqual(simd);
+  expect(simd[0]).toEqual(run.nodeAt(0));
+  expect(simd.length).toBeLessThan(run.count / 2);
+  expect(totalMass(simd)).toBe(totalMass(range(run.count).map((at) => run.nodeAt(at))));
 });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { massOf } from '../../../lib/model/node.js';
-import { NodeRun } from '../../../lib/model/nodeRun.js';
+import { BatchRun } from '../../../lib/model/nodeRun.js';
 import { Summarizer } from '../../../lib/summary/summarizer.js';
 import {
   createCheckpoint,
@@ -84,7 +84,7 @@ describe('the gate', () => {
       const expected = summaryToBytes(summarized(nodes, space));
       const points = Float64Array.from(nodes.flatMap((node) => Array.from(node.coordinates)));
       const byRun = new Summarizer({ size: 200, reduceFn, fineness: 500, ...space });
-      byRun.addRun(new NodeRun({ dimension: 2, points }, 0, nodes.length, 3, undefined));
+      byRun.addRun(new BatchRun({ dimension: 2, points }, 0, nodes.length, 3, undefined));
       expect(Buffer.compare(summaryToBytes(byRun.snapshot()), expected)).toBe(0);
 
       const first = createCheckpoint();

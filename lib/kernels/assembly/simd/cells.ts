@@ -2,7 +2,7 @@
 import { distance, integerAt, numberAt } from './vectors';
 
 /** As in ../../kernels.ts, which AssemblyScript cannot read. */
-const FAR = -1;
+export const FAR = -1;
 
 function step(branch: u32, point: usize, axes: usize, cuts: usize): u32 {
   return (branch << 1) | (<u32>(numberAt(point, integerAt(axes, branch)) > numberAt(cuts, branch)));

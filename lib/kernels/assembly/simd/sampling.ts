@@ -1,6 +1,6 @@
-// The SIMD kernels of strata, balanced samples and projections.
+// The SIMD kernels of moments and projections.
 import { masses, rows, width } from './table';
-import { addDifference, clear, difference, integerAt, laneSum, numberAt } from './vectors';
+import { clear, integerAt, laneSum, numberAt } from './vectors';
 
 const BLOCK: u32 = 32;
 
@@ -74,27 +74,6 @@ export function moments(listIndex: u32, count: u32, outIndex: u32): u32 {
   store<f64>(scatters + bytes, total);
   store<f64>(scatters + bytes, scatter, 8);
   return <u32>(axis >> 3);
-}
-
-export function balance(a: u32, b: u32, mass: f64, fade: f64, errorIndex: u32): u32 {
-  const bytes = width;
-  const first = rows + a * bytes;
-  const second = rows + b * bytes;
-  const error = errorIndex << 3;
-  let products = f64x2.splat(0);
-  let at: usize = 0;
-  for (; at + 16 <= bytes; at += 16) {
-    const faded = f64x2.mul(v128.load(error + at), f64x2.splat(fade));
-    v128.store(error + at, faded);
-    products = f64x2.add(products, f64x2.mul(faded, difference(first + at, second + at)));
-  }
-  let product = laneSum(products);
-  if (bytes & 8) {
-    store<f64>(error + at, load<f64>(error + at) * fade);
-    product += load<f64>(error + at) * (load<f64>(first + at) - load<f64>(second + at));
-  }
-  addDifference(error, product > 0 ? -mass : mass, first, second, bytes);
-  return product > 0 ? 1 : 0;
 }
 
 export function products(a: u32, aCount: u32, b: u32, bCount: u32, length: u32, out: u32): void {

@@ -42,17 +42,18 @@ function dropTop(): void {
   copyEntry(at, last);
 }
 
-function split(list: usize, start: u32, end: u32, axis: u32, cut: f64): u32 {
+export function split(listIndex: u32, count: u32, axis: u32, cut: f64): u32 {
   const bytes = width;
+  const list = listIndex << 2;
   const column = rows + (axis << 3);
-  let middle = start;
-  for (let index = start; index < end; index++) {
+  let below: u32 = 0;
+  for (let index: u32 = 0; index < count; index++) {
     const node = integerAt(list, index);
-    store<u32>(list + (index << 2), integerAt(list, middle));
-    store<u32>(list + (middle << 2), node);
-    middle += <u32>(load<f64>(column + node * bytes) < cut);
+    store<u32>(list + (index << 2), integerAt(list, below));
+    store<u32>(list + (below << 2), node);
+    below += <u32>(load<f64>(column + node * bytes) <= cut);
   }
-  return middle > start && middle < end ? middle : (start + end) >> 1;
+  return below;
 }
 
 function add(list: u32, start: u32, end: u32, shapeVariance: f64, ends: u32, out: u32): void {
@@ -84,7 +85,8 @@ export function stratify(
   for (let strata: u32 = 1; strata < size && heapSize > 0; strata++) {
     const start = load<u32>(heap, 16);
     const end = integerAt(ends << 2, start);
-    const middle = split(list << 2, start, end, load<u32>(heap, 20), load<f64>(heap, 8));
+    const below = split(list + start, end - start, load<u32>(heap, 20), load<f64>(heap, 8));
+    const middle = start + (below > 0 && start + below < end ? below : (end - start) >> 1);
     dropTop();
     add(list, start, middle, shapeVariance, ends, out);
     add(list, middle, end, shapeVariance, ends, out);
