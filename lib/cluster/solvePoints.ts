@@ -46,8 +46,8 @@ export function solvePoints(batch: Batch, k: number, settings: SolveSettings): S
   const plan = planFor(effort, k, false);
   const frame = frameFor(space, batch.dimension, [{ coordinates: batch.points }]);
   const table = tableOf(batch, frame, k);
-  const { count, numbers, integers, massUnit } = table;
-  const masses = numbers.subarray(table.masses, table.masses + count);
+  const { count, integers, massUnit } = table;
+  const masses = table.everyMass;
   const wholeMasses = outliers > 0 ? masses.slice() : masses;
 
   const rough = roughCenters(table, k, random);

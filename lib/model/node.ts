@@ -46,23 +46,13 @@ export function buildNode(
   values: ArrayLike<number>,
   count: number,
   dimension: number,
-  parts: NodeParts = {},
+  { weight = 1, probabilities, key, time, columns, line, source }: NodeParts = {},
   start = 0,
-): UncertainNode {
-  return nodeAround(storeCoordinates(values, start, count * dimension), count, dimension, parts);
-}
-
-/** Makes a node that keeps these coordinates as they are. */
-export function nodeAround(
-  coordinates: ArrayLike<number>,
-  count: number,
-  dimension: number,
-  { weight = 1, probabilities, key, time, columns, line, source }: NodeParts,
 ): UncertainNode {
   return {
     weight,
     dimension,
-    coordinates,
+    coordinates: storeCoordinates(values, start, count * dimension),
     probabilities: probabilities ?? uniformProbabilities(count),
     totalProbability: probabilities ? sumProbabilities(probabilities) : 1,
     median: undefined,

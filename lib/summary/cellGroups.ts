@@ -21,7 +21,7 @@ export class CellGroups {
   /** A cell's group is full at its `fullShares` of the stream's mass. */
   constructor(
     tree: CellTree,
-    fullShares: Float64Array,
+    private readonly fullShares: Float64Array,
     streamMass: number,
     readonly seed: number,
   ) {
@@ -42,10 +42,10 @@ export class CellGroups {
     return this.workspace.numbers[this.tally];
   }
 
-  /** One field of `GROUP`, for each of so many cells. */
-  column(field: number, cells: number): Float64Array {
+  /** One field of `GROUP`, for each cell. */
+  column(field: number): Float64Array {
     const { numbers } = this.workspace;
-    return new Float64Array(cells).map((_, cell) => numbers[this.addressOf(cell, field)]);
+    return this.fullShares.map((_, cell) => numbers[this.addressOf(cell, field)]);
   }
 
   setColumn(field: number, values: ArrayLike<number>): void {

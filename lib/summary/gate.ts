@@ -29,14 +29,16 @@ export function gatedSquares(fineness: number, count: number): number {
   return count > 2 * fineness ? (1 - (2 * fineness) / count) / (2 * fineness) : 0;
 }
 
+/** A run, or one node in the place of a run. */
+type Offer = Pick<NodeRun, 'nodeAt'>;
+
 export class Gate {
   private passed = 0;
   /** For each cell, the node that its group has drawn so far. */
   private drawn: (UncertainNode | undefined)[];
   private readonly groups: CellGroups;
   /** What is being offered, and the cells whose groups have drawn from it. */
-  private offered: NodeRun | undefined;
-  private offeredNode: UncertainNode | undefined;
+  private offered: Offer | undefined;
   private readonly redrawn: number[] = [];
 
   constructor(
@@ -63,7 +65,7 @@ export class Gate {
 
   /** The node has a positive mass. `before` counts the stream's earlier nodes. */
   offer(node: UncertainNode, before: number): void {
-    this.offeredNode = node;
+    this.offered = { nodeAt: (_, mass) => (mass === undefined ? node : withMass(node, mass)) };
     this.groups.joinNode(node, before, this.onOutcome);
     this.endOffer();
   }
@@ -85,7 +87,7 @@ export class Gate {
 
   /** The unfinished groups, each as its node. */
   waiting(): UncertainNode[] {
-    const masses = this.groups.column(GROUP.mass, this.drawn.length);
+    const masses = this.groups.column(GROUP.mass);
     const nodes: UncertainNode[] = [];
     this.drawn.forEach((node, cell) => node && nodes.push(withMass(node, masses[cell])));
     return nodes;
@@ -94,25 +96,22 @@ export class Gate {
   private readonly onOutcome = (cell: number, index: number, mass: number): void => {
     if (mass === 0) return void this.redrawn.push(cell);
     const node =
-      index !== NO_INDEX && this.offered
-        ? this.offered.nodeAt(index, mass)
-        : withMass(
-            (index === NO_INDEX ? this.drawn[cell] : this.offeredNode) as UncertainNode,
-            mass,
-          );
+      index === NO_INDEX
+        ? withMass(this.drawn[cell] as UncertainNode, mass)
+        : (this.offered as Offer).nodeAt(index, mass);
     if (cell !== FAR) this.drawn[cell] = undefined;
     this.passed++;
     this.pass(node);
   };
 
   private endOffer(): void {
-    const { redrawn, offered, offeredNode } = this;
+    const { redrawn, offered } = this;
     while (redrawn.length > 0) {
       const cell = redrawn.pop() as number;
       const index = this.groups.takeDrawn(cell);
-      if (index !== NO_INDEX) this.drawn[cell] = offered ? offered.nodeAt(index) : offeredNode;
+      if (index !== NO_INDEX) this.drawn[cell] = offered?.nodeAt(index);
     }
-    this.offered = this.offeredNode = undefined;
+    this.offered = undefined;
   }
 
   save(): StoredGate {
@@ -130,8 +129,8 @@ export class Gate {
       streamMass: groups.streamMass,
       seed: groups.seed,
       passed: this.passed,
-      masses: packNumbers(groups.column(GROUP.mass, drawn.length)),
-      redraws: packNumbers(groups.column(GROUP.redraw, drawn.length)),
+      masses: packNumbers(groups.column(GROUP.mass)),
+      redraws: packNumbers(groups.column(GROUP.redraw)),
       drawn: packNodesWithPlaces(drawn.filter((node) => node !== undefined)),
     };
   }
