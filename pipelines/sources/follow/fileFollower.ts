@@ -4,7 +4,7 @@ import { startOfSource } from '../../../lib/model/sourceStart.js';
 import { wholeLinesLength } from '../chunks.js';
 import { reportGap, type FeedBatch, type FeedOptions } from '../feed.js';
 import { CHUNK_BYTES, entryAt, type GrowingFile } from './growingFile.js';
-import { handOver, type Ending } from './handOver.js';
+import { deletedCopies, handOver, type Ending } from './handOver.js';
 import { advanced, firstLineLength, HEAD_BYTES, isDistinctive, NO_BYTES } from './position.js';
 import { linesOf, startsWith, type FilePosition } from './position.js';
 import { RotatedCopies } from './rotatedCopies.js';
@@ -20,8 +20,6 @@ export class FileFollower {
   unfinished = NO_BYTES;
   private file: GrowingFile | undefined;
   private readonly rotated: RotatedCopies;
-  /** Whether the file is known to be the one that was being read, and no later one like it. */
-  private isCertain = false;
   /** What the path looked like at the last survey that changed nothing. */
   private surveyed = '';
   private saidShorter = false;
@@ -179,7 +177,6 @@ export class FileFollower {
       rest: rest ?? this.unfinished,
       state: !entry ? 'gone' : entry.isDeleted ? 'deleted' : 'kept',
       isOriginal,
-      isCertain: this.isCertain,
       own,
       copy,
       unreadable: copy ? later.slice(0, later.indexOf(copy)) : later,
@@ -224,7 +221,6 @@ export class FileFollower {
     // Compressing may give a file a new time.
     const modified = next.file.isPacked ? (this.position?.modified ?? 0) : next.modified;
     const place = { start, offset: start, head: NO_BYTES, tail: NO_BYTES };
-    this.isCertain = true;
     const followed = next === current ? identity : this.position?.followed;
     this.position = { inode, identity, modified, followed, ...place, next: 'source', ...more };
     return this.use(next);
@@ -235,13 +231,11 @@ export class FileFollower {
     const { inode, identity, head } = found;
     const { start = 0, offset } = position;
     const isNamed = found === survey.current;
-    this.isCertain =
-      isDistinctive(position.head) ||
-      identity === position.identity ||
-      survey.unread.length === 0 ||
-      survey.unread.length < survey.copies.filter((copy) => copy.head.length > 0).length ||
-      (this.isOpen && survey.unread.length === 1);
     const isSameAsInVersion1 = !position.identity && inode === position.inode;
+    const isSame = isDistinctive(position.head) || identity === position.identity;
+    if (!isSame && !isSameAsInVersion1 && survey.mayLackCopies(position, this.isOpen)) {
+      reportGap(this.options, deletedCopies(this.path));
+    }
     const followed = isNamed || isSameAsInVersion1 ? identity : position.followed;
     const passed = survey.marksBut(survey.unread);
     // Version 1 kept a shorter head.

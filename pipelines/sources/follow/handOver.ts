@@ -1,5 +1,6 @@
 // Settles the step from one file of a feed to the next: reports its gaps, and mends a cut line.
 
+import type { Gap } from '../../../lib/model/gap.js';
 import { skippedFor } from '../../../lib/model/skipping.js';
 import { startOfSource } from '../../../lib/model/sourceStart.js';
 import { wholeLinesLength } from '../chunks.js';
@@ -18,8 +19,6 @@ export interface Ending {
   readonly state: 'kept' | 'deleted' | 'gone';
   /** Whether it is the very file that had the followed name, and no copy. */
   readonly isOriginal: boolean;
-  /** False if too little had been read of it to tell it from a later file. */
-  readonly isCertain: boolean;
   /** The rotated copies that it is, and that the next file is. */
   readonly own: Copy | undefined;
   readonly copy: Copy | undefined;
@@ -64,8 +63,15 @@ export function handOver(ending: Ending, next: Opened, survey: Survey, options: 
   return { inputs: [], seam: hasHeader ? 'source' : 'drop' };
 }
 
+export function deletedCopies(path: string): Gap {
+  return {
+    message: `rotated copies of ${path} may have been deleted before they were read`,
+    lost: 0,
+  };
+}
+
 function reportGaps(
-  { path, position, state, isCertain, own, copy, unreadable }: Ending,
+  { path, position, state, own, copy, unreadable }: Ending,
   next: Opened,
   survey: Survey,
   missing: number | undefined,
@@ -85,8 +91,8 @@ function reportGaps(
     report(lost, `${path} was truncated or replaced, and ${effect}`);
   } else if (own && survey.lacksBetween(own, copy) && unreadable.length === 0) {
     report(copy ? 1 : 0, `a rotated copy is missing between ${own.path} and ${next.path}`);
-  } else if (!isCertain || (state === 'deleted' && copy)) {
-    report(0, `rotated copies of ${path} may have been deleted before they were read`);
+  } else if (state === 'deleted' && copy) {
+    reportGap(options, deletedCopies(path));
   }
   const isLike = next.start === (position.start ?? 0) && startsWith(next.head, head);
   const isOneRow = state === 'deleted' && linesOf(head).length === 1;

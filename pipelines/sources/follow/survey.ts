@@ -126,6 +126,15 @@ export class Survey {
     );
   }
 
+  /** Whether copies that were made since the position may have been deleted again. */
+  mayLackCopies({ modified }: FilePosition, wasWatched: boolean): boolean {
+    const { copies, unread } = this;
+    // The oldest are deleted first, so a copy that was passed shows that all later ones are there.
+    if (unread.length < copies.filter(({ head }) => head.length > 0).length) return false;
+    if (wasWatched) return unread.length > 1;
+    return unread.length > 0 || copies.some((copy) => copy.modified > modified);
+  }
+
   /** Whether a numbered copy is missing between these two. Without `next`, the file itself follows. */
   lacksBetween(own: Copy, next: Copy | undefined): boolean {
     const [from, to] = [numberOf(this.path, own), next ? numberOf(this.path, next) : 0];

@@ -186,3 +186,10 @@ it('reads an open file that was empty, and is deleted after several rotations', 
   const { watcher, rows } = await play({ header: '', appends: false, naming: 'feed.csv.#', steps });
   expect(watcher.seen).toEqual(range(0, rows));
 });
+
+it('doubts an empty file that was rotated and deleted while no watcher ran', async () => {
+  const kinds = ['append', 'rename', 'rename', 'copytruncate', 'expire', 'kill'];
+  const steps = kinds.map((kind) => [kind, 1]) as Scenario['steps'];
+  const { watcher } = await play({ header: '', appends: false, naming: 'feed.csv.#', steps });
+  expect(watcher.gaps).toEqual([{ lost: 0, message: expect.stringContaining('been deleted') }]);
+});
