@@ -95,7 +95,9 @@ function areLabels({ texts, indexes }: Labels): boolean {
 }
 
 export function labelAt(labels: Labels | undefined, row: number): string | undefined {
-  return labels && labels.indexes[row] >= 0 ? labels.texts[labels.indexes[row]] : undefined;
+  if (labels === undefined) return undefined;
+  const index = labels.indexes[row];
+  return index < 0 ? undefined : labels.texts[index];
 }
 
 export function numberAt(column: ArrayLike<number> | undefined, row: number): number | undefined {

@@ -1,17 +1,19 @@
 // Groups readings by their number.
 
 import { labelAt, type Batch } from '../model/batch.js';
-import { takeOut, type Grouping, type NodeTest } from './grouping.js';
+import { takeOut, type MainGrouping, type NodeTest } from './grouping.js';
+import { KeySlots } from './keySlots.js';
 import type { NodeMaker } from './nodeMaker.js';
 import type { OpenNode } from './openNodes.js';
+import { NONE } from './slots.js';
 import type { StoredOpenNode, StoredOpenNodes } from './stored.js';
 import { restoredNodes, storedNodes } from './storedNodes.js';
 
 type Stored = StoredOpenNodes | StoredOpenNode[];
 
 /** Every `size` readings of one key make a node. */
-export class CountGrouping implements Grouping<Stored> {
-  private readonly open = new Map<string | undefined, OpenNode>();
+export class CountGrouping implements MainGrouping<Stored> {
+  private readonly open = new KeySlots();
   private readonly touched = (slot: number): number => this.maker.nodes.touched[slot];
 
   private readonly evict = (node: OpenNode): void => this.maker.abandon(node, 'stale');
@@ -30,8 +32,8 @@ export class CountGrouping implements Grouping<Stored> {
     const { open, maker } = this;
     const { nodes } = maker;
     const key = labelAt(batch.keys, row);
-    let node = open.get(key);
-    if (node === undefined) {
+    let node = open.at(batch.keys, row);
+    if (node === NONE) {
       maker.room.makeRoom(key, open, this.touched, nodes.valueCount, this.evict);
       node = nodes.open(key);
     }
@@ -41,7 +43,30 @@ export class CountGrouping implements Grouping<Stored> {
       maker.close(node);
     } else if (nodes.counts[node] === 1) {
       open.set(key, node);
+      open.hint(batch.keys, row, node);
     }
+  }
+
+  addCalm(batch: Batch, from: number, to: number): void {
+    const { maker } = this;
+    for (let row = from; maker.isHeard && (row = this.addSteady(batch, row, to)) < to; row++) {
+      maker.items++;
+      this.add(batch, row);
+    }
+  }
+
+  /** Takes the rows that neither begin nor finish a node, and gives the next. */
+  private addSteady(batch: Batch, from: number, to: number): number {
+    const { open, size, maker } = this;
+    const { nodes } = maker;
+    let row = from;
+    for (let item = maker.items + 1; row < to; row++, item++) {
+      const node = open.hintedAt(batch.keys, row);
+      if (node === NONE || nodes.counts[node] + 1 >= size || !nodes.rows.hasRoom(node)) break;
+      nodes.add(node, batch, row, item);
+    }
+    maker.countRows(row - from);
+    return row;
   }
 
   remove(isChosen: NodeTest): OpenNode[] {
@@ -53,9 +78,7 @@ export class CountGrouping implements Grouping<Stored> {
   }
 
   finish(): void {
-    const nodes = [...this.open.values()];
-    this.open.clear();
-    for (const node of nodes) this.maker.abandon(node, 'remainder');
+    for (const node of this.remove(() => true)) this.maker.abandon(node, 'remainder');
   }
 
   save(): Stored {

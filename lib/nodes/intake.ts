@@ -18,7 +18,7 @@ import { isList } from '../model/uncertainNode.js';
 import { timeLimits } from './clock/limits.js';
 import { TimelyRows } from './clock/timelyRows.js';
 import { CountGrouping } from './countGrouping.js';
-import type { Grouping } from './grouping.js';
+import type { MainGrouping } from './grouping.js';
 import { IdGrouping } from './idGrouping.js';
 import { NodeMaker, type MakerSettings } from './nodeMaker.js';
 import { milliseconds } from './nodeOptions.js';
@@ -51,7 +51,7 @@ export class Intake implements Stage<ReadingInput> {
   /** Only where times decide something. */
   readonly timely: TimelyRows | undefined;
   private lastExpiry = { items: 0, now: -Infinity };
-  private readonly groups: Grouping<StoredIntake['groups']>;
+  private readonly groups: MainGrouping<StoredIntake['groups']>;
   private readonly ids: IdGrouping;
   private readonly oneRow = new OneRow();
 
@@ -176,11 +176,11 @@ export class Intake implements Stage<ReadingInput> {
       this.maker.columns = batch.columns;
     }
     const runSize = timely ? 0 : this.runSizeOf(batch);
-    const maySteady =
-      to - from > 1 && !batch.nodeIds && !batch.nodes && !this.maker.details.areIn(batch);
+    const mayBeCalm =
+      runSize === 0 && !batch.nodeIds && !batch.nodes && !this.maker.details.areIn(batch);
     for (let row = from; row < to && !sink.closed;) {
-      if (maySteady) row = this.addSteady(batch, row, to);
-      if (row === to) return;
+      if (mayBeCalm && to - row > 1) row = this.addCalm(batch, row, to);
+      if (row === to || sink.closed) return;
       if (runSize > 0 && to - row >= runSize && !(groups as CountGrouping).hasUnkeyedRows) {
         row += this.maker.emitRun(batch, row, Math.floor((to - row) / runSize), runSize);
         continue;
@@ -192,15 +192,17 @@ export class Intake implements Stage<ReadingInput> {
     }
   }
 
-  private addSteady(batch: Batch, from: number, to: number): number {
+  /** Takes the rows that raise no question, and gives the next. */
+  private addCalm(batch: Batch, from: number, to: number): number {
     const { nodes, items } = this.maker;
+    const present = this.timely?.present;
     // The row at which silent keys are looked for goes the long way.
     const last = Math.min(to, from + SILENCE.rows - 1 - (items % SILENCE.rows));
     const hasRoom = nodes.valueCount + (last - from) * batch.dimension < MAX_OPEN_VALUES;
-    if (!this.groups.addSteady || !hasRoom || nodes.details.size > 0) return from;
-    const end = this.groups.addSteady(batch, from, last, items + 1);
-    this.maker.items += end - from;
-    this.tally.rows += end - from;
+    if (!hasRoom || nodes.details.size > 0) return from;
+    const now = present?.timeline.now ?? NaN;
+    const end = present ? present.acceptCalm(batch, from, last) : last;
+    this.groups.addCalm(batch, from, end, now);
     return end;
   }
 

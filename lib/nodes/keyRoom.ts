@@ -1,3 +1,5 @@
+// Bounds the keys that a stage remembers: when there is no room for another, the stalest go.
+
 import { MAX_OPEN_KEYS, MAX_OPEN_VALUES, USUAL_OPEN_KEYS } from '../model/inputLimits.js';
 import type { StoredKeyRoom } from './stored.js';
 
@@ -6,7 +8,13 @@ const SHARE_EVICTED = 1 / 16;
 const SAMPLES_OF_AN_EVICTION = 8;
 const MAX_SAMPLES = 256;
 
-/** Bounds the keys that a stage remembers: when there is no room for another, the stalest go. */
+/** A map, or what serves as one. */
+export interface SlotsByKey<Key, Slot> extends Iterable<[Key, Slot]> {
+  readonly size: number;
+  values(): Iterable<Slot>;
+  delete(key: Key): boolean;
+}
+
 export class KeyRoom {
   private limit: number;
   /** Some evicted keys. If one returns, the fleet is larger than the limit, which is then raised. */
@@ -25,7 +33,7 @@ export class KeyRoom {
    */
   makeRoom<Key extends string | undefined, Slot>(
     key: Key,
-    open: Map<Key, Slot>,
+    open: SlotsByKey<Key, Slot>,
     touched: (slot: Slot) => number,
     openValues: number,
     evict: (slot: Slot, key: Key) => void,

@@ -35,7 +35,6 @@ export class NodeMaker {
   readonly nodes = new OpenNodes();
   readonly room = new KeyRoom();
   readonly details: RowDetails;
-  private readonly target = new Int32Array(1);
   private readonly closed = new ClosedNodes(this.nodes);
   private isGathering = false;
 
@@ -45,6 +44,11 @@ export class NodeMaker {
     private readonly sink: NodeSink,
   ) {
     this.details = new RowDetails(this.nodes, settings.sigma, settings.membership);
+  }
+
+  /** False once nobody listens. */
+  get isHeard(): boolean {
+    return !this.sink.closed;
   }
 
   /** Adds a row to a node, or refuses it and gives false. A node that stays empty is released. */
@@ -60,10 +64,16 @@ export class NodeMaker {
       return false;
     }
     if (nodes.counts[node] === 0) nodes.begin(node, batch, row);
-    this.target[0] = node;
-    nodes.add(this.target, batch, row, row + 1, this.items);
+    nodes.rows.makeRoom(node, batch.dimension);
+    nodes.add(node, batch, row, this.items);
     this.tally.rows++;
     return true;
+  }
+
+  /** Counts rows that have become part of nodes in another way than by `add`. */
+  countRows(count: number): void {
+    this.items += count;
+    this.tally.rows += count;
   }
 
   /** Emits a node. The grouping must not use it again. */
@@ -115,8 +125,7 @@ export class NodeMaker {
     this.emitGathered();
     const count = sink.nextRun ? Math.min(most, sink.room ?? most) : 1;
     const run = new BatchRun(batch, first, count, size, this.columns);
-    this.items += count * size;
-    this.tally.rows += count * size;
+    this.countRows(count * size);
     if (sink.nextRun) sink.nextRun(run);
     else sink.next(run.nodeAt(0));
     return count * size;

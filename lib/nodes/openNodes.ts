@@ -73,27 +73,22 @@ export class OpenNodes {
     this.sources[node] = source;
   }
 
-  /** Adds rows, the first to `targets[0]` and so on. `item` is the number of the first. */
-  add(targets: Int32Array, batch: Batch, from: number, to: number, item: number): void {
-    const { touched, latest } = this;
-    const { weights, times } = batch;
-    this.rows.add(targets, batch, from, to);
-    for (let index = 0; index < to - from; index++) {
-      const node = targets[index];
-      const time = times ? times[from + index] : NaN;
-      if (time > latest[node]) latest[node] = time;
-      touched[node] = item + index;
-    }
-    for (let row = from; (weights || this.hasWeights) && row < to; row++) {
-      const node = targets[row - from];
+  /** The node must have room in `rows`. `item` is the row's number in the stream. */
+  add(node: OpenNode, { points, times, weights }: Batch, row: number, item: number): void {
+    this.rows.add(node, points, row);
+    this.touched[node] = item;
+    if (times !== undefined && times[row] > this.latest[node]) this.latest[node] = times[row];
+    if (weights !== undefined || this.hasWeights) {
       this.excessWeights[node] += (weights ? weights[row] : 1) - this.weights[node];
     }
   }
 
   /** Gives an empty node `count` rows of `points` from row `first` on, and nothing else. */
   fill(node: OpenNode, points: ArrayLike<number>, first: number, count: number): void {
-    const rows = { points, dimension: this.dimension };
-    this.rows.add(new Int32Array(count).fill(node), rows, first, first + count);
+    for (let row = first; row < first + count; row++) {
+      this.rows.makeRoom(node, this.dimension);
+      this.rows.add(node, points, row);
+    }
     this.hasWeights = true;
   }
 

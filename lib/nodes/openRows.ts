@@ -1,7 +1,7 @@
 // The coordinates of all unfinished nodes, in one array. Each node has a stretch of it, which the
 // next node in the same slot inherits, so a steady stream moves and allocates nothing.
 
-import type { Batch } from '../model/batch.js';
+import { MAX_REALIZATIONS } from '../model/limits.js';
 import { lengthened } from './slots.js';
 
 /** Up to this many numbers, a loop copies faster than a call does. */
@@ -29,28 +29,23 @@ export class OpenRows {
     this.capacities = lengthened(this.capacities, capacity);
   }
 
-  /** Adds the rows from `from` on, the first to the node `nodes[0]` and so on. */
-  add(
-    nodes: Int32Array,
-    rows: Pick<Batch, 'points' | 'dimension'>,
-    from: number,
-    to: number,
-  ): void {
-    const { points, dimension } = rows;
-    const { counts, starts, capacities } = this;
+  hasRoom(node: number): boolean {
+    return this.counts[node] < this.capacities[node];
+  }
+
+  makeRoom(node: number, dimension: number): void {
     this.dimension = dimension;
-    for (let index = 0, source = from * dimension; index < to - from; index++) {
-      const node = nodes[index];
-      const count = counts[node];
-      if (count === capacities[node]) this.widen(node);
-      const { values } = this;
-      // Adding 0 turns -0 into 0, as every stored form of coordinates does.
-      for (let at = (starts[node] + count) * dimension, end = at + dimension; at < end; at++) {
-        values[at] = points[source++] + 0;
-      }
-      counts[node] = count + 1;
-    }
-    this.used += to - from;
+    if (!this.hasRoom(node)) this.widen(node);
+  }
+
+  /** The node must have room. */
+  add(node: number, points: ArrayLike<number>, row: number): void {
+    const { values, dimension } = this;
+    const at = (this.starts[node] + this.counts[node]++) * dimension;
+    const from = row * dimension;
+    // Adding 0 turns -0 into 0, as every stored form of coordinates does.
+    for (let axis = 0; axis < dimension; axis++) values[at + axis] = points[from + axis] + 0;
+    this.used++;
   }
 
   copy(node: number, target: Float64Array, at: number): void {
@@ -99,5 +94,5 @@ export class OpenRows {
 }
 
 function roomFor(count: number): number {
-  return count + (count >> 1) + 1;
+  return Math.min(count + (count >> 1) + 1, MAX_REALIZATIONS);
 }

@@ -1,7 +1,7 @@
 // The table of devices whose readings are grouped by time, and its stored form.
 
-import type { Labels } from '../model/batch.js';
 import { restoredKeys, restoredNumbers, storedColumn, storedKeys } from './columns.js';
+import { KeySlots } from './keySlots.js';
 import type { OpenNode, OpenNodes } from './openNodes.js';
 import { lengthened, NONE, Slots } from './slots.js';
 import type { StoredDevices, StoredNumbers, StoredWindows } from './stored.js';
@@ -19,7 +19,7 @@ export const BACKWARD = -1;
 const COLUMNS = ['firstOpen', 'heardAt', 'leap', 'touched', 'direction', 'firstWindow'] as const;
 
 export class WindowDevices {
-  readonly byKey = new Map<string | undefined, Device>();
+  readonly byKey = new KeySlots();
   /** Windows before this one are closed. Window n starts at n times the span. */
   firstOpen = new Float64Array(0);
   /** The stream's clock when the device was last heard. */
@@ -32,7 +32,7 @@ export class WindowDevices {
   direction = new Float64Array(0);
   /** The window of its first row, or -∞. The direction is that in which it leaves this one. */
   firstWindow = new Float64Array(0);
-  /** Rows with times from one to the other only join the newest node; see `SteadyRows`. Not stored. */
+  /** Rows with times from one to the other do nothing but join the newest node. Not stored. */
   steadyFrom = new Float64Array(0);
   steadyTo = new Float64Array(0);
   /** A device's open nodes form a list in order of time. These are its ends. */
@@ -41,9 +41,6 @@ export class WindowDevices {
   /** By node, its neighbors in that list. */
   earlier = new Int32Array(0);
   private later = new Int32Array(0);
-  /** The key that last had each index in a batch's keys, and its device. It is quicker than the map. */
-  private recentKeys: (string | undefined)[] = [];
-  private readonly recentDevices: Device[] = [];
 
   private readonly slots = new Slots((capacity) => {
     for (const name of COLUMNS) this[name] = lengthened(this[name], capacity);
@@ -54,14 +51,6 @@ export class WindowDevices {
   });
 
   constructor(private readonly nodes: OpenNodes) {}
-
-  /** The device of a row, or `NONE`. */
-  at(keys: Labels | undefined, row: number): Device {
-    const index = keys ? keys.indexes[row] + 1 : 0;
-    const key = keys && index > 0 ? keys.texts[index - 1] : undefined;
-    const isRecent = index < this.recentKeys.length && this.recentKeys[index] === key;
-    return isRecent ? this.recentDevices[index] : this.lookUp(key, index);
-  }
 
   create(key: string | undefined): Device {
     const device = this.slots.claim();
@@ -76,7 +65,6 @@ export class WindowDevices {
 
   /** For a device without nodes that has left `byKey`. */
   release(device: Device): void {
-    if (this.recentKeys.length > 0) this.recentKeys = [];
     this.slots.release(device);
   }
 
@@ -109,7 +97,7 @@ export class WindowDevices {
     const column = (all: Float64Array): StoredNumbers =>
       storedColumn(devices, (device) => all[device]);
     return {
-      keys: storedKeys([...this.byKey.keys()]),
+      keys: storedKeys(Array.from(this.byKey, ([key]) => key)),
       firstOpen: column(this.firstOpen),
       heardAt: column(this.heardAt),
       leap: column(this.leap),
@@ -155,17 +143,6 @@ export class WindowDevices {
         this.insert(device, node, this.newest[device]);
       }
     }
-  }
-
-  private lookUp(key: string | undefined, index: number): Device {
-    const device = this.byKey.get(key);
-    if (device === undefined) return NONE;
-    // Indexes that are passed over get this entry too, which is true of its key wherever it stands.
-    for (let at = Math.min(index, this.recentKeys.length); at <= index; at++) {
-      this.recentKeys[at] = key;
-      this.recentDevices[at] = device;
-    }
-    return device;
   }
 
   private link(device: Device, earlier: OpenNode, later: OpenNode): void {

@@ -3,11 +3,10 @@
 import { labelAt, type Batch } from '../model/batch.js';
 import { LEAP_WINDOWS } from './clock/limits.js';
 import type { Present } from './clock/present.js';
-import type { Grouping, NodeTest } from './grouping.js';
+import { takeOut, type MainGrouping, type NodeTest } from './grouping.js';
 import type { NodeMaker } from './nodeMaker.js';
 import type { OpenNode, OpenNodes } from './openNodes.js';
 import { NONE } from './slots.js';
-import { SteadyRows } from './steadyRows.js';
 import type { StoredWindows } from './stored.js';
 import {
   BACKWARD,
@@ -20,15 +19,16 @@ import {
 
 /** A device that ran backward runs forward once it has risen past so many windows in a row. */
 const RISES_TO_TURN = 8;
+/** In milliseconds. Rows so near the edge of a window go the long way, where rounding is decided. */
+const MARGIN = 1 / 16;
 
 /**
  * The readings of one key in one span of event time make a node. Each key has its own watermark,
  * so a file may be sorted by device, and one wrong clock makes no other device late.
  */
-export class WindowGrouping implements Grouping<StoredWindows> {
+export class WindowGrouping implements MainGrouping<StoredWindows> {
   private readonly nodes: OpenNodes;
   private readonly devices: WindowDevices;
-  private readonly steady: SteadyRows;
   /** The present as of the last row, by which silence is measured. */
   private clock = LONG_AGO;
   private sweptAt = LONG_AGO;
@@ -45,15 +45,14 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     private readonly span: number,
     private readonly lateness: number,
     private readonly live: boolean,
-    private readonly present: Pick<Present<never>, 'timeline' | 'reach' | 'acceptCalm'>,
+    private readonly present: Pick<Present<never>, 'timeline' | 'reach'>,
     private readonly maker: NodeMaker,
   ) {
     this.nodes = maker.nodes;
     this.devices = new WindowDevices(maker.nodes);
-    this.steady = new SteadyRows(span, lateness, this.devices, maker.nodes);
   }
 
-  add(batch: Batch, row: number): void {
+  add(batch: Batch, row: number, now = this.present.timeline.now): void {
     const { devices, nodes, maker } = this;
     const time = batch.times ? batch.times[row] : NaN;
     if (Number.isNaN(time)) {
@@ -63,7 +62,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     const window = Math.floor(time / this.span);
     devices.steadyTo[device] = -Infinity;
     if (devices.direction[device] === UNDECIDED) this.findDirection(device, window);
-    if (window < devices.firstOpen[device] && !this.takesBack(device, time)) {
+    if (window < devices.firstOpen[device] && !this.takesBack(device, time, now)) {
       return maker.refuse('it came after its time window had closed', batch, row, 'late');
     }
     let earlier = devices.newest[device];
@@ -78,24 +77,25 @@ export class WindowGrouping implements Grouping<StoredWindows> {
     devices.touched[device] = nodes.touched[node];
     if (devices.direction[device] <= BACKWARD) this.retreat(device, time);
     else this.advance(device, time);
-    this.steady.expect(device);
-    const { now } = this.present.timeline;
+    this.findSteadyTimes(device);
     if (now > this.clock) this.clock = now;
     else if (now < this.clock - this.present.reach) this.turnBack(now);
     devices.heardAt[device] = this.clock;
     if (this.live) this.sweep();
   }
 
-  addSteady(batch: Batch, from: number, to: number, item: number): number {
-    const { present, steady, clock } = this;
-    const sweepsAt = this.live ? this.sweptAt + this.span / 4 : Infinity;
-    if (present.timeline.now !== clock || clock >= sweepsAt) return from;
-    const found = steady.find(batch, from, to, sweepsAt);
-    if (found === from) return from;
-    const end = present.acceptCalm(batch, from, found, steady);
-    this.clock = steady.add(batch, from, end, item, clock);
-    if (this.live) this.readingsSinceSweep += end - from;
-    return end;
+  addCalm(batch: Batch, from: number, to: number, now: number): void {
+    const { maker } = this;
+    const times = batch.times as ArrayLike<number>;
+    for (let row = from; row < to && maker.isHeard; row++) {
+      if (now === this.clock) {
+        row = this.addSteady(batch, row, to);
+        if (row === to) return;
+        now = this.clock;
+      }
+      maker.items++;
+      this.add(batch, row, (now = Math.max(now, times[row])));
+    }
   }
 
   remove(isChosen: NodeTest): OpenNode[] {
@@ -111,8 +111,7 @@ export class WindowGrouping implements Grouping<StoredWindows> {
   finish(): void {
     const { byKey } = this.devices;
     const open = this.remove(() => true);
-    for (const device of byKey.values()) this.evict(device);
-    byKey.clear();
+    takeOut(byKey, () => true).forEach(this.evict);
     const { windows } = this.nodes;
     for (const node of open.sort((a, b) => windows[a] - windows[b])) this.maker.close(node);
   }
@@ -131,18 +130,60 @@ export class WindowGrouping implements Grouping<StoredWindows> {
 
   private deviceOf({ keys }: Batch, row: number): Device {
     const { devices, maker } = this;
-    const known = devices.at(keys, row);
+    const known = devices.byKey.at(keys, row);
     if (known !== NONE) return known;
     const key = labelAt(keys, row);
     maker.room.makeRoom(key, devices.byKey, this.touched, this.nodes.valueCount, this.evict);
     return devices.create(key);
   }
 
+  /** Takes the rows that do nothing but join their device's newest node, and gives the next. */
+  private addSteady(batch: Batch, from: number, to: number): number {
+    const { nodes, maker } = this;
+    const { byKey, newest, steadyFrom, steadyTo, touched, heardAt } = this.devices;
+    const times = batch.times as ArrayLike<number>;
+    const sweepsAt = this.live ? this.sweptAt + this.span / 4 : Infinity;
+    // Without the plus sign, the engine would box the number anew for each row.
+    let now = +this.clock;
+    let row = from;
+    for (let item = maker.items + 1; row < to && now < sweepsAt; row++, item++) {
+      const time = times[row];
+      const device = byKey.hintedAt(batch.keys, row);
+      if (device === NONE || time < steadyFrom[device] || time > steadyTo[device]) break;
+      const node = newest[device];
+      if (time >= sweepsAt || !nodes.rows.hasRoom(node)) break;
+      nodes.add(node, batch, row, item);
+      touched[device] = item;
+      heardAt[device] = now = time > now ? time : now;
+    }
+    this.clock = now;
+    if (this.live) this.readingsSinceSweep += row - from;
+    maker.countRows(row - from);
+    return row;
+  }
+
+  /** Works out the times for which `add` would do no more than `addSteady` does. */
+  private findSteadyTimes(device: Device): void {
+    const { span, lateness, devices } = this;
+    const node = devices.newest[device];
+    if (node === NONE || devices.direction[device] !== FORWARD) return;
+    if (devices.leap[device] > -Infinity) return;
+    const window = this.nodes.windows[node];
+    const firstOpen = devices.firstOpen[device];
+    const first = window * span;
+    const last = Math.min(first + span, (firstOpen + 1) * span + lateness) - MARGIN;
+    // Both rules rise with the time, so what holds for the ends holds between them.
+    if (Math.floor(first / span) !== window || Math.floor(last / span) !== window) return;
+    if (Math.floor((last - lateness) / span) > firstOpen) return;
+    devices.steadyFrom[device] = first;
+    devices.steadyTo[device] = last;
+  }
+
   /** A device whose clock ran far ahead, and now agrees with the present, starts afresh. */
-  private takesBack(device: Device, time: number): boolean {
-    const { timeline, reach } = this.present;
-    const ranAhead = this.devices.firstOpen[device] * this.span > timeline.now + reach;
-    if (!ranAhead || Math.abs(time - timeline.now) > reach) return false;
+  private takesBack(device: Device, time: number, now: number): boolean {
+    const { reach } = this.present;
+    const ranAhead = this.devices.firstOpen[device] * this.span > now + reach;
+    if (!ranAhead || Math.abs(time - now) > reach) return false;
     this.closeAll(device);
     this.devices.firstOpen[device] = LONG_AGO;
     return true;

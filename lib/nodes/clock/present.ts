@@ -4,7 +4,7 @@
 
 import type { Batch } from '../../model/batch.js';
 import { show } from '../../model/errors.js';
-import { recordCalmRows, type DeviceNumbers } from './calmRows.js';
+import { recordCalmRows } from './calmRows.js';
 import { isAbsurd, isUptime, timeText, type TimeLimits } from './limits.js';
 import { Laggards } from './laggards.js';
 import type { Device, Habits, Held, StoredPresent, Timeline, Witnesses } from './stored.js';
@@ -60,11 +60,11 @@ export class Present<Item> {
   }
 
   /** Accepts rows from `from` on while none raises a question. Gives the first left. */
-  acceptCalm(batch: Batch, from: number, to: number, numbers: DeviceNumbers): number {
+  acceptCalm(batch: Batch, from: number, to: number): number {
     const { line, habits, reach } = this;
     if (this.held.length > 0 || habits.rows === 0) return from;
     const lead = this.limits.forgets ? reach : Infinity;
-    return recordCalmRows({ line, habits, reach, lead }, batch, from, to, numbers);
+    return recordCalmRows({ line, habits, reach, lead }, batch, from, to);
   }
 
   /** Holds a row, or refuses it if its clock is known to be wrong. */

@@ -4,7 +4,7 @@ import type { Device, Habits, Timeline } from './stored.js';
 import { QUORUM } from './verdict.js';
 
 /** A timeline lists no more. */
-export const MAX_DEVICES = 12;
+const MAX_DEVICES = 12;
 
 export function timelineAt(now: number, leader: Device = null): Timeline {
   return { now, earliest: now, leader, since: now, rows: 0, devices: [], former: undefined };

@@ -24,10 +24,11 @@ it.prop([fc.constantFrom(1, 3, 70), steps])(
         continue;
       }
       const points = Float64Array.from(range(step.length * dimension), () => next++);
-      rows.add(Int32Array.from(step), { points, dimension }, 0, step.length);
-      step.forEach((to, row) =>
-        expected[to].push(...points.subarray(row * dimension, (row + 1) * dimension)),
-      );
+      step.forEach((to, row) => {
+        rows.makeRoom(to, dimension);
+        rows.add(to, points, row);
+        expected[to].push(...points.subarray(row * dimension, (row + 1) * dimension));
+      });
     }
     const held = expected.map((_, at) => {
       const values = new Float64Array(rows.counts[at] * dimension);

@@ -1,9 +1,9 @@
-// Rows in batches take a shorter way into their windows than single readings, to the same end.
+// Rows in batches take a shorter way into their nodes than single readings, to the same end.
 import { expect, vi } from 'vitest';
 import { readingAt } from '../../../lib/model/batch.js';
 import { createRandom } from '../../../lib/model/random.js';
 import { Intake } from '../../../lib/nodes/intake.js';
-import { SteadyRows } from '../../../lib/nodes/steadyRows.js';
+import { NodeMaker } from '../../../lib/nodes/nodeMaker.js';
 import { Tally } from '../../../lib/nodes/tally.js';
 import { range } from '../../support/streams.js';
 import { fc, it } from '../../support/property.js';
@@ -50,13 +50,13 @@ it.prop(
     fc.integer({ min: 1, max: 12 }),
     fc.constantFrom(0, 0.002, 0.02),
     fc.record({
-      nodeSize: fc.constantFrom('10s', '1m'),
+      nodeSize: fc.constantFrom('10s', '1m', 1, 7),
       lateness: fc.constantFrom(undefined, '0s', '3s', '2m'),
       live: fc.boolean(),
       forgetting: fc.constantFrom(undefined, { clock: 'time', halfLife: 60_000 }),
     }),
   ],
-  { numRuns: 30 },
+  { numRuns: 50 },
 )('gives the same nodes, skips and states as single readings', (seed, devices, odd, settings) => {
   const batches = fleetBatches(seed, devices, odd);
   const singly = batches.map((batch) => range(ROWS).map((row) => readingAt(batch, row)));
@@ -64,9 +64,17 @@ it.prop(
   expect(historyOf(settings, whole)).toBe(historyOf(settings, singly));
 });
 
-it('takes most rows of a calm fleet', () => {
-  const add = vi.spyOn(SteadyRows.prototype, 'add');
-  historyOf({ nodeSize: '1m' }, [fleetBatches(1, 5, 0)]);
-  const rows = add.mock.calls.reduce((sum, [, from, to]) => sum + to - from, 0);
-  expect(rows / (3 * ROWS)).toBeGreaterThan(0.8);
+it.each(['1m', 100])('takes most rows of a calm fleet at the node size %s', (nodeSize) => {
+  const addOne = vi.spyOn(NodeMaker.prototype, 'add').mockClear();
+  historyOf({ nodeSize }, [fleetBatches(1, 5, 0)]);
+  expect(addOne.mock.calls.length / (3 * ROWS)).toBeLessThan(0.2);
+});
+
+it.each(['1m', 4])('takes equal texts for one key at the node size %s', (nodeSize) => {
+  const batches = fleetBatches(1, 6, 0).map((batch) => ({
+    ...batch,
+    keys: { ...batch.keys, texts: ['a', 'b', 'a', 'c', 'b', 'a'] },
+  }));
+  const singly = batches.flatMap((batch) => range(ROWS).map((row) => readingAt(batch, row)));
+  expect(historyOf({ nodeSize }, [batches])).toBe(historyOf({ nodeSize }, [singly]));
 });
