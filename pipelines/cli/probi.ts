@@ -21,11 +21,14 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 // Notes that nobody reads any more are no reason to stop.
 process.stderr.on('error', () => undefined);
 
-/** Node ends quietly when nothing is left to wait for, even with the work undone. */
-function failUnfinished(): void {
+let isFinished = false;
+
+// Left alone, Node would end quietly even with the work undone, and slowly free its heap first.
+process.once('beforeExit', () => {
+  if (isFinished) process.exit();
   note('the run stopped before its end');
-  process.exitCode = FAILED;
-}
+  process.exit(FAILED);
+});
 
 /** Running out of memory gets one line. Any other unforeseen error is a bug, and shows its stack. */
 process.on('uncaughtException', (error) => {
@@ -37,7 +40,6 @@ process.on('uncaughtException', (error) => {
 
 spellOptionsWith(asFlag);
 limitHeapGrowth();
-process.once('beforeExit', failUnfinished);
 void createProgram()
   .parseAsync()
   .catch((error: unknown) => {
@@ -47,4 +49,4 @@ void createProgram()
       process.exitCode = error instanceof ArgumentError ? BAD_CALL : FAILED;
     } else throw error;
   })
-  .finally(() => process.off('beforeExit', failUnfinished));
+  .finally(() => (isFinished = true));
