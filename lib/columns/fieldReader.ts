@@ -139,13 +139,17 @@ export class FieldReader {
   time(values: readonly unknown[], { binding, names }: RowForm): number | Fault {
     for (const index of binding.time) {
       const value = values[index] ?? '';
-      const mayBeMissing =
-        typeof value === 'string' ? value.length < 10 : typeof value === 'number';
-      if (mayBeMissing && this.missing.has(String(value).trim()))
-        return missingAt(names[index], value);
+      if (this.isMissingTime(value)) return missingAt(names[index], value);
     }
     const time = this.times.read(timeValue(values, binding.time));
     return typeof time === 'number' ? time : new Fault('malformed', time, names[binding.time[0]]);
+  }
+
+  private isMissingTime(value: unknown): boolean {
+    if (typeof value !== 'number') {
+      return typeof value === 'string' && value.length < 10 && this.missing.has(value.trim());
+    }
+    return Number.isNaN(value) || this.missing.numbers.includes(value);
   }
 }
 

@@ -5,6 +5,8 @@ export const MAX_SCAN_ROWS = 32 * 1024;
 export const MAX_SCAN_NUMBERS = 256 * 1024;
 /** Fields that are no coordinate: a key, a node id, a weight, a probability, six parts of a time. */
 export const MAX_SCAN_DETAILS = 10;
+/** The shapes of JSON lines that one plan tries in turn. */
+export const MAX_TEMPLATES = 8;
 export const MAX_SCAN_TEXTS = 32 * 1024;
 
 // What a field holds.
@@ -15,6 +17,8 @@ export const NUMBER = 2;
 export const EPOCH = 3;
 export const ISO_TIME = 4;
 export const TEXT = 5;
+/** JSON: no value, but the end of a template. */
+export const LINE_END = 6;
 
 // A plan is a list of 32-bit integers: this head, then the fields, then JSON's fixed text.
 export const IS_JSON = 0;
@@ -33,9 +37,9 @@ export const KIND = 0;
 export const SLOT = 4;
 /** Delimited text: how many fields from this one on are adjacent coordinates, short of the last. */
 export const RUN = 8;
-/** JSON: where the fixed text before the field ends, and whether the field is a string. */
-export const LITERAL_END = 8;
-export const IS_STRING = 12;
+/** JSON: the fixed text before the field, as its offset in the plan and its length. */
+export const LITERAL_AT = 8;
+export const LITERAL_LENGTH = 12;
 export const FIELD_BYTES = 16;
 
 export const MAX_PLAN_BYTES = 256 * 1024;

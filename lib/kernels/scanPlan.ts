@@ -29,7 +29,7 @@ export function delimitedPlan(
   fields: readonly ScanField[],
   marks: DelimitedMarks,
 ): ScanPlan | undefined {
-  const plan = planOf(fields, marks.decimal, 0);
+  const plan = planOf(fields, fields, marks.decimal, 0);
   if (!plan) return undefined;
   plan[memory.DELIMITER / 4] = firstByte(marks.delimiter);
   plan[memory.QUOTE_MARK / 4] = firstByte(marks.quote);
@@ -43,22 +43,31 @@ export function delimitedPlan(
   return plan;
 }
 
-/** `literals` is the ASCII text around the values, with the quotes of those that are strings. */
+/** A JSON line: its values, and the text before, between and after them. */
+export interface JsonTemplate {
+  readonly fields: readonly ScanField[];
+  readonly literals: readonly string[];
+}
+
+/** The templates differ only in their order and in the fields that are ignored. */
 export function jsonPlan(
-  fields: readonly ScanField[],
-  literals: readonly string[],
+  templates: readonly JsonTemplate[],
   decimalInStrings: string,
 ): ScanPlan | undefined {
-  const text = new TextEncoder().encode(literals.join(''));
-  const plan = planOf([...fields, IGNORED_FIELD], decimalInStrings, text.length);
+  const all = templates.flatMap(({ fields }) => [...fields, { kind: memory.LINE_END, slot: 0 }]);
+  const encoder = new TextEncoder();
+  const texts = templates.flatMap(({ literals }) => literals.map((text) => encoder.encode(text)));
+  const length = texts.reduce((sum, text) => sum + text.length, 0);
+  const plan = planOf(all, templates[0].fields, decimalInStrings, length);
   if (!plan) return undefined;
   plan[memory.IS_JSON / 4] = 1;
-  let end = 0;
-  literals.forEach((literal, index) => {
-    plan[fieldAt(index, memory.LITERAL_END)] = end += literal.length;
-    plan[fieldAt(index, memory.IS_STRING)] = Number(literal.endsWith('"'));
+  let at = 4 * fieldAt(all.length, 0);
+  texts.forEach((text, index) => {
+    plan[fieldAt(index, memory.LITERAL_AT)] = at;
+    plan[fieldAt(index, memory.LITERAL_LENGTH)] = text.length;
+    new Uint8Array(plan.buffer).set(text, at);
+    at += text.length;
   });
-  new Uint8Array(plan.buffer).set(text, 4 * fieldAt(literals.length, 0));
   return plan;
 }
 
@@ -66,16 +75,20 @@ export function isSamePlan(one: ScanPlan, other: ScanPlan): boolean {
   return one.length === other.length && one.every((value, at) => value === other[at]);
 }
 
-function planOf(fields: readonly ScanField[], decimal: string, more: number): ScanPlan | undefined {
+/** `ofLine` are the fields that one line has, and `more` is the room for bytes at the end. */
+function planOf(
+  fields: readonly ScanField[],
+  ofLine: readonly ScanField[],
+  decimal: string,
+  more: number,
+): ScanPlan | undefined {
   const plan = new Int32Array(fieldAt(fields.length, 0) + Math.ceil(more / 4));
-  let dimension = 0;
-  let details = 0;
   fields.forEach(({ kind, slot }, index) => {
     plan[fieldAt(index, memory.KIND)] = kind;
     plan[fieldAt(index, memory.SLOT)] = slot;
-    if (kind === memory.COORDINATE) dimension++;
-    else if (kind !== memory.IGNORED) details++;
   });
+  const dimension = ofLine.filter(({ kind }) => kind === memory.COORDINATE).length;
+  const details = ofLine.filter(({ kind }) => kind !== memory.IGNORED).length - dimension;
   plan[memory.FIELD_COUNT / 4] = fields.length;
   plan[memory.DIMENSION / 4] = dimension;
   plan[memory.DECIMAL_MARK / 4] = firstByte(decimal);

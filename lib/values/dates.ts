@@ -15,6 +15,8 @@ export interface WrittenTime {
   readonly isDotted?: boolean;
   /** Milliseconds after midnight UTC. */
   readonly clock: number;
+  /** What follows the date, if there is one. */
+  readonly clockText?: string;
 }
 
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
@@ -101,9 +103,11 @@ function withClock(
   text: string,
   [dateText]: RegExpExecArray,
 ): WrittenTime | undefined {
-  const clock = dateText.length === text.length ? 0 : clockOf(text.slice(dateText.length));
+  const clockText = text.slice(dateText.length);
+  const clock = clockText === '' ? 0 : clockOf(clockText);
   const hasFullYear = /\d{4}/.test(dateText);
-  return clock === undefined || date[1] === 0 ? undefined : { date, orders, clock, hasFullYear };
+  if (clock === undefined || date[1] === 0) return undefined;
+  return { date, orders, clock, clockText, hasFullYear };
 }
 
 function clockOf(text: string): number | undefined {

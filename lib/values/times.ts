@@ -3,7 +3,7 @@
 import { show } from '../model/errors.js';
 import { option } from '../model/optionNames.js';
 import { DATE_ORDERS, midnightOf, writtenTime, type DateOrder, type WrittenTime } from './dates.js';
-import { plainIsoTime } from './isoTime.js';
+import { KnownHour } from './knownHour.js';
 
 export const TIME_UNITS = ['s', 'ms', 'us', 'ns', 'ticks', 'days'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
@@ -19,7 +19,9 @@ interface TimeStyle {
 }
 
 const NUMBER = /^[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?$/;
-const FULL_ISO = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[+-]\d\d:?\d\d)?$/;
+/** ISO 8601, and what databases export in its place. */
+const FULL_ISO =
+  /^\d{4}([-/])\d\d\1\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z| UTC|[+-]\d\d(?::?\d\d)?)?$/;
 const DIGITS = /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)((?:(?:[01]\d|2[0-4])(?:[0-5]\d){0,2})?)$/;
 /** .NET counts ticks of 100 ns from the year 1. */
 const TICKS_AT_1970 = 621355968e9;
@@ -57,6 +59,8 @@ export class TimeReader {
   /** How the last time was written, which tells the scanner what to expect. */
   spelling: 'iso' | 'number' | 'other' = 'iso';
   private hasLeapt = false;
+  /** Of the last time, unless something has been learned since. */
+  private hour: KnownHour | undefined;
 
   constructor(
     private readonly options: { readonly dateOrder?: DateOrder; readonly timeUnit?: TimeUnit },
@@ -74,6 +78,9 @@ export class TimeReader {
 
   /** Milliseconds since 1970 UTC, or why the value is no time. */
   read(value: unknown): number | string {
+    const known = typeof value === 'string' ? this.hour?.read(value) : undefined;
+    if (known !== undefined) return known;
+    this.hour = undefined;
     const time = this.readValue(value);
     if (typeof time === 'string') return time;
     const isNumber = typeof value !== 'string' || NUMBER.test(value);
@@ -84,8 +91,6 @@ export class TimeReader {
   private readValue(value: unknown): number | string {
     if (typeof value === 'number') return this.readNumber(value);
     if (typeof value !== 'string') return `${show(value)} is not a time`;
-    const plain = plainIsoTime(value);
-    if (plain !== undefined) return plain;
     if (NUMBER.test(value)) return this.readNumber(Number(value.replace(',', '.')));
     const written = writtenTime(value);
     if (!written) return `${show(value)} is not a time; ISO 8601 and epoch numbers always work`;
@@ -96,14 +101,17 @@ export class TimeReader {
         written.orders.length > 1 ? ` in the order in use; see ${option('dateOrder')}` : '';
       return `${show(value)} is not a date${hint}`;
     }
-    if (midnights.every((midnight) => midnight === midnights[0]))
+    if (midnights.every((midnight) => midnight === midnights[0])) {
+      this.hour = KnownHour.of(value, midnights[0], written);
       return midnights[0] + written.clock;
+    }
     const choices = this.ordersOf(written, true).map((order) => option('dateOrder', order));
     return `the order of day and month in ${show(value)} is ambiguous; give ${choices.join(' or ')}`;
   }
 
   /** Learns the order of day and month from times ahead. Gives false if it stays in doubt. */
   preview(texts: readonly string[]): boolean {
+    this.hour = undefined;
     // Seconds since 1970 will look like 2024031410 now and then in the 2030s, but not for long.
     const long = texts.filter((text) => /^\d{10}$/.test(text));
     if (

@@ -1,7 +1,8 @@
-// Lets the scanner read JSON lines that differ from a sample only in their numbers and plain
-// strings. Whatever it takes, `JSON.parse` would read alike. Nothing here changes a result.
+// Lets the scanner read JSON lines that differ from some sample only in their values. Whatever it
+// takes, `JSON.parse` would read alike. Nothing here changes a result.
 
 import type { RecordReader } from '../../columns/recordReader.js';
+import { MAX_TEMPLATES } from '../../kernels/scanMemory.js';
 import { IGNORED_FIELD, jsonPlan } from '../../kernels/scanPlan.js';
 import type { Scanning } from '../format.js';
 import { ScanningCache, type ScanFields } from '../scanFields.js';
@@ -10,60 +11,69 @@ import { vectorFault, type ObjectForm } from './records.js';
 import { isWholeNode } from './wholeNode.js';
 
 interface Template {
-  readonly form: ObjectForm;
-  /** The text around the values, with the quotes of those that are strings. */
+  /** The text around the values. */
   readonly literals: readonly string[];
   /** For each value, its column in the form, or -1. */
   readonly columns: readonly number[];
 }
 
-/** A string, with the colon after it if it is a name; or a number. */
-const TOKEN = /"(?:[^"\\]|\\.)*"(\s*:)?|-?\d[\d.eE+-]*/g;
-const MAX_SAMPLE_LENGTH = 16_384;
-/** Lines of many shapes are sampled ever more rarely, down to one in so many. */
-const MAX_PATIENCE = 4096;
-/** A template stays while it reads at least one line for this many that it misses. */
-const MISSES_PER_HIT = 8;
+interface Shapes {
+  readonly form: ObjectForm;
+  readonly templates: readonly Template[];
+}
 
-/** Keeps a template that fits the recent lines. */
+/** A string, with the colon after it if it is a name; or any other value that holds none. */
+const TOKEN = /"(?:[^"\\]|\\.)*"(\s*:)?|-?\d[\d.eE+-]*|true|false|null/g;
+const MAX_SAMPLE_LENGTH = 16_384;
+/** The lines that the scanner misses are sampled ever more rarely, down to one in so many. */
+const MAX_PATIENCE = 4096;
+
+/** Keeps the templates that fit the recent lines: devices differ in their fields and their order. */
 export class TemplateLearner {
-  private template: Template | undefined;
+  private shapes: Shapes | undefined;
   private patience = 1;
   private hits = 0;
   private misses = 0;
-  private readonly cache: ScanningCache<Template>;
+  private readonly cache: ScanningCache<Shapes>;
 
   constructor(private readonly records: RecordReader) {
-    this.cache = new ScanningCache(records, (template, fields) =>
-      this.scanningBy(template, fields),
-    );
+    this.cache = new ScanningCache(records, (shapes, fields) => this.scanningBy(shapes, fields));
   }
 
   get scanning(): Scanning | undefined {
-    return this.template && this.cache.for(this.template, this.template.form);
+    return this.shapes && this.cache.for(this.shapes, this.shapes.form);
   }
 
   /** Told of each line that the scanner did not read. */
   miss(line: string, form: ObjectForm): void {
     if (++this.misses < this.patience) return;
-    const isUseful = this.hits * MISSES_PER_HIT >= this.misses;
-    this.patience = isUseful ? MISSES_PER_HIT : Math.min(MAX_PATIENCE, 2 * this.patience);
+    const areUseful = this.hits >= this.misses;
+    this.patience = Math.min(MAX_PATIENCE, 2 * this.patience);
     this.hits = this.misses = 0;
-    if (!isUseful) this.template = templateOf(line, form, this.records) ?? this.template;
+    const known = this.shapes?.templates ?? [];
+    const isFull = known.length === MAX_TEMPLATES;
+    const template = isFull && areUseful ? undefined : templateOf(line, form, this.records);
+    if (!template || known.some((other) => isSameTemplate(template, other))) return;
+    this.shapes = { form, templates: isFull ? [template] : [...known, template] };
   }
 
-  private scanningBy(
-    { form, literals, columns }: Template,
-    fields: ScanFields,
-  ): Scanning | undefined {
-    const inLine = columns.map((column) => (column < 0 ? IGNORED_FIELD : fields[column]));
-    const plan = jsonPlan(inLine, literals, form.style.mark ?? '');
-    return plan && { plan, form, fields, valueOf, onScanned: (lines) => (this.hits += lines) };
+  private scanningBy({ form, templates }: Shapes, fields: ScanFields): Scanning | undefined {
+    const lines = templates.map(({ literals, columns }) => ({
+      literals,
+      fields: columns.map((column) => (column < 0 ? IGNORED_FIELD : fields[column])),
+    }));
+    const plan = jsonPlan(lines, form.style.mark ?? '');
+    return plan && { plan, form, fields, valueOf, onScanned: (count) => (this.hits += count) };
   }
 }
 
+function isSameTemplate(one: Template, other: Template): boolean {
+  return one.literals.join('\n') === other.literals.join('\n');
+}
+
 function valueOf(text: string): string | number {
-  return text[0] === '"' ? text.slice(1) : Number(text);
+  if (text[0] !== '"') return Number(text);
+  return text.includes('\\') ? (JSON.parse(`${text}"`) as string) : text.slice(1);
 }
 
 /** Undefined unless the line is an ordinary record, with a value of its own for each column. */
@@ -74,9 +84,8 @@ function templateOf(line: string, form: ObjectForm, records: RecordReader): Temp
   // With each value replaced by its number, the form's getters tell which ones they take.
   const numbered = line.replace(TOKEN, (token: string, colon: string, at: number) => {
     if (colon) return token;
-    const quote = Number(token[0] === '"');
-    literals.push(line.slice(from, at + quote));
-    from = at + token.length - quote;
+    literals.push(line.slice(from, at));
+    from = at + token.length;
     return String(literals.length - 1);
   });
   const columns = literals.map(() => -1);
@@ -88,8 +97,9 @@ function templateOf(line: string, form: ObjectForm, records: RecordReader): Temp
   } catch {
     return undefined;
   }
-  const isAscii = /^[ -~]*$/.test(literals.join(''));
-  if (!isAscii || isWholeNode(record, records) || vectorFault(record, form)) return undefined;
+  // The scanner looks for the literals in UTF-8.
+  if (records.options.encoding !== undefined && /[^ -~]/.test(literals.join(''))) return undefined;
+  if (isWholeNode(record, records) || vectorFault(record, form)) return undefined;
   for (const [column, getter] of form.getters.entries()) {
     const value = getter.from(record);
     // The length of an array is a number too, but is none of the values.
@@ -97,5 +107,5 @@ function templateOf(line: string, form: ObjectForm, records: RecordReader): Temp
     if (columns[value] !== -1) return undefined;
     columns[value] = column;
   }
-  return { form, literals, columns };
+  return { literals, columns };
 }

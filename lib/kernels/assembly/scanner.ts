@@ -9,6 +9,7 @@ import {
   MAX_SCAN_NUMBERS,
   MAX_SCAN_ROWS,
   MAX_SCAN_TEXTS,
+  MAX_TEMPLATES,
   PLAN,
   POINTS,
   ROW_COUNT,
@@ -32,7 +33,7 @@ export function scan(start: i32, inputEnd: i32): void {
   let row = 0;
   forgetTexts(first, inputEnd - start);
   for (; next < limit && row < maxRows; row++) {
-    if (load<i32>(TEXT_COUNT) + MAX_SCAN_DETAILS > MAX_SCAN_TEXTS) break;
+    if (load<i32>(TEXT_COUNT) + MAX_TEMPLATES * MAX_SCAN_DETAILS > MAX_SCAN_TEXTS) break;
     const point = POINTS + ((row * dimension) << 3);
     const found = isJson ? jsonLine(next, point, row) : delimitedLine(next, point, row);
     const end = found ? found : find(next, LF, LF, LF);

@@ -9,16 +9,32 @@ const number = fc.oneof(
   fc.double({ noNaN: true, noDefaultInfinity: true }).map(String),
   fc.stringMatching(/^-?[1-9]\d{0,8}(\.\d{1,9})?$/),
   fc.stringMatching(/^-?\d{0,2}\.?\d{0,2}([eE][+-]?\d{0,3})?$/),
-  fc.constantFrom('-0', 'null', '"1.5"', '[1]', 'NaN', '1,"x":2'),
+  fc.constantFrom('-0', 'null', '"1.5"', '[1]', 'NaN', '1,"x":2', 'true', 'fals', 'nulll', '"1'),
 );
 const text = fc.oneof(
   fc.constantFrom('"a"', '"b"', '"Aa"', '"BB"', '""', '"\\u0041"', '"\t"', '"a', '7'),
+  fc.stringMatching(/^"(a|é|\\[\\/"bnux]|\\u00[4eg][19F]|\\ud83d){0,3}"$/),
   fc.string().map((some) => JSON.stringify(some)),
 );
-const record = ([id, x, y, other, end]: string[]) =>
-  `{"id": ${id},"x":${x},"at":{"y":[${y}],"other":${other}}}${end}`;
+const SHAPES = [
+  ([id, x, y, other]: string[]) => `{"id": ${id},"x":${x},"at":{"y":[${y}],"other":${other}}}`,
+  ([id, x, y, other]: string[]) => `{"id": ${id},"x":${x},"at":{"y":[${y}]},"x":${other}}`,
+  ([id, x, y, other]: string[]) => `{"°":${other},"at":{"y":[${y}]},"X":${x},"id":${id}}`,
+];
+const record = ([shape, end, ...values]) => SHAPES[shape](values) + end;
 const ends = fc.constantFrom('', '', '', '\r', ' ', ',', 'x');
-const sound = Array.from({ length: 10 }, (_, row) => record(['"a"', `${row}`, '2.5', '0', '']));
+const sound = Array.from({ length: 12 }, (_, row) =>
+  record([row % SHAPES.length, '', '"a"', `${row}`, '2.5', '0']),
+);
+const mostly = (usual: string, odd) => fc.oneof(fc.constant(usual), odd);
+const varying = fc.tuple(
+  fc.nat(SHAPES.length - 1),
+  ends,
+  mostly('"a"', text),
+  mostly('1', number),
+  mostly('2', number),
+  fc.oneof(number, text),
+);
 
 function outcome(inputs: (string | Uint8Array)[], live: boolean) {
   const seen: unknown[] = [];
@@ -30,11 +46,14 @@ function outcome(inputs: (string | Uint8Array)[], live: boolean) {
 }
 
 describe('JSON lines as bytes', () => {
-  it.prop([fc.array(fc.tuple(text, number, number, number, ends)), fc.boolean()], { numRuns: 500 })(
+  it.prop([fc.array(varying), fc.boolean()], { numRuns: 500 })(
     'give the readings and faults that they give as text',
     (varied, live) => {
       const lines = `${[...sound, ...varied.flatMap((one) => [record(one), ...sound])].join('\n')}\n`;
-      expect(outcome([Buffer.from(lines)], live)).toStrictEqual(outcome([lines], live));
+      // The first blocks teach the scanner the shapes.
+      const blocks = [...Array(8).fill(`${sound.join('\n')}\n`), lines];
+      const asBytes = blocks.map((block) => Buffer.from(block));
+      expect(outcome(asBytes, live)).toStrictEqual(outcome(blocks, live));
     },
   );
 });
@@ -42,7 +61,7 @@ describe('JSON lines as bytes', () => {
 const times = {
   iso: fc.oneof(
     fc.stringMatching(
-      /^(2024|2023|0001)-(02|12|13)-(28|29|31|00)[T ](09|23|24):(59|60):(00|60)(\.\d{0,10})?(Z|z|[+-](01|19):?(30|75)|\+01)?$/,
+      /^(2024|2023|0001)[-/](02|12|13)[-/](28|29|31|00)[T ](09|23|24):(59|60):(00|60)(\.\d{0,10})?(Z|z| UTC[+1]?|[+-](01|19)(:?(30|75|3))?)?$/,
     ),
     fc.constantFrom('2024-03-14', '1700000000', '', 'NA'),
   ),
@@ -84,6 +103,9 @@ const key = fc.constantFrom(
   '#1',
   'Total',
   'sub',
+  'SUB-TOTAL',
+  'Subtotals:',
+  'Grand total',
 );
 const value = fc.constantFrom(
   '1',
@@ -104,6 +126,9 @@ const ORDERS = [
   [1, 2, 3, 4, 0],
   [2, 4, 0, 3, 1],
 ];
+
+const json = (...extras: object[]) =>
+  extras.map((extra) => `${JSON.stringify({ id: 'a', t: 17e8, x: 1.5, ...extra })}\n`).join('');
 
 describe('rows with keys, times and weights as bytes', () => {
   const cases = fc.constantFrom(...(['iso', 'epoch', 'written'] as const)).chain((spelling) =>
@@ -143,9 +168,15 @@ describe('rows with keys, times and weights as bytes', () => {
   it.each([
     ['id,t,x\n', 'a,2024-03-14T10:00:00.5+01:00,1.5\n'],
     ['id;t;x\n', '"é";14.03.2024 10:00;1,5\n'],
+    ['id,t,x\n', 'substation-7,2024-03-14 10:00:00+00,1.5\ngranary,2024/03/14 10:00:00 UTC,2\n'],
     ['', '{"id":7,"t":1700000000,"x":1.5,"note":"é"}\n'],
-  ])('come in long batches: %j%j', (header, row) => {
-    const input = from([bytesOf(header + row.repeat(1000))]);
-    expect(emitted(input.pipe(parseBatches({ key: 'id', time: 't' }))).length).toBeLessThan(10);
+    ['', '{"id":"K\\u00fchlraum","t":1700000000,"°C":1.5,"topic":"a\\/b"}\n'],
+    ['', json({ ok: true, error: null }, { ok: false, error: 'low' }, { ok: true, error: 'a"b' })],
+    ['', json({}, { firmware: 'v1' }, { tags: [] }, { tags: ['a', 'b'] })],
+    ['', '{"id":7,"t":1700000000,"x":1.5}\n{"x":"2.5", "t":1700000000, "id":"b"}\n'],
+  ])('come in long batches: %j%j', (header, rows) => {
+    const input = from([bytesOf(header + rows.repeat(1000)), bytesOf(rows.repeat(1000))]);
+    const batches = emitted(input.pipe(parseBatches({ key: 'id', time: 't' })));
+    expect(batches.at(-1)!.times).toHaveLength(1000 * (rows.split('\n').length - 1));
   });
 });

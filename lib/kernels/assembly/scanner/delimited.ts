@@ -22,6 +22,11 @@ import { POINT, SEMICOLON, SPACE, TAB, ZERO } from './bytes';
 import { storeText, storeValue } from './details';
 import { number } from './numbers';
 
+/** Whether the letters "tota" follow, in either case. */
+function isTotal(at: usize): bool {
+  return (load<u32>(at) | 0x20202020) == 0x61746f74;
+}
+
 /** False where the line may be a comment, JSON, a header that comes again or a row of totals. */
 function startsLikeRow(from: usize, quote: i32): bool {
   let at = from;
@@ -34,9 +39,8 @@ function startsLikeRow(from: usize, quote: i32): bool {
   if (byte == 35 || byte == 37 || byte == 47 || byte == 91 || byte == 96 || byte == 123)
     return false;
   if (byte == 0xef) return false;
-  // "tot", "gra" and "sub", in either case.
-  const letters = (load<i32>(at) | 0x202020) & 0xffffff;
-  return letters != 0x746f74 && letters != 0x617267 && letters != 0x627573;
+  // As in "Total", "Subtotal", "Sub-total" and "Grand total".
+  return !(isTotal(at) || isTotal(at + 3) || isTotal(at + 4) || isTotal(at + 6));
 }
 
 /** Stores four fields of one digit each, as flags and dark pixels are, if that is what follows. */

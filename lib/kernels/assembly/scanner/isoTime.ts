@@ -3,8 +3,10 @@
 import { POWERS } from '../../scanMemory';
 import { byteAt, COLON, isDigit, MINUS, PLUS, POINT, SPACE, ZERO } from './bytes';
 
+const SLASH = 47;
 const LETTER_T = 84;
 const LETTER_Z = 90;
+const SPACE_AND_UTC = 0x43545520;
 
 /** The last time up to its minute, as written; its midnight, or NaN; and its minute of the day. */
 let lastStart: u64 = 0;
@@ -30,7 +32,8 @@ function midnightAt(at: usize): f64 {
   const year = 100 * twoDigits(at) + twoDigits(at + 2);
   const month = twoDigits(at + 5);
   if (year < 1000 || year > 9999 || month < 1 || month > 12) return NaN;
-  if (byteAt(at + 4) != MINUS || byteAt(at + 7) != MINUS) return NaN;
+  const mark = byteAt(at + 4);
+  if ((mark != MINUS && mark != SLASH) || byteAt(at + 7) != mark) return NaN;
   const day = twoDigits(at + 8);
   const first = daysSince1970(year, month);
   if (day < 1 || first + day > daysSince1970(year, month + 1)) return NaN;
@@ -68,10 +71,12 @@ export function isoTime(from: usize, target: usize, allowsSpace: bool): usize {
   }
   const zone = byteAt(at);
   if (zone == LETTER_Z) at++;
+  else if (allowsSpace && load<u32>(at) == SPACE_AND_UTC) at += 4;
   else if (zone == PLUS || zone == MINUS) {
     const zoneHours = twoDigits(at + 1);
-    at += byteAt(at + 3) == COLON ? 6 : 5;
-    const zoneMinutes = twoDigits(at - 2);
+    const length = byteAt(at + 3) == COLON ? 6 : isDigit(byteAt(at + 3)) ? 5 : 3;
+    at += length;
+    const zoneMinutes = length > 3 ? twoDigits(at - 2) : 0;
     if (zoneHours > 18 || zoneMinutes > 59) return 0;
     minutes += (zone == PLUS ? -1 : 1) * (60 * zoneHours + zoneMinutes);
   }
