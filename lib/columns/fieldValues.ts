@@ -34,7 +34,10 @@ function isPlainLabel(text: string): boolean {
 export function timeValue(values: readonly unknown[], indexes: readonly number[]): unknown {
   const first = values[indexes[0]];
   if (indexes.length === 1) return typeof first === 'string' ? first.trim() : first;
-  const parts = indexes.map((index) => show(values[index]).replaceAll('"', '').trim());
+  const parts = indexes.map((index) => {
+    const part = values[index];
+    return (typeof part === 'string' ? part : show(part)).replaceAll('"', '').trim();
+  });
   if (parts.length < 3 || !/^\d{4}$/.test(parts[0])) return parts.join(' ');
   const clock = parts.slice(3).map((part) => part.replace(/^\d(?!\d)/, '0$&'));
   return `${parts.slice(0, 3).join('-')} ${clock.join(':')}`.trim();

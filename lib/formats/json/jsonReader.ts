@@ -49,8 +49,7 @@ export class JsonReader implements Format<StoredJson>, JsonHandler {
   }
 
   private get isAtRest(): boolean {
-    const { open, list } = this.splitter.state;
-    return this.isSettled && !open && !list;
+    return this.isSettled && !this.splitter.state.open;
   }
 
   push(line: Line): void {

@@ -24,6 +24,8 @@ interface Shapes {
 
 /** A string, with the colon after it if it is a name; or any other value that holds none. */
 const TOKEN = /"(?:[^"\\]|\\.)*"(\s*:)?|-?\d[\d.eE+-]*|true|false|null/g;
+/** The records of an array may be indented, and end in a comma. */
+const ONE_OBJECT = /^[ \t]*\{.*\},? *$/;
 const MAX_SAMPLE_LENGTH = 16_384;
 /** The lines that the scanner misses are sampled ever more rarely, down to one in so many. */
 const MAX_PATIENCE = 4096;
@@ -78,7 +80,7 @@ function valueOf(text: string): string | number {
 
 /** Undefined unless the line is an ordinary record, with a value of its own for each column. */
 function templateOf(line: string, form: ObjectForm, records: RecordReader): Template | undefined {
-  if (line.length > MAX_SAMPLE_LENGTH || line[0] !== '{' || !line.endsWith('}')) return undefined;
+  if (line.length > MAX_SAMPLE_LENGTH || !ONE_OBJECT.test(line)) return undefined;
   const literals: string[] = [];
   let from = 0;
   // With each value replaced by its number, the form's getters tell which ones they take.
@@ -92,8 +94,10 @@ function templateOf(line: string, form: ObjectForm, records: RecordReader): Temp
   literals.push(line.slice(from));
   let record: JsonObject;
   try {
-    JSON.parse(line);
-    record = JSON.parse(numbered) as JsonObject;
+    const objectIn = (text: string): unknown =>
+      JSON.parse(text.slice(0, text.lastIndexOf('}') + 1));
+    objectIn(line);
+    record = objectIn(numbered) as JsonObject;
   } catch {
     return undefined;
   }

@@ -22,7 +22,7 @@ const SHAPES = [
   ([id, x, y, other]: string[]) => `{"°":${other},"at":{"y":[${y}]},"X":${x},"id":${id}}`,
 ];
 const record = ([shape, end, ...values]) => SHAPES[shape](values) + end;
-const ends = fc.constantFrom('', '', '', '\r', ' ', ',', 'x');
+const ends = fc.constantFrom('', '', '', '\r', ' ', ',', 'x', ']', ',[');
 const sound = Array.from({ length: 12 }, (_, row) =>
   record([row % SHAPES.length, '', '"a"', `${row}`, '2.5', '0']),
 );
@@ -46,12 +46,13 @@ function outcome(inputs: (string | Uint8Array)[], live: boolean) {
 }
 
 describe('JSON lines as bytes', () => {
-  it.prop([fc.array(varying), fc.boolean()], { numRuns: 500 })(
+  it.prop([fc.array(varying), fc.boolean(), fc.boolean()], { numRuns: 500 })(
     'give the readings and faults that they give as text',
-    (varied, live) => {
-      const lines = `${[...sound, ...varied.flatMap((one) => [record(one), ...sound])].join('\n')}\n`;
+    (varied, live, isList) => {
+      const blockOf = (lines: string[]) => lines.join(isList ? ',\n ' : '\n') + '\n';
+      const last = blockOf([...sound, ...varied.flatMap((one) => [record(one), ...sound])]);
       // The first blocks teach the scanner the shapes.
-      const blocks = [...Array(8).fill(`${sound.join('\n')}\n`), lines];
+      const blocks = [isList ? '[\n' : '\n', ...Array(12).fill(blockOf(sound)), last];
       const asBytes = blocks.map((block) => Buffer.from(block));
       expect(outcome(asBytes, live)).toStrictEqual(outcome(blocks, live));
     },
@@ -172,10 +173,15 @@ describe('rows with keys, times and weights as bytes', () => {
     ['', '{"id":7,"t":1700000000,"x":1.5,"note":"é"}\n'],
     ['', '{"id":"K\\u00fchlraum","t":1700000000,"°C":1.5,"topic":"a\\/b"}\n'],
     ['', json({ ok: true, error: null }, { ok: false, error: 'low' }, { ok: true, error: 'a"b' })],
+    ['[\n', '  {"id":7,"t":1700000000,"x":1.5},\n'],
     ['', json({}, { firmware: 'v1' }, { tags: [] }, { tags: ['a', 'b'] })],
     ['', '{"id":7,"t":1700000000,"x":1.5}\n{"x":"2.5", "t":1700000000, "id":"b"}\n'],
   ])('come in long batches: %j%j', (header, rows) => {
-    const input = from([bytesOf(header + rows.repeat(1000)), bytesOf(rows.repeat(1000))]);
+    const input = from([
+      bytesOf(header + rows.repeat(1000)),
+      bytesOf(rows.repeat(1000)),
+      ...(header === '[\n' ? [']'] : []),
+    ]);
     const batches = emitted(input.pipe(parseBatches({ key: 'id', time: 't' })));
     expect(batches.at(-1)!.times).toHaveLength(1000 * (rows.split('\n').length - 1));
   });
