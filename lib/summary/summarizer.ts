@@ -4,13 +4,6 @@ import { compressNode, defaultRealizations } from '../coreset/compress.js';
 import { isOwnReducer, type ReduceFn } from '../coreset/reducer.js';
 import { checkNode } from '../model/checkNodes.js';
 import { DataError, FormatError } from '../model/errors.js';
-import {
-  addToMoments,
-  includePoint,
-  momentsOf,
-  noMoments,
-  type Moments,
-} from '../model/moments.js';
 import { massOf, totalMass, type UncertainNode } from '../model/node.js';
 import type { NodeRun, NodeSink } from '../model/nodeRun.js';
 import { createRandom, type SavableRandom } from '../model/random.js';
@@ -23,6 +16,7 @@ import { countAt, massAt, nodesAt, reducedRuns } from './bucket.js';
 import { Buckets } from './buckets.js';
 import { Gate, gatedSquares, gateFineness } from './gate.js';
 import type { StoredSummarizer } from './stored.js';
+import { StreamMoments } from './streamMoments.js';
 
 export interface SummarizerSettings extends Space {
   readonly size: number;
@@ -45,7 +39,7 @@ export class Summarizer {
   private now = -Infinity;
   private dimension: number | undefined;
   private columns: readonly string[] | undefined;
-  private moments: Moments | undefined;
+  private readonly moments: StreamMoments | undefined;
   private readonly random: SavableRandom;
   private readonly buckets: Buckets;
   /** The gate's groups have at most one part in this many of the mass. Infinite without a gate. */
@@ -59,7 +53,7 @@ export class Summarizer {
     const { size, reduceFn, forgetting, checkpoint } = settings;
     const saved = checkpoint?.restore<StoredSummarizer>('mergeReduce');
     const random = (this.random = createRandom(saved?.random ?? settings.seed));
-    this.moments = settings.standardize ? noMoments() : undefined;
+    if (settings.standardize) this.moments = new StreamMoments(settings, saved?.progress.moments);
     this.buckets = new Buckets(size, forgetting, (nodes) =>
       applyReducer(reduceFn, nodes, {
         size,
@@ -85,7 +79,7 @@ export class Summarizer {
     this.columns ??= node.columns;
     if (clock > this.now) this.now = clock;
     if (massOf(node) > 0) {
-      if (this.moments) addToMoments(this.moments, node);
+      this.moments?.add(node);
       node = this.thinned(node);
       if (this.gate) this.gate.offer(node, item - 1);
       else this.buckets.add(node, clock, this.now);
@@ -95,10 +89,10 @@ export class Summarizer {
 
   /** The same as adding each of its nodes, which the intake has checked. */
   addRun(run: NodeRun): void {
-    const { points, dimension, maxSize } = run;
+    const { dimension, maxSize } = run;
     const mayThin = this.keptOf(maxSize, dimension, Infinity) < maxSize;
     for (let from = 0; from < run.count;) {
-      const { gate, moments } = this;
+      const { gate } = this;
       if (!gate || dimension !== this.dimension || mayThin) {
         this.add(run.nodeAt(from++));
         continue;
@@ -106,13 +100,7 @@ export class Summarizer {
       const to = gate.offerRun(run, from, this.count);
       this.now = this.count += to - from;
       this.rows += run.rowOf(to) - run.rowOf(from);
-      for (let index = from; moments && index < to; index++) {
-        const [first, end] = [run.rowOf(index), run.rowOf(index + 1)];
-        const mass = run.massAt(index) * (1 / (end - first));
-        for (let row = first; row < end; row++) {
-          includePoint(moments, mass, dimension, points, row * dimension);
-        }
-      }
+      this.moments?.addRun(run, from, to);
       from = to;
       this.renewGateIfDue();
     }
@@ -164,7 +152,7 @@ export class Summarizer {
       ),
       size,
       recipe: isOwnReducer(reduceFn) ? reduceFn.recipe : undefined,
-      moments: this.momentsFor(held),
+      moments: this.moments?.current(held),
       outliers: this.settings.outliers || undefined,
       forgetting,
       now: forgetting && now > -Infinity ? now : undefined,
@@ -212,7 +200,7 @@ export class Summarizer {
   private spaceFor(held: () => readonly UncertainNode[]): Space {
     return (
       this.gate?.space ??
-      spaceOfFacts({ ...spaceOf(this.settings), moments: this.momentsFor(held) })
+      spaceOfFacts({ ...spaceOf(this.settings), moments: this.moments?.current(held) })
     );
   }
 
@@ -221,13 +209,6 @@ export class Summarizer {
     const { forgetting, outliers } = this.settings;
     if (!outliers) return reduced;
     return this.buckets.at(this.now).flatMap((bucket) => nodesAt(bucket, forgetting, this.now));
-  }
-
-  /** Running moments can neither forget nor drop a glitch. Those of the nodes that are held can. */
-  private momentsFor(held: () => readonly UncertainNode[]): Moments | undefined {
-    const { forgetting, outliers } = this.settings;
-    if (!this.moments) return undefined;
-    return forgetting || outliers ? momentsOf(held(), outliers) : structuredClone(this.moments);
   }
 
   /** The first gate comes once its groups would have two nodes. */
@@ -267,7 +248,7 @@ export class Summarizer {
     const { count, rows, now, dimension, columns, moments } = this;
     return {
       shape: this.shape(),
-      progress: { count, rows, now, dimension, columns, moments: structuredClone(moments) },
+      progress: { count, rows, now, dimension, columns, moments: moments?.save() },
       random: this.random.save(),
       ...this.buckets.save(now),
       arePoints: this.arePoints,
@@ -289,7 +270,6 @@ export class Summarizer {
     if (progress.dimension !== undefined) this.begin(progress.dimension, saved.arePoints ?? false);
     this.columns = progress.columns;
     this.isThinned = saved.isThinned ?? false;
-    this.moments = structuredClone(progress.moments);
     this.buckets.restore(saved, this.columns);
     const gate =
       saved.gate &&
