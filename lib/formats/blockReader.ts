@@ -1,6 +1,6 @@
 // Reads blocks of whole lines: the ordinary ones through the scanner, the others one by one.
 
-import type { RecordReader } from '../columns/recordReader.js';
+import type { Line, RecordReader } from '../columns/recordReader.js';
 import { MAX_SCAN_ROWS } from '../kernels/scanMemory.js';
 import { withScan, type Scan } from '../kernels/scanner.js';
 import { isSamePlan } from '../kernels/scanPlan.js';
@@ -69,7 +69,8 @@ export class BlockReader {
       // Inside a record that runs over several lines, no line is ordinary.
       const end = current ? rows.ordinaryUntil(row) : row;
       if (end > row) {
-        scanning.onScanned?.(end - row);
+        const lastStart = end - 1 > row ? ends[end - 2] : start;
+        scanning.onScanned(end - row, () => this.lineAt(bytes, lastStart, cursor.line + end - row));
         records.putBatch(rows.block.batch(row, end, this.nextLines(end - row), cursor.source));
         start = ends[end - 1];
         row = end;
@@ -87,6 +88,11 @@ export class BlockReader {
     for (let row = 0; row < count; row++) lines[row] = first + row;
     this.cursor.line += count;
     return lines.subarray(0, count);
+  }
+
+  private lineAt(bytes: Uint8Array, start: number, line: number): Line {
+    const text = this.encoding.lines(bytes.subarray(start, lineEndFrom(bytes, start))) ?? '';
+    return { text, line, source: this.cursor.source };
   }
 
   /** Gives where the next line begins. */

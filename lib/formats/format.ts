@@ -22,8 +22,8 @@ export interface Scanning {
   readonly fields: readonly ScanField[];
   /** The value that `push` would have found for a scanned text; undefined if that is in doubt. */
   valueOf(text: string): unknown;
-  /** Told how many lines the scanner has read by this plan. */
-  onScanned?(lines: number): void;
+  /** Told how many lines the scanner has read by this plan. Only this call may ask for the last. */
+  onScanned(count: number, lastLine: () => Line): void;
 }
 
 /** A format in which each line names its values. `RecordLines` makes a `Format` of these. */

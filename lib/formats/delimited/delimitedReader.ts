@@ -1,6 +1,7 @@
 // The general reader of delimited text: it finds the dialect, and takes any line.
 
 import { isBlank } from '../../values/blankLines.js';
+import { show } from '../../model/errors.js';
 import { option } from '../../model/optionNames.js';
 import { cellsOf, closesQuote, detached, filledWidth } from './fields.js';
 import { MAX_QUOTED_BYTES, MAX_QUOTED_LINES } from '../../model/inputLimits.js';
@@ -15,6 +16,7 @@ import {
   isCommentIn,
   isCutShort,
   isTotalsRow,
+  mayBeTotalsRow,
   startsAsRowsDo,
   widthFault,
   type RowFormat,
@@ -48,6 +50,8 @@ export class DelimitedReader implements Format<StoredDelimited> {
   private topics = new Map<string, RowFormat>();
   /** A row that stops too early. It is an error only if another follows. */
   private shortRow: StoredDelimited['shortRow'];
+  /** The last row that was used, if it may be a footer. */
+  private footer: { label: string; at: Line } | undefined;
   private readonly cache: ScanningCache<RowFormat>;
 
   constructor(
@@ -56,9 +60,14 @@ export class DelimitedReader implements Format<StoredDelimited> {
     /** Whether each line may come from another device, in another dialect. */
     private readonly isMixed: boolean,
   ) {
-    this.cache = new ScanningCache(rows, (table, fields) =>
-      tableScanning(table, fields, rows.options.comment),
-    );
+    this.cache = new ScanningCache(rows, (table, fields) => {
+      const onScanned: Scanning['onScanned'] = (_, lastLine) => {
+        if (table.firstKind !== 'text') return;
+        const line = lastLine();
+        this.noteUsed(cellsOf(line.text, table.dialect) ?? [''], line, table);
+      };
+      return tableScanning(table, fields, onScanned, rows.options.comment);
+    });
   }
 
   get scanning(): Scanning | undefined {
@@ -113,6 +122,10 @@ export class DelimitedReader implements Format<StoredDelimited> {
     while (this.isInQuotes) this.abandonQuote();
     if (this.shortRow) this.rows.skipCutLine(this.shortRow.at);
     this.shortRow = undefined;
+    if (!this.footer) return;
+    const { label, at } = this.footer;
+    const finding = `${show(label)} in line ${at.line} counts as data`;
+    this.rows.note(`warning: ${finding}; remove any rows that sum up others`, at);
   }
 
   save(): StoredDelimited {
@@ -217,12 +230,19 @@ export class DelimitedReader implements Format<StoredDelimited> {
     // A valid row is never a repeated header, even if the header was all numbers.
     const isValid = !(reading instanceof Fault) && startsAsRowsDo(cells[0], table);
     if (!isValid && table.preamble.includes(line.text.trim())) return;
-    if (!(reading instanceof Fault)) return rows.put(reading);
+    if (!(reading instanceof Fault)) {
+      this.noteUsed(cells, line, table);
+      return rows.put(reading);
+    }
     if (reading.cause === 'missing') return rows.leaveOut(reading, line);
     if (this.adapt(line)) return;
     if (this.patience === 'feed' || rows.options.skipBad || !isCutShort(cells, table))
       rows.leaveOut(reading, line);
     else this.shortRow = { at: line, reason: reading.reason, column: reading.column };
+  }
+
+  private noteUsed(cells: readonly string[], at: Line, table: RowFormat): void {
+    this.footer = mayBeTotalsRow(cells, table) ? { label: cells[0], at } : undefined;
   }
 
   /** Tries a line that fits no table as a new header or, on a feed, in a dialect of its own. */

@@ -120,6 +120,11 @@ export function isTotalsRow([label]: readonly string[], table: RowFormat): boole
   return TOTAL.test(label) || AGGREGATE.test(label);
 }
 
+/** Whether a row may sum up others, where "Max" or "Count" could as well be a name. */
+export function mayBeTotalsRow([label]: readonly string[], table: RowFormat): boolean {
+  return table.firstKind === 'text' && !table.hasTotalLabels && AGGREGATE.test(label);
+}
+
 /** In a column of labels, #1 is a label and starts no comment. */
 export function isCommentIn(
   table: RowFormat,

@@ -9,6 +9,7 @@ import type { RowFormat } from './rowFormat.js';
 export function tableScanning(
   table: RowFormat,
   fields: ScanFields,
+  onScanned: Scanning['onScanned'],
   comment = '',
 ): Scanning | undefined {
   const { delimiter, quote, joinsTimes, hasStamps } = table.dialect;
@@ -17,7 +18,7 @@ export function tableScanning(
   const decimal = table.style.mark === delimiter ? '' : (table.style.mark ?? '');
   const startsWithNumber = isTyped(table.firstKind);
   const plan = delimitedPlan(fields, { delimiter, quote, decimal, comment, startsWithNumber });
-  return plan && { plan, form: table, fields, valueOf: cellOf };
+  return plan && { plan, form: table, fields, valueOf: cellOf, onScanned };
 }
 
 /** A semicolon at the end of a cell may be the one with which some loggers end each line. */

@@ -74,6 +74,15 @@ describe('a row of totals', () => {
     expect(skipped).toMatchObject([{ cause: 'totals', line: 202 }]);
   });
 
+  it.each([3, 300])('gets a warning below %i names if it could be a name too', (count) => {
+    const table = `site,x\n${'north,1\n'.repeat(count)}Min,1\n`;
+    const warnings = (text: string) => read(text).notes.filter((note) => note.includes('warning'));
+    expect(warnings(`${table}"Average",1\nTotal,9\n`)).toEqual([
+      `a.csv: warning: "Average" in line ${count + 3} counts as data; remove any rows that sum up others`,
+    ]);
+    expect(warnings(`${table}south,1\n`)).toEqual([]);
+  });
+
   it('is data where a meter is called so', () => {
     expect(read('meter,x\na,1\ntotal,1\na,2\ntotal,2').points).toHaveLength(4);
   });
