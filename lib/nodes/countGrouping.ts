@@ -49,7 +49,7 @@ export class CountGrouping implements MainGrouping<Stored> {
 
   addCalm(batch: Batch, from: number, to: number): void {
     const { maker } = this;
-    for (let row = from; maker.isHeard && (row = this.addSteady(batch, row, to)) < to; row++) {
+    for (let row = from; maker.isSinkOpen && (row = this.addSteady(batch, row, to)) < to; row++) {
       maker.items++;
       this.add(batch, row);
     }

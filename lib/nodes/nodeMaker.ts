@@ -46,8 +46,7 @@ export class NodeMaker {
     this.details = new RowDetails(this.nodes, settings.sigma, settings.membership);
   }
 
-  /** False once nobody listens. */
-  get isHeard(): boolean {
+  get isSinkOpen(): boolean {
     return !this.sink.closed;
   }
 

@@ -87,7 +87,7 @@ export class WindowGrouping implements MainGrouping<StoredWindows> {
   addCalm(batch: Batch, from: number, to: number, now: number): void {
     const { maker } = this;
     const times = batch.times as ArrayLike<number>;
-    for (let row = from; row < to && maker.isHeard; row++) {
+    for (let row = from; row < to && maker.isSinkOpen; row++) {
       if (now === this.clock) {
         row = this.addSteady(batch, row, to);
         if (row === to) return;

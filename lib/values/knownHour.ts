@@ -4,7 +4,7 @@
 import type { WrittenTime } from './dates.js';
 
 const HOUR = /^\d\d?:/;
-/** Minutes and perhaps seconds, after which nothing could be taken for more of the clock. */
+/** Minutes and perhaps seconds. No mark may follow that goes on with the clock, as in 10:00-05. */
 const PAST_HOUR = /[0-5]\d(?::[0-5]\d(?:\.\d{1,9})?(?![\d.,:])|(?![\d.,:-]))/y;
 const [SECONDS_AT, FRACTION_AT] = ['mm:'.length, 'mm:ss.'.length];
 

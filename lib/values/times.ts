@@ -59,7 +59,7 @@ export class TimeReader {
   /** How the last time was written, which tells the scanner what to expect. */
   spelling: 'iso' | 'number' | 'other' = 'iso';
   private hasLeapt = false;
-  /** Of the last time, unless something has been learned since. */
+  /** The hour of the last time read. It is forgotten whenever `style` may change. */
   private hour: KnownHour | undefined;
 
   constructor(

@@ -6,8 +6,9 @@ import { MAX_TEMPLATES } from '../../kernels/scanMemory.js';
 import { IGNORED_FIELD, jsonPlan } from '../../kernels/scanPlan.js';
 import type { Scanning } from '../format.js';
 import { ScanningCache, type ScanFields } from '../scanFields.js';
-import type { JsonObject } from './paths.js';
+import { PathGetter, type JsonObject } from './paths.js';
 import { vectorFault, type ObjectForm } from './records.js';
+import { mayBeTooDeep } from './splitter.js';
 import { isWholeNode } from './wholeNode.js';
 
 interface Template {
@@ -22,7 +23,7 @@ interface Shapes {
   readonly templates: readonly Template[];
 }
 
-/** A string, with the colon after it if it is a name; or any other value that holds none. */
+/** A string, with the colon after it if it is a name; a number, true, false or null. */
 const TOKEN = /"(?:[^"\\]|\\.)*"(\s*:)?|-?\d[\d.eE+-]*|true|false|null/g;
 /** The records of an array may be indented, and end in a comma. */
 const ONE_OBJECT = /^[ \t]*\{.*\},? *$/;
@@ -52,11 +53,13 @@ export class TemplateLearner {
     const areUseful = this.hits >= this.misses;
     this.patience = Math.min(MAX_PATIENCE, 2 * this.patience);
     this.hits = this.misses = 0;
-    const known = this.shapes?.templates ?? [];
-    const isFull = known.length === MAX_TEMPLATES;
-    const template = isFull && areUseful ? undefined : templateOf(line, form, this.records);
+    let known = this.shapes?.templates ?? [];
+    if (known.length === MAX_TEMPLATES && areUseful) return;
+    const template = templateOf(line, form, this.records);
     if (!template || known.some((other) => isSameTemplate(template, other))) return;
-    this.shapes = { form, templates: isFull ? [template] : [...known, template] };
+    // A full set that misses most lines is given up.
+    if (known.length === MAX_TEMPLATES) known = [];
+    this.shapes = { form, templates: [...known, template] };
   }
 
   private scanningBy({ form, templates }: Shapes, fields: ScanFields): Scanning | undefined {
@@ -80,7 +83,8 @@ function valueOf(text: string): string | number {
 
 /** Undefined unless the line is an ordinary record, with a value of its own for each column. */
 function templateOf(line: string, form: ObjectForm, records: RecordReader): Template | undefined {
-  if (line.length > MAX_SAMPLE_LENGTH || !ONE_OBJECT.test(line)) return undefined;
+  if (line.length > MAX_SAMPLE_LENGTH || !ONE_OBJECT.test(line) || mayBeTooDeep(line))
+    return undefined;
   const literals: string[] = [];
   let from = 0;
   // With each value replaced by its number, the form's getters tell which ones they take.
@@ -108,8 +112,15 @@ function templateOf(line: string, form: ObjectForm, records: RecordReader): Temp
     const value = getter.from(record);
     // The length of an array is a number too, but is none of the values.
     if (typeof value !== 'number' || getter.name.endsWith('.length')) return undefined;
-    if (columns[value] !== -1) return undefined;
+    if (columns[value] !== -1 || mayBeInString(record, getter.name)) return undefined;
     columns[value] = column;
   }
   return { literals, columns };
+}
+
+/** Whether a value lies on the way to this path. In another line, that may be JSON in a string. */
+function mayBeInString(numbered: JsonObject, path: string): boolean {
+  return [...path.matchAll(/\./g)].some(
+    ({ index }) => typeof new PathGetter(path.slice(0, index)).from(numbered) === 'number',
+  );
 }

@@ -57,6 +57,16 @@ describe('JSON lines as bytes', () => {
       expect(outcome(asBytes, live)).toStrictEqual(outcome(blocks, live));
     },
   );
+
+  const deep = `{"x":2,"other":${'['.repeat(1001)}${']'.repeat(1001)}}\n`;
+  it.each([
+    ['too deep', 'x', `{"x":1}\n${deep}`, deep],
+    ['hidden by JSON in a string', 'p.x', '{"p":"a","p.x":1}\n', '{"p":"{\\"x\\":5}","p.x":1}\n'],
+  ])('are read as text is where a value is %s', (_, column, usual, last) => {
+    const text = usual.repeat(100) + last;
+    const options = { columns: [column], skipBad: true };
+    expect(run([bytesOf(text)], options)).toEqual(run([text], options));
+  });
 });
 
 const times = {
