@@ -5,8 +5,8 @@ import { Fault } from '../columns/fault.js';
 import { readLabel } from '../columns/fieldValues.js';
 
 /** Ids that never come again must not fill the memory. */
-const MAX_LABELS = 131_072;
-const MAX_CHARACTERS = 2 ** 21;
+const MAX_LABELS = 32_768;
+const MAX_CHARACTERS = 2 ** 20;
 
 export class KnownLabels<Field> {
   texts: string[] = [];
